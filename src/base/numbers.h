@@ -1,0 +1,43 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace trawl {
+
+/// Accepts only the canonical form: no sign but '-', no spaces, no leading zeros.
+std::optional<int64_t> parse_integer(std::string_view text);
+
+/// Decimal digits alone.
+std::optional<uint64_t> parse_unsigned(std::string_view text);
+
+/// What strtod accepts, less NaN, leading space, and values that overflow or underflow.
+std::optional<double> parse_double(std::string_view text);
+std::optional<long double> parse_long_double(std::string_view text);
+
+/// The form that INCRBYFLOAT stores: 17 decimals, less the trailing zeros.
+std::string format_long_double(long double value);
+
+/// Fails the command if the sum overflows.
+int64_t checked_add(int64_t left, int64_t right);
+
+/// A number as Redis prints it, held on the stack.
+class NumberText {
+ public:
+  NumberText() = default;
+  explicit NumberText(int64_t value);
+  /// The shortest text that reads back as the same value.
+  explicit NumberText(double value);
+
+  std::string_view view() const { return {bytes_.data(), size_}; }
+  operator std::string_view() const { return view(); }
+
+ private:
+  std::array<char, 31> bytes_;
+  uint8_t size_ = 0;
+};
+
+}  // namespace trawl

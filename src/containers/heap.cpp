@@ -1,0 +1,217 @@
+#include "containers/heap.h"
+
+#include <algorithm>
+#include <bit>
+#include <cassert>
+#include <cstdlib>
+#include <cstring>
+#include <new>
+
+#include "containers/pages.h"
+
+namespace trawl {
+namespace {
+
+// AddressSanitizer sees only what comes from malloc.
+#if defined(__SANITIZE_ADDRESS__)
+constexpr bool use_slabs = false;
+#elif defined(__has_feature)
+constexpr bool use_slabs = !__has_feature(address_sanitizer);
+#else
+constexpr bool use_slabs = true;
+#endif
+
+/// Stands before each block that comes from malloc.
+struct alignas(16) LargeHeader {
+  Heap* owner;
+};
+
+bool is_small(size_t size) { return use_slabs && size <= Heap::largest_small; }
+size_t large_footprint(size_t size) { return sizeof(LargeHeader) + Heap::block_size(size); }
+LargeHeader* header_of(const void* block) { return static_cast<LargeHeader*>(const_cast<void*>(block)) - 1; }
+
+template <class Link>
+void link_first(Link*& head, Link* item) {
+  item->previous = nullptr;
+  item->next = head;
+  if (head != nullptr) head->previous = item;
+  head = item;
+}
+
+template <class Link>
+void unlink_from(Link*& head, Link* item) {
+  (item->previous != nullptr ? item->previous->next : head) = item->next;
+  if (item->next != nullptr) item->next->previous = item->previous;
+}
+
+}  // namespace
+
+/// One huge page's worth of slabs. Each has a bit in the masks.
+struct Heap::Arena {
+  static constexpr uint64_t all = ~uint64_t{0};
+  static_assert(pages::huge_size / slab_size == 64);
+
+  std::byte* start = nullptr;
+  uint64_t free = all;
+  uint64_t resident = 0;
+  Arena* previous = nullptr;
+  Arena* next = nullptr;
+};
+
+/// Heads a run of equal blocks. Places are offsets from the slab, and a free block holds the place of the
+/// next.
+struct alignas(64) Heap::Slab {
+  Heap* owner;
+  Arena* arena;
+  uint32_t block;
+  uint32_t live = 0;
+  uint32_t first_free = 0;
+  uint32_t first_untouched = sizeof(Slab);
+  Slab* previous = nullptr;
+  Slab* next = nullptr;
+
+  static Slab* of(const void* block) {
+    return reinterpret_cast<Slab*>(reinterpret_cast<uintptr_t>(block) & ~(slab_size - 1));
+  }
+  std::byte* bytes() { return reinterpret_cast<std::byte*>(this); }
+  bool full() const { return first_free == 0 && first_untouched + block > slab_size; }
+};
+
+Heap::~Heap() {
+  assert(used_ == 0);
+  while (Arena* arena = open_arenas_) {
+    open_arenas_ = arena->next;
+    pages::unmap(arena->start, pages::huge_size);
+    delete arena;
+  }
+}
+
+void* Heap::allocate(size_t size) {
+  if (!is_small(size)) {
+    auto* header = static_cast<LargeHeader*>(std::malloc(large_footprint(size)));
+    if (header == nullptr) throw std::bad_alloc();
+    header->owner = this;
+    used_ += large_footprint(size);
+    return header + 1;
+  }
+  const size_t block = block_size(size);
+  Slab*& open = open_slabs(block);
+  Slab* slab = open != nullptr ? open : add_slab(block);
+  uint32_t place = slab->first_free;
+  if (place != 0) {
+    std::memcpy(&slab->first_free, slab->bytes() + place, sizeof place);
+  } else {
+    place = slab->first_untouched;
+    slab->first_untouched += slab->block;
+  }
+  ++slab->live;
+  if (slab->full()) unlink_from(open, slab);
+  used_ += block;
+  small_used_ += block;
+  return slab->bytes() + place;
+}
+
+void Heap::release(void* block, size_t size) noexcept {
+  if (is_small(size)) {
+    Slab* slab = Slab::of(block);
+    assert(slab->block == block_size(size));
+    slab->owner->release_small(slab, block);
+  } else {
+    header_of(block)->owner->used_ -= large_footprint(size);
+    std::free(header_of(block));
+  }
+}
+
+Heap& Heap::owner(const void* block, size_t size) {
+  return is_small(size) ? *Slab::of(block)->owner : *header_of(block)->owner;
+}
+
+void* Heap::resize(void* block, size_t size, size_t new_size) {
+  if (block_size(size) == block_size(new_size)) return block;
+  Heap& heap = owner(block, size);
+  if (is_small(size) || is_small(new_size)) {
+    void* moved = heap.allocate(new_size);
+    std::memcpy(moved, block, std::min(size, new_size));
+    release(block, size);
+    return moved;
+  }
+  auto* header = static_cast<LargeHeader*>(std::realloc(header_of(block), large_footprint(new_size)));
+  if (header == nullptr) throw std::bad_alloc();
+  heap.used_ += large_footprint(new_size) - large_footprint(size);
+  return header + 1;
+}
+
+bool Heap::trim() {
+  // A few stay, so that a key that comes and goes costs no system call.
+  constexpr size_t kept_slabs = 8;
+  constexpr int slabs_a_call = 16;
+  Arena* arena = open_arenas_;
+  for (int purged = 0; purged < slabs_a_call && idle_slabs_ > kept_slabs; ++purged) {
+    while ((arena->free & arena->resident) == 0) arena = arena->next;
+    const int index = 63 - std::countl_zero(arena->free & arena->resident);
+    pages::purge(arena->start + index * slab_size, slab_size);
+    arena->resident &= ~(uint64_t{1} << index);
+    --resident_slabs_;
+    --idle_slabs_;
+  }
+  return idle_slabs_ > kept_slabs;
+}
+
+Heap::Slab*& Heap::open_slabs(size_t block) {
+  return open_slabs_[block <= finest_limit ? block / 4 : finest_limit / 4 + (block - finest_limit) / 16];
+}
+
+Heap::Slab* Heap::add_slab(size_t block) {
+  Arena* arena = open_arenas_ != nullptr ? open_arenas_ : add_arena();
+  const int index = std::countr_zero(arena->free);
+  const uint64_t bit = uint64_t{1} << index;
+  if ((arena->resident & bit) != 0) {
+    --idle_slabs_;
+  } else {
+    ++resident_slabs_;
+  }
+  arena->resident |= bit;
+  arena->free &= ~bit;
+  if (arena->free == 0) unlink_from(open_arenas_, arena);
+  auto* slab = new (arena->start + index * slab_size) Slab{this, arena, static_cast<uint32_t>(block)};
+  link_first(open_slabs(block), slab);
+  return slab;
+}
+
+Heap::Arena* Heap::add_arena() {
+  // A huge page is resident whole, which only a heap that is already large can afford.
+  constexpr size_t arenas_on_small_pages = 4;
+  auto arena = std::make_unique<Arena>();
+  arena->start = pages::map(pages::huge_size);
+  if (++arena_count_ > arenas_on_small_pages) pages::prefer_huge(arena->start, pages::huge_size);
+  link_first(open_arenas_, arena.get());
+  return arena.release();
+}
+
+void Heap::release_small(Slab* slab, void* block) {
+  used_ -= slab->block;
+  small_used_ -= slab->block;
+  if (slab->full()) link_first(open_slabs(slab->block), slab);
+  std::memcpy(block, &slab->first_free, sizeof slab->first_free);
+  slab->first_free = static_cast<uint32_t>(static_cast<std::byte*>(block) - slab->bytes());
+  if (--slab->live == 0) retire(slab);
+}
+
+void Heap::retire(Slab* slab) {
+  unlink_from(open_slabs(slab->block), slab);
+  Arena* arena = slab->arena;
+  if (arena->free == 0) link_first(open_arenas_, arena);
+  arena->free |= uint64_t{1} << ((slab->bytes() - arena->start) / slab_size);
+  ++idle_slabs_;
+  const bool has_other_room = arena->previous != nullptr || arena->next != nullptr;
+  if (arena->free == Arena::all && has_other_room) {
+    unlink_from(open_arenas_, arena);
+    idle_slabs_ -= std::popcount(arena->resident);
+    resident_slabs_ -= std::popcount(arena->resident);
+    --arena_count_;
+    pages::unmap(arena->start, pages::huge_size);
+    delete arena;
+  }
+}
+
+}  // namespace trawl

@@ -1,0 +1,124 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <type_traits>
+
+namespace trawl {
+
+/// An engine's counting allocator, for one thread.
+///
+/// Small blocks come from slabs, in sizes 4 bytes apart and with no header, which is what keeps a key small.
+/// A block knows its heap, so freeing one takes only its address and size. A block is aligned to the largest
+/// power of two, up to 16, that divides its size.
+class Heap {
+ public:
+  static constexpr size_t largest_small = 1024;
+
+  Heap() = default;
+  Heap(const Heap&) = delete;
+  Heap& operator=(const Heap&) = delete;
+  ~Heap();
+
+  /// Throws std::bad_alloc.
+  void* allocate(size_t size);
+
+  /// `size` is the one that the block was allocated with, or any with the same block_size().
+  static void release(void* block, size_t size) noexcept;
+  static Heap& owner(const void* block, size_t size);
+
+  /// Keeps the contents, and the address too if block_size() stays the same. On failure the block is
+  /// untouched.
+  static void* resize(void* block, size_t size, size_t new_size);
+
+  /// The bytes that a request for `size` really gets.
+  static constexpr size_t block_size(size_t size) {
+    if (size <= finest_limit) return size <= 8 ? 8 : (size + 3) & ~size_t{3};
+    return (size + 15) & ~size_t{15};
+  }
+
+  /// Counts memory that its user maps for itself.
+  void charge(size_t size) { used_ += size; }
+  void refund(size_t size) { used_ -= size; }
+
+  size_t used() const { return used_; }
+
+  /// Bytes of slabs that are in memory but hold no block.
+  size_t slack() const { return resident_slabs_ * slab_size - small_used_; }
+
+  /// Advice for allocations that can wait, such as a larger table. Zero means no limit.
+  void set_soft_limit(size_t size) { soft_limit_ = size; }
+  bool has_room_for(size_t size) const { return soft_limit_ == 0 || used_ + size <= soft_limit_; }
+
+  /// Gives a bounded number of empty slabs back to the system. Returns whether there are more.
+  bool trim();
+
+ private:
+  struct Slab;
+  struct Arena;
+
+  static constexpr size_t finest_limit = 256;
+  static constexpr size_t slab_size = 32 * 1024;
+  static constexpr size_t class_count = finest_limit / 4 + (largest_small - finest_limit) / 16 + 1;
+
+  Slab*& open_slabs(size_t block);
+  Slab* add_slab(size_t block);
+  Arena* add_arena();
+  void release_small(Slab* slab, void* block);
+  void retire(Slab* slab);
+
+  std::array<Slab*, class_count> open_slabs_{};  // For each size, the slabs with a free block.
+  Arena* open_arenas_ = nullptr;                 // The arenas with a free slab.
+  size_t arena_count_ = 0;
+  size_t resident_slabs_ = 0;
+  size_t idle_slabs_ = 0;  // Free, but still in memory.
+  size_t small_used_ = 0;
+  size_t used_ = 0;
+  size_t soft_limit_ = 0;
+};
+
+/// A class derived from this is made by make_on(), and a plain std::unique_ptr owns it.
+struct OnHeap {
+  static void* operator new(size_t) = delete;
+  static void operator delete(void* block, size_t size) { Heap::release(block, size); }
+};
+
+template <class T, class... Params>
+std::unique_ptr<T> make_on(Heap& heap, Params&&... params) {
+  static_assert(std::is_base_of_v<OnHeap, T>);
+  void* block = heap.allocate(sizeof(T));
+  try {
+    return std::unique_ptr<T>(::new (block) T(std::forward<Params>(params)...));
+  } catch (...) {
+    Heap::release(block, sizeof(T));
+    throw;
+  }
+}
+
+/// Lets a standard container count its memory.
+template <class T>
+class HeapAllocator {
+ public:
+  using value_type = T;
+  using propagate_on_container_move_assignment = std::true_type;
+  using propagate_on_container_swap = std::true_type;
+
+  HeapAllocator(Heap& heap) : heap_(&heap) {}
+  template <class Other>
+  HeapAllocator(const HeapAllocator<Other>& other) : heap_(&other.heap()) {}
+
+  // NOLINTBEGIN(bugprone-sizeof-expression): T may well be a pointer.
+  T* allocate(size_t count) { return static_cast<T*>(heap_->allocate(count * sizeof(T))); }
+  void deallocate(T* block, size_t count) { Heap::release(block, count * sizeof(T)); }
+  // NOLINTEND(bugprone-sizeof-expression)
+
+  Heap& heap() const { return *heap_; }
+  bool operator==(const HeapAllocator&) const = default;
+
+ private:
+  Heap* heap_;
+};
+
+}  // namespace trawl

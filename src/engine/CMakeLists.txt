@@ -1,0 +1,1 @@
+trawl_layer(engine USES store resp)

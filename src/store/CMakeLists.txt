@@ -1,0 +1,1 @@
+trawl_layer(store USES containers config)

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string_view>
+
+#include "base/function_ref.h"
+#include "containers/cursor.h"
+#include "store/context.h"
+
+namespace trawl {
+
+class Glob;
+class HashTable;
+
+enum class Type : uint8_t { string, list, set, zset, hash, stream };
+
+/// As TYPE gives it.
+constexpr std::string_view type_name(Type type) {
+  constexpr std::array<std::string_view, 6> names{"string", "list", "set", "zset", "hash", "stream"};
+  return names[static_cast<size_t>(type)];
+}
+
+/// Any value but a string. A subclass has `static constexpr Type type`, and a constructor that takes a
+/// StoreContext and makes it empty.
+class Collection : public OnHeap {
+ public:
+  explicit Collection(StoreContext& context) : context_(&context) {}
+  Collection(const Collection&) = delete;
+  Collection& operator=(const Collection&) = delete;
+  virtual ~Collection() = default;
+
+  virtual size_t size() const = 0;
+
+  /// Redis's name for the present form, as OBJECT ENCODING gives it.
+  virtual std::string_view encoding() const = 0;
+
+  /// Bytes on the heap, this object's own included. A large collection estimates them from `samples`
+  /// elements, where zero means all.
+  virtual size_t memory_usage(size_t samples) const = 0;
+
+  /// A deep copy in the same encoding.
+  virtual std::unique_ptr<Collection> clone() const = 0;
+
+  /// Frees about `effort` allocations and returns whether more remain, so that a large value dies without a
+  /// stall. Afterwards the collection is good only for more of the same and for destruction.
+  virtual bool dismantle(size_t effort) = 0;
+
+  /// The dict inside, if the present form has one.
+  virtual HashTable* table() const { return nullptr; }
+
+  /// The Unix time in milliseconds at which the first element expires, if any does. An earlier time will do.
+  virtual std::optional<int64_t> next_expiry() const { return std::nullopt; }
+
+  /// Removes up to `limit` elements whose time is before the context's, telling `removed` each one's name.
+  virtual void expire_elements(size_t /*limit*/, FunctionRef<void(std::string_view)> /*removed*/) {}
+
+  /// Moves every element's expiry by the same amount.
+  virtual void shift_expiries(int64_t /*milliseconds*/) {}
+
+ protected:
+  StoreContext& context() const { return *context_; }
+
+ private:
+  StoreContext* context_;
+};
+
+/// A hash, set or sorted set.
+class ScannableCollection : public Collection {
+ public:
+  /// A field and its value, a member and its score, or a set's member and nothing.
+  using Emit = FunctionRef<void(std::string_view name, std::string_view value)>;
+
+  using Collection::Collection;
+
+  /// One page of the elements whose names match. A compact form gives them all, and cursor 0.
+  virtual Cursor scan(Cursor cursor, size_t count, const Glob& pattern, Emit emit) const = 0;
+};
+
+}  // namespace trawl
