@@ -1,0 +1,214 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "config/event_classes.h"
+
+namespace trawl {
+
+/// `--port auto`: listen on any free port. Port 0 means no listener, as in Redis.
+constexpr int64_t auto_port = -1;
+
+/// Who may use a guarded feature. `local` means loopback and Unix sockets.
+enum class Permission : uint8_t { no, yes, local };
+
+enum class LogLevel : uint8_t { debug, verbose, notice, warning, nothing };
+enum class Supervision : uint8_t { no, upstart, systemd, automatic };
+enum class ClientCertificates : uint8_t { no, yes, optional };
+enum class PubsubDefault : uint8_t { resetchannels, allchannels };
+enum class FsyncPolicy : uint8_t { always, everysec, no };
+enum class ScanMode : uint8_t { exact, worst_case };
+
+enum class EvictionPolicy : uint8_t {
+  volatile_lru,
+  volatile_lfu,
+  volatile_random,
+  volatile_ttl,
+  allkeys_lru,
+  allkeys_lfu,
+  allkeys_random,
+  noeviction,
+};
+
+/// A client is closed at `hard_bytes`, or after `soft_seconds` above `soft_bytes`. Zero bytes means no limit.
+struct OutputLimit {
+  int64_t hard_bytes = 0;
+  int64_t soft_bytes = 0;
+  int64_t soft_seconds = 0;
+};
+
+struct OutputLimits {
+  OutputLimit normal;
+  OutputLimit replica{256 << 20, 64 << 20, 60};
+  OutputLimit pubsub{32 << 20, 8 << 20, 60};
+};
+
+/// A limit in bytes, or in hundredths of maxmemory. Zero means none.
+struct MemoryShare {
+  int64_t amount = 0;
+  bool is_percent = false;
+};
+
+/// Save when `seconds` have passed and at least `changes` were made.
+struct SaveRule {
+  int64_t seconds = 0;
+  int64_t changes = 0;
+};
+
+/// SHUTDOWN's options, for a signal. With none set, the save rules decide.
+struct ShutdownOptions {
+  bool save = false;
+  bool nosave = false;
+  bool now = false;
+  bool force = false;
+};
+
+/// Every setting, under Redis's name and with its default. docs/settings.md says what each means.
+struct Settings {
+  // Listeners and connections
+
+  /// A leading '-' marks an address that may be missing. "*" and "::*" mean every IPv4 and IPv6 address.
+  std::vector<std::string> bind{"127.0.0.1", "-::1"};
+  int64_t port = 6379;
+  std::string unixsocket;
+  /// Zero leaves the mode to the umask.
+  int64_t unixsocketperm = 0;
+  int64_t tcp_backlog = 511;
+  int64_t tcp_keepalive = 300;
+  int64_t timeout = 0;
+  int64_t maxclients = 10000;
+  int64_t proto_max_bulk_len = 512 << 20;
+  int64_t client_query_buffer_limit = 1 << 30;
+  OutputLimits client_output_buffer_limit;
+
+  // TLS
+
+  int64_t tls_port = 0;
+  std::string tls_cert_file;
+  std::string tls_key_file;
+  std::string tls_key_file_pass;
+  std::string tls_dh_params_file;
+  std::string tls_ca_cert_file;
+  std::string tls_ca_cert_dir;
+  ClientCertificates tls_auth_clients = ClientCertificates::yes;
+  /// Any of "TLSv1 TLSv1.1 TLSv1.2 TLSv1.3", in any letter case. Empty means the last two.
+  std::string tls_protocols;
+  std::string tls_ciphers;
+  std::string tls_ciphersuites;
+  bool tls_prefer_server_ciphers = false;
+  bool tls_session_caching = true;
+  int64_t tls_session_cache_size = 20480;
+  int64_t tls_session_cache_timeout = 300;
+
+  // Security
+
+  std::string requirepass;
+  bool protected_mode = true;
+  Permission enable_debug_command = Permission::no;
+  Permission enable_protected_configs = Permission::no;
+  std::string aclfile;
+  int64_t acllog_max_len = 128;
+  PubsubDefault acl_pubsub_default = PubsubDefault::resetchannels;
+  /// The file's `user` lines, each as a name followed by its rules.
+  std::vector<std::vector<std::string>> users;
+
+  // The process
+
+  /// The absolute path of the file that these settings came from, if any.
+  std::string config_file;
+  bool daemonize = false;
+  Supervision supervised = Supervision::no;
+  std::string pidfile;
+  /// Empty means standard output.
+  std::string logfile;
+  LogLevel loglevel = LogLevel::notice;
+  bool syslog_enabled = false;
+  std::string syslog_ident = "redis";
+  /// 0 to 7 for local0 to local7, and 8 for user.
+  int64_t syslog_facility = 0;
+  int64_t hz = 10;
+  ShutdownOptions shutdown_on_sigint;
+  ShutdownOptions shutdown_on_sigterm;
+
+  // The keyspace
+
+  int64_t databases = 16;
+  bool activerehashing = true;
+  int64_t active_expire_effort = 1;
+  EventMask notify_keyspace_events = 0;
+  int64_t tracking_table_max_keys = 1000000;
+  int64_t busy_reply_threshold = 5000;
+
+  // Compact encodings
+
+  int64_t hash_max_listpack_entries = 512;
+  int64_t hash_max_listpack_value = 64;
+  int64_t set_max_intset_entries = 512;
+  int64_t set_max_listpack_entries = 128;
+  int64_t set_max_listpack_value = 64;
+  int64_t zset_max_listpack_entries = 128;
+  int64_t zset_max_listpack_value = 64;
+  /// Elements a chunk if positive. -1 to -5 mean 4 KB to 64 KB.
+  int64_t list_max_listpack_size = -2;
+  int64_t stream_node_max_entries = 100;
+  int64_t stream_node_max_bytes = 4096;
+  int64_t hll_sparse_max_bytes = 3000;
+
+  // Memory
+
+  int64_t maxmemory = 0;
+  EvictionPolicy maxmemory_policy = EvictionPolicy::noeviction;
+  int64_t maxmemory_samples = 5;
+  int64_t maxmemory_eviction_tenacity = 10;
+  MemoryShare maxmemory_clients;
+  int64_t lfu_log_factor = 10;
+  int64_t lfu_decay_time = 1;
+
+  // Snapshots
+
+  /// Files with relative names are in this folder. load_settings() makes it absolute.
+  std::string dir = ".";
+  std::vector<SaveRule> save{{3600, 1}, {300, 100}, {60, 10000}};
+  std::string dbfilename = "dump.rdb";
+  bool rdbcompression = true;
+  bool rdbchecksum = true;
+  bool stop_writes_on_bgsave_error = true;
+
+  // The append-only file
+
+  bool appendonly = false;
+  std::string appendfilename = "appendonly.aof";
+  std::string appenddirname = "appendonlydir";
+  FsyncPolicy appendfsync = FsyncPolicy::everysec;
+  bool no_appendfsync_on_rewrite = false;
+  int64_t auto_aof_rewrite_percentage = 100;
+  int64_t auto_aof_rewrite_min_size = 64 << 20;
+  bool aof_load_truncated = true;
+  bool aof_use_rdb_preamble = true;
+  bool aof_timestamp_enabled = false;
+
+  // Inspection
+
+  int64_t slowlog_log_slower_than = 10000;
+  int64_t slowlog_max_len = 128;
+  int64_t latency_monitor_threshold = 0;
+  bool latency_tracking = true;
+  std::vector<double> latency_tracking_info_percentiles{50, 99, 99.9};
+
+  // Test controls
+
+  Permission test_controls = Permission::local;
+  int64_t max_sandboxes = 1024;
+  /// Without one, each engine draws its own.
+  std::optional<uint64_t> seed;
+  ScanMode scan_mode = ScanMode::exact;
+
+  /// The values given to settings that have no effect, by name, so that they read back.
+  std::map<std::string, std::string> inert;
+};
+
+}  // namespace trawl
