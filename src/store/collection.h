@@ -52,7 +52,7 @@ class Collection : public OnHeap {
   /// The Unix time in milliseconds at which the first element expires, if any does. An earlier time will do.
   virtual std::optional<int64_t> next_expiry() const { return std::nullopt; }
 
-  /// Removes up to `limit` elements whose time is before the context's, telling `removed` each one's name.
+  /// Removes up to `limit` elements whose time has passed, telling `removed` each one's name.
   virtual void expire_elements(size_t /*limit*/, FunctionRef<void(std::string_view)> /*removed*/) {}
 
   /// Moves every element's expiry by the same amount.

@@ -1,0 +1,46 @@
+#include "resp/byte_buffer.h"
+
+#include <algorithm>
+#include <cstdlib>
+#include <new>
+#include <utility>
+
+namespace trawl {
+
+ByteBuffer::~ByteBuffer() { std::free(block_); }
+
+void ByteBuffer::recycle(size_t most) {
+  if (!empty()) return;
+  if (capacity() > most) {
+    std::free(block_);
+    block_ = limit_ = nullptr;
+  }
+  begin_ = end_ = block_;
+}
+
+void ByteBuffer::swap(ByteBuffer& other) noexcept {
+  std::swap(block_, other.block_);
+  std::swap(begin_, other.begin_);
+  std::swap(end_, other.end_);
+  std::swap(limit_, other.limit_);
+}
+
+void ByteBuffer::make_room(size_t least) {
+  constexpr size_t smallest_block = 512;
+  const size_t held = size();
+  if (held > 0 && begin_ != block_) std::memmove(block_, begin_, held);
+  begin_ = block_;
+  end_ = block_ + held;
+
+  // Room for half as much again pays for the move.
+  const size_t wanted = std::max(held + std::max(least, held / 2), smallest_block);
+  if (wanted <= capacity()) return;
+  const size_t grown = std::max(wanted, 2 * held);
+  auto* block = static_cast<char*>(std::realloc(block_, grown));
+  if (block == nullptr) throw std::bad_alloc();
+  block_ = begin_ = block;
+  end_ = block + held;
+  limit_ = block + grown;
+}
+
+}  // namespace trawl

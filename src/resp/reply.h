@@ -1,0 +1,127 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "resp/arguments.h"
+#include "resp/byte_buffer.h"
+
+namespace trawl {
+
+/// Writes replies. It alone knows how RESP2 differs from RESP3.
+class Reply {
+ public:
+  /// A place in the output, for a header whose number is known only later.
+  using Mark = size_t;
+
+  explicit Reply(int protocol = 2) : protocol_(protocol) {}
+
+  int protocol() const { return protocol_; }
+  void set_protocol(int protocol) { protocol_ = protocol; }
+
+  void ok() { bytes_.append("+OK\r\n"); }
+
+  /// Line breaks in these two become spaces. Handlers do not write errors: they call fail().
+  void simple(std::string_view text) { line('+', text); }
+  void error(std::string_view text) { line('-', text); }
+
+  template <std::integral Integer>
+  void integer(Integer value) {
+    header(':', static_cast<int64_t>(value));
+  }
+
+  void bulk(std::string_view bytes) {
+    char* const start = bytes_.room(bytes.size() + longest_header + 2).data();
+    char* out = write_header(start, '$', static_cast<int64_t>(bytes.size()));
+    if (!bytes.empty()) std::memcpy(out, bytes.data(), bytes.size());
+    bytes_.commit(end_line(out + bytes.size()) - start);
+  }
+
+  void bulk_or_null(std::optional<std::string_view> bytes) { bytes ? bulk(*bytes) : null(); }
+  void null() { bytes_.append(resp3() ? std::string_view("_\r\n") : std::string_view("$-1\r\n")); }
+  void null_array() { bytes_.append(resp3() ? std::string_view("_\r\n") : std::string_view("*-1\r\n")); }
+
+  /// In RESP2 a boolean is an integer, and the rest are bulk strings.
+  void boolean(bool value);
+  void real(double value);
+  void real_text(std::string_view digits);
+  void big_number(std::string_view digits);
+  void verbatim(std::string_view text, std::string_view format = "txt");
+
+  void array(size_t count) { header('*', static_cast<int64_t>(count)); }
+  void map(size_t pairs) { resp3() ? header('%', static_cast<int64_t>(pairs)) : array(pairs * 2); }
+  void set(size_t count) { header(resp3() ? '~' : '*', static_cast<int64_t>(count)); }
+  void push(size_t count) { header(resp3() ? '>' : '*', static_cast<int64_t>(count)); }
+
+  /// RESP3 only.
+  void attribute(size_t pairs) { header('|', static_cast<int64_t>(pairs)); }
+
+  /// Members with their scores or values: flat in RESP2, an array of pairs in RESP3. Call pair() before each.
+  void pairs(size_t count) { array(resp3() ? count : count * 2); }
+  void pair() {
+    if (resp3()) array(2);
+  }
+
+  /// Entries by name, as XREAD gives them: pairs in RESP2, a map in RESP3. Call named_entry() before each.
+  void named_entries(size_t count) { resp3() ? map(count) : array(count); }
+  void named_entry() {
+    if (!resp3()) array(2);
+  }
+
+  /// An array of bulk strings, which is also the form of a request.
+  void bulks(Arguments items);
+
+  /// Bytes that are already RESP.
+  void raw(std::string_view bytes) { bytes_.append(bytes); }
+
+  Mark mark() const { return bytes_.size(); }
+  void rewind(Mark mark) { bytes_.truncate(mark); }
+
+  /// What `write()` writes goes to `mark`, before all that was written since:
+  /// `reply.insert_at(mark, [&] { reply.array(count); })`.
+  template <class Write>
+  void insert_at(Mark mark, const Write& write) {
+    const Mark end = bytes_.size();
+    write();
+    move_tail(end, mark);
+  }
+
+  std::string_view view() const { return bytes_.view(); }
+  ByteBuffer& bytes() { return bytes_; }
+  const ByteBuffer& bytes() const { return bytes_; }
+
+ private:
+  static constexpr size_t longest_header = 23;
+
+  bool resp3() const { return protocol_ == 3; }
+
+  static char* end_line(char* out) {
+    out[0] = '\r';
+    out[1] = '\n';
+    return out + 2;
+  }
+
+  static char* write_header(char* out, char type, int64_t number) {
+    *out++ = type;
+    if (number < 0 || number >= 100) return end_line(write_long_number(out, number));
+    if (number >= 10) *out++ = static_cast<char>('0' + number / 10);
+    *out++ = static_cast<char>('0' + number % 10);
+    return end_line(out);
+  }
+
+  void header(char type, int64_t number) {
+    char* const start = bytes_.room(longest_header).data();
+    bytes_.commit(write_header(start, type, number) - start);
+  }
+
+  static char* write_long_number(char* out, int64_t number);
+  void line(char type, std::string_view text);
+  void move_tail(Mark tail, Mark target);
+
+  ByteBuffer bytes_;
+  int protocol_;
+};
+
+}  // namespace trawl
