@@ -120,6 +120,8 @@ struct Settings {
 
   /// The absolute path of the file that these settings came from, if any.
   std::string config_file;
+  /// The settings whose built-in defaults were replaced before that file was read, as an image replaces them.
+  std::vector<std::string> preset_names;
   bool daemonize = false;
   Supervision supervised = Supervision::no;
   std::string pidfile;
