@@ -75,12 +75,14 @@ class Client:
 
     def pending(self) -> list[Any]:
         """The messages and pushes that arrive before the answer to a PING sent now. Empty shows that none was sent."""
-        self.send("PING end-of-pending")
-        return list(iter(self._read_unless_pong, ...))
+        return [frame.value() for frame in self.pending_frames()]
 
-    def _read_unless_pong(self) -> Any:
-        reply = self.read()
-        return ... if reply in ("end-of-pending", ["pong", "end-of-pending"]) else reply
+    def pending_frames(self) -> list[Frame]:
+        self.send("PING fence")
+        frames = []
+        while (frame := self.read_frame()).value() not in ("fence", ["pong", "fence"]):
+            frames.append(frame)
+        return frames
 
     def is_closed(self) -> bool:
         """Waits for the next byte, and tells whether the server hung up instead."""
