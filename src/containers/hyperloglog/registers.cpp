@@ -1,0 +1,86 @@
+#include "containers/hyperloglog/registers.h"
+
+#include <bit>
+#include <cmath>
+#include <cstring>
+#include <numbers>
+
+namespace trawl::hll {
+namespace {
+
+constexpr unsigned rank_bits = 64 - index_bits;
+
+/// Austin Appleby's MurmurHash64A. The function and its seed are part of the format.
+uint64_t murmur_hash(std::string_view bytes) {
+  static_assert(std::endian::native == std::endian::little);
+  constexpr uint64_t seed = 0xadc83b19;
+  constexpr uint64_t multiplier = 0xc6a4a7935bd1e995;
+  const auto mix = [](uint64_t word) { return word ^ word >> 47; };
+
+  uint64_t hash = seed ^ bytes.size() * multiplier;
+  for (; bytes.size() >= 8; bytes.remove_prefix(8)) {
+    uint64_t word = 0;
+    std::memcpy(&word, bytes.data(), 8);
+    hash = (hash ^ mix(word * multiplier) * multiplier) * multiplier;
+  }
+  if (!bytes.empty()) {
+    uint64_t tail = 0;
+    std::memcpy(&tail, bytes.data(), bytes.size());
+    hash = (hash ^ tail) * multiplier;
+  }
+  return mix(mix(hash) * multiplier);
+}
+
+// The estimator and its two series are from Otmar Ertl, "New cardinality estimation algorithms for
+// HyperLogLog sketches" (2017). Each series is summed until a term no longer changes it.
+
+double sigma(double x) {
+  if (x == 1) return INFINITY;
+  double sum = x;
+  double weight = 1;
+  for (double previous = -1; sum != previous; weight *= 2) {
+    previous = sum;
+    x *= x;
+    sum += x * weight;
+  }
+  return sum;
+}
+
+double tau(double x) {
+  if (x == 0 || x == 1) return 0;
+  double sum = 1 - x;
+  double weight = 0.5;
+  for (double previous = -1; sum != previous; weight /= 2) {
+    previous = sum;
+    x = std::sqrt(x);
+    sum -= (1 - x) * (1 - x) * weight;
+  }
+  return sum / 3;
+}
+
+}  // namespace
+
+Observation observe(std::string_view element) {
+  const uint64_t hash = murmur_hash(element);
+  const int zeros = std::countr_zero(hash >> index_bits | uint64_t{1} << rank_bits);
+  return {hash % register_count, static_cast<uint8_t>(zeros + 1)};
+}
+
+int64_t estimate(const Histogram& histogram) {
+  constexpr double total = register_count;
+  double sum = total * tau(1 - histogram[rank_bits + 1] / total);
+  for (unsigned rank = rank_bits; rank >= 1; --rank) sum = (sum + histogram[rank]) / 2;
+  sum += total * sigma(histogram[0] / total);
+
+  // Only a string made by hand has registers so full that the estimate has no bound.
+  constexpr double scale = std::numbers::log2e / 2 * total * total;
+  return sum > scale * 0x1p-63 ? std::llround(scale / sum) : INT64_MAX;
+}
+
+int64_t estimate(const Registers& registers) {
+  Histogram histogram{};
+  for (const uint8_t rank : registers) ++histogram[rank];
+  return estimate(histogram);
+}
+
+}  // namespace trawl::hll
