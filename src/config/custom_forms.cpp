@@ -1,0 +1,276 @@
+#include "config/custom_forms.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <filesystem>
+
+#include "base/numbers.h"
+#include "base/text.h"
+#include "config/error.h"
+
+namespace trawl::form {
+namespace {
+
+constexpr size_t max_addresses = 16;
+
+/// In the order of EventClass's bits.
+constexpr std::string_view event_letters = "KEg$lshzxetdmn";
+
+constexpr EventMask events_of(std::string_view letters) {
+  EventMask mask = 0;
+  for (const char letter : letters) mask |= 1U << event_letters.find(letter);
+  return mask;
+}
+
+/// What 'A' stands for.
+constexpr EventMask all_data_events = events_of("g$lshzxetd");
+
+OutputLimit& limit_of_class(OutputLimits& limits, std::string_view name) {
+  if (equals_ignoring_case(name, "normal")) return limits.normal;
+  if (equals_ignoring_case(name, "pubsub")) return limits.pubsub;
+  if (equals_ignoring_case(name, "replica") || equals_ignoring_case(name, "slave")) return limits.replica;
+  throw ConfigError("Invalid client class specified in buffer limit configuration.");
+}
+
+OutputLimit parse_output_limit(std::string_view hard, std::string_view soft, std::string_view seconds) {
+  try {
+    return {parse_byte_size(hard), parse_byte_size(soft), parse_bounded(seconds, 0, int32_limit)};
+  } catch (const ConfigError&) {
+    throw ConfigError("Error in hard, soft or soft_seconds setting in buffer limit configuration.");
+  }
+}
+
+ShutdownOptions parse_shutdown_options(std::string_view text) {
+  constexpr std::string_view names = "default save nosave now force";
+  if (text.empty()) throw ConfigError("wrong number of arguments");
+  unsigned chosen = 0;
+  for (const std::string_view word : split_at_spaces(text)) chosen |= 1U << parse_choice(word, names);
+  const auto has = [&](std::string_view name) { return (chosen >> parse_choice(name, names) & 1U) != 0; };
+  if (has("save") && has("nosave"))
+    throw ConfigError("shutdown options SAVE and NOSAVE can't be used simultaneously");
+  return {.save = has("save"), .nosave = has("nosave"), .now = has("now"), .force = has("force")};
+}
+
+std::string format_shutdown_options(const ShutdownOptions& options) {
+  std::string text;
+  if (options.save) append_word(text, "save");
+  if (options.nosave) append_word(text, "nosave");
+  if (options.now) append_word(text, "now");
+  if (options.force) append_word(text, "force");
+  return text.empty() ? "default" : text;
+}
+
+template <ShutdownOptions Settings::*member>
+Custom shutdown_options() {
+  return {"default, or any of save, nosave, now, force",
+          [](Settings& settings, std::string_view text) { settings.*member = parse_shutdown_options(text); },
+          [](const Settings& settings) { return format_shutdown_options(settings.*member); }};
+}
+
+}  // namespace
+
+Custom addresses() {
+  const auto assign = [](Settings& settings, std::string_view text) {
+    auto words = split_at_spaces(text);
+    std::erase(words, "");
+    if (words.size() > max_addresses) throw ConfigError("Too many bind addresses specified.");
+    settings.bind.assign(words.begin(), words.end());
+  };
+  const auto print = [](const Settings& settings) {
+    std::string text;
+    for (const std::string& address : settings.bind) append_word(text, address);
+    return text;
+  };
+  return {"address ...", assign, print};
+}
+
+Custom port() {
+  const auto assign = [](Settings& settings, std::string_view text) {
+    settings.port = equals_ignoring_case(text, "auto") ? auto_port : parse_bounded(text, 0, 65535);
+  };
+  const auto print = [](const Settings& settings) {
+    return settings.port == auto_port ? "auto" : std::to_string(settings.port);
+  };
+  return {"0 to 65535, auto", assign, print};
+}
+
+Custom socket_mode() {
+  const auto assign = [](Settings& settings, std::string_view text) {
+    unsigned mode = 0;
+    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), mode, 8);
+    if (error != std::errc() || end != text.data() + text.size() || mode > 0777) {
+      throw ConfigError("argument must be an octal number between 0 and 777 inclusive");
+    }
+    settings.unixsocketperm = mode;
+  };
+  return {"octal mode", assign,
+          [](const Settings& settings) { return fmt::format("{:o}", settings.unixsocketperm); }};
+}
+
+Custom output_limits() {
+  const auto assign = [](Settings& settings, std::string_view text) {
+    const auto words = split_at_spaces(text);
+    if (words.size() % 4 != 0) throw ConfigError("Wrong number of arguments in buffer limit configuration.");
+    OutputLimits limits = settings.client_output_buffer_limit;
+    for (size_t i = 0; i < words.size(); i += 4) {
+      OutputLimit& limit = limit_of_class(limits, words[i]);
+      limit = parse_output_limit(words[i + 1], words[i + 2], words[i + 3]);
+    }
+    settings.client_output_buffer_limit = limits;
+  };
+  const auto print = [](const Settings& settings) {
+    const auto text = [](const OutputLimit& limit) {
+      return fmt::format("{} {} {}", limit.hard_bytes, limit.soft_bytes, limit.soft_seconds);
+    };
+    const OutputLimits& limits = settings.client_output_buffer_limit;
+    return fmt::format("normal {} slave {} pubsub {}", text(limits.normal), text(limits.replica),
+                       text(limits.pubsub));
+  };
+  return {"class hard soft seconds ...", assign, print};
+}
+
+Custom client_memory() {
+  const auto assign = [](Settings& settings, std::string_view text) {
+    const auto percent = text.ends_with('%') ? parse_unsigned(text.substr(0, text.size() - 1)) : std::nullopt;
+    if (percent > 100U) throw ConfigError("percentage argument must be less or equal to 100");
+    try {
+      settings.maxmemory_clients = {percent ? static_cast<int64_t>(*percent) : parse_byte_size(text),
+                                    percent > 0U};
+    } catch (const ConfigError&) {
+      throw ConfigError("argument must be a memory or percent value");
+    }
+  };
+  const auto print = [](const Settings& settings) {
+    return fmt::format("{}{}", settings.maxmemory_clients.amount,
+                       settings.maxmemory_clients.is_percent ? "%" : "");
+  };
+  return {"size, or a percentage", assign, print};
+}
+
+Custom timer_rate() {
+  const auto assign = [](Settings& settings, std::string_view text) {
+    settings.hz = std::clamp<int64_t>(parse_bounded(text, 0, int32_limit), 1, 500);
+  };
+  return {"1 to 500", assign, [](const Settings& settings) { return std::to_string(settings.hz); }};
+}
+
+Custom event_classes() {
+  const auto assign = [](Settings& settings, std::string_view text) {
+    EventMask mask = 0;
+    for (const char letter : text) {
+      if (letter != 'A' && event_letters.find(letter) == std::string_view::npos) {
+        throw ConfigError("Invalid event class character. Use 'Ag$lshzxeKEtmdn'.");
+      }
+      mask |= letter == 'A' ? all_data_events : events_of({&letter, 1});
+    }
+    settings.notify_keyspace_events = mask;
+  };
+  const auto print = [](const Settings& settings) {
+    EventMask mask = settings.notify_keyspace_events;
+    std::string text;
+    if ((mask & all_data_events) == all_data_events) {
+      text = "A";
+      mask &= ~all_data_events;
+    }
+    for (const char letter : std::string_view("g$lshzxetdnKEm")) {
+      if ((mask & events_of({&letter, 1})) != 0) text += letter;
+    }
+    return text;
+  };
+  return {"letters of KEA g$lshzxetd mn", assign, print};
+}
+
+Custom folder() {
+  const auto assign = [](Settings& settings, std::string_view text) {
+    check_path(text);
+    std::error_code error;
+    // Redis changes into each folder that it is given, so a relative one starts from the last.
+    const auto path =
+        std::filesystem::canonical(text.empty() ? "" : std::filesystem::path(settings.dir) / text, error);
+    if (!error && !std::filesystem::is_directory(path, error))
+      error = std::make_error_code(std::errc::not_a_directory);
+    if (error) throw ConfigError(error.message());
+    settings.dir = path.string();
+  };
+  return {"folder", assign, [](const Settings& settings) { return settings.dir; }};
+}
+
+Custom save_rules() {
+  const auto assign = [](Settings& settings, std::string_view text) {
+    const auto words = split_at_spaces(text);
+    std::vector<SaveRule> rules;
+    for (size_t i = 0; i < words.size(); i += 2) {
+      const int64_t seconds = parse_integer(words[i]).value_or(0);
+      const int64_t changes = i + 1 < words.size() ? parse_integer(words[i + 1]).value_or(-1) : -1;
+      if (seconds < 1 || changes < 0) throw ConfigError("Invalid save parameters");
+      rules.push_back({seconds, changes});
+    }
+    settings.save = std::move(rules);
+  };
+  const auto print = [](const Settings& settings) {
+    std::string text;
+    for (const SaveRule& rule : settings.save)
+      append_word(text, fmt::format("{} {}", rule.seconds, rule.changes));
+    return text;
+  };
+  return {"seconds changes ...", assign, print};
+}
+
+Custom sigint_options() { return shutdown_options<&Settings::shutdown_on_sigint>(); }
+Custom sigterm_options() { return shutdown_options<&Settings::shutdown_on_sigterm>(); }
+
+Custom percentiles() {
+  const auto assign = [](Settings& settings, std::string_view text) {
+    std::vector<double> values;
+    for (const std::string_view word : split_at_spaces(text)) {
+      const auto value = parse_double(word);
+      if (!value) throw ConfigError("Invalid latency-tracking-info-percentiles parameters");
+      if (*value < 0 || *value > 100) {
+        throw ConfigError("latency-tracking-info-percentiles parameters should sit between [0.0,100.0]");
+      }
+      values.push_back(*value);
+    }
+    settings.latency_tracking_info_percentiles = std::move(values);
+  };
+  const auto print = [](const Settings& settings) {
+    std::string text;
+    for (const double value : settings.latency_tracking_info_percentiles) {
+      std::string digits = fmt::format("{:f}", value);
+      digits.erase(digits.find_last_not_of('0') + 1);
+      if (digits.ends_with('.')) digits.pop_back();
+      append_word(text, digits);
+    }
+    return text;
+  };
+  return {"percentile ...", assign, print};
+}
+
+Custom seed() {
+  const auto assign = [](Settings& settings, std::string_view text) {
+    const auto value = parse_unsigned(text);
+    if (!value && !text.empty()) throw ConfigError("argument must be an unsigned 64-bit integer, or empty");
+    settings.seed = value;
+  };
+  return {"0 or more", assign,
+          [](const Settings& settings) { return settings.seed ? std::to_string(*settings.seed) : ""; }};
+}
+
+void check_path(std::string_view text) {
+  if (text.find('\0') != std::string_view::npos) throw ConfigError("a path can't hold a zero byte");
+}
+
+void check_file_name(std::string_view text) {
+  check_path(text);
+  if (text.empty() || text == "." || text == ".." || text.find_first_of("/\\") != std::string_view::npos) {
+    throw ConfigError("argument can't be a path or empty, just a filename");
+  }
+}
+
+void check_tls_protocols(std::string_view text) {
+  for (const std::string_view word : split_at_spaces(text))
+    parse_choice(word, "tlsv1 tlsv1.1 tlsv1.2 tlsv1.3");
+}
+
+}  // namespace trawl::form

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string_view>
+
+#include "config/setting.h"
+
+/// The settings whose values have a syntax of their own.
+namespace trawl::form {
+
+Custom addresses();
+Custom port();
+Custom socket_mode();
+Custom output_limits();
+Custom client_memory();
+Custom timer_rate();
+Custom event_classes();
+Custom folder();
+Custom save_rules();
+Custom sigint_options();
+Custom sigterm_options();
+Custom percentiles();
+Custom seed();
+
+/// Checks for Text.
+void check_path(std::string_view text);
+void check_file_name(std::string_view text);
+void check_tls_protocols(std::string_view text);
+
+}  // namespace trawl::form

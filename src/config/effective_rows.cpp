@@ -1,0 +1,260 @@
+#include "config/custom_forms.h"
+#include "config/rows.h"
+
+namespace trawl {
+namespace form {
+namespace {
+
+std::vector<Setting> listener_rows() {
+  using enum Setting::Trait;
+  return {
+      {"bind", addresses(), several_words,
+       "Addresses to listen on. `*` and `::*` mean all, and a leading `-` marks one that may be missing."},
+      {"port", port(), 0, "The TCP port. 0 means none, and `auto` picks a free one and logs it."},
+      {"unixsocket", Text{&Settings::unixsocket, check_path}, immutable,
+       "The path of a Unix socket to listen on."},
+      {"unixsocketperm", socket_mode(), immutable,
+       "The Unix socket's permissions. 0 leaves them to the umask."},
+      {"tcp-backlog", Integer{&Settings::tcp_backlog, 0, int32_limit}, immutable,
+       "Connections that may wait to be accepted."},
+      {"tcp-keepalive", Integer{&Settings::tcp_keepalive, 0, int32_limit}, 0,
+       "Seconds of silence before TCP probes a peer. 0 turns probes off."},
+      {"timeout", Integer{&Settings::timeout, 0, int32_limit}, 0,
+       "Seconds after which an idle client is closed. 0 means never."},
+      {"maxclients", Integer{&Settings::maxclients, 1, UINT32_MAX}, 0,
+       "Clients that may be connected at once."},
+      {"proto-max-bulk-len", ByteSize{&Settings::proto_max_bulk_len, 1 << 20}, 0,
+       "The longest argument, and the longest string value."},
+      {"client-query-buffer-limit", ByteSize{&Settings::client_query_buffer_limit, 1 << 20}, 0,
+       "Input that one client may have waiting before it is closed."},
+      {"client-output-buffer-limit", output_limits(), several_words,
+       "Unsent replies at which a `normal`, `replica` or `pubsub` client is closed."},
+  };
+}
+
+std::vector<Setting> tls_rows() {
+  using enum Setting::Trait;
+  return {
+      {"tls-port", Integer{&Settings::tls_port, 0, 65535}, 0, "The port for TLS. 0 means none."},
+      {"tls-cert-file", Text{&Settings::tls_cert_file, check_path}, 0,
+       "The server's certificate chain, in PEM."},
+      {"tls-key-file", Text{&Settings::tls_key_file, check_path}, 0, "The server's private key, in PEM."},
+      {"tls-key-file-pass", Text{&Settings::tls_key_file_pass}, sensitive,
+       "The passphrase of the private key."},
+      {"tls-dh-params-file", Text{&Settings::tls_dh_params_file, check_path}, 0,
+       "Diffie-Hellman parameters, in PEM."},
+      {"tls-ca-cert-file", Text{&Settings::tls_ca_cert_file, check_path}, 0,
+       "The authorities that sign clients' certificates."},
+      {"tls-ca-cert-dir", Text{&Settings::tls_ca_cert_dir, check_path}, 0, "A folder of such authorities."},
+      {"tls-auth-clients", choice<&Settings::tls_auth_clients>("no yes optional"), 0,
+       "Whether a client must show a certificate."},
+      {"tls-protocols", Text{&Settings::tls_protocols, check_tls_protocols}, 0,
+       "Any of `TLSv1 TLSv1.1 TLSv1.2 TLSv1.3`. Empty means the last two."},
+      {"tls-ciphers", Text{&Settings::tls_ciphers}, 0, "OpenSSL's cipher list, up to TLS 1.2."},
+      {"tls-ciphersuites", Text{&Settings::tls_ciphersuites}, 0, "OpenSSL's cipher suites for TLS 1.3."},
+      {"tls-prefer-server-ciphers", YesNo{&Settings::tls_prefer_server_ciphers}, 0,
+       "Choose a cipher in the server's order."},
+      {"tls-session-caching", YesNo{&Settings::tls_session_caching}, 0, "Let clients resume TLS sessions."},
+      {"tls-session-cache-size", Integer{&Settings::tls_session_cache_size, 0, int32_limit}, 0,
+       "TLS sessions to keep. 0 means no limit."},
+      {"tls-session-cache-timeout", Integer{&Settings::tls_session_cache_timeout, 0, int32_limit}, 0,
+       "Seconds to keep a TLS session."},
+  };
+}
+
+std::vector<Setting> security_rows() {
+  using enum Setting::Trait;
+  return {
+      {"requirepass", Text{&Settings::requirepass}, sensitive, "The password of the default user."},
+      {"protected-mode", YesNo{&Settings::protected_mode}, 0,
+       "Serve only local clients while the default user has no password."},
+      {"enable-debug-command", choice<&Settings::enable_debug_command>("no yes local"), immutable,
+       "Who may run DEBUG."},
+      {"enable-protected-configs", choice<&Settings::enable_protected_configs>("no yes local"), immutable,
+       "Who may change protected settings."},
+      {"aclfile", Text{&Settings::aclfile, check_path}, immutable,
+       "A file of users, for ACL LOAD and ACL SAVE."},
+      {"acllog-max-len", Integer{&Settings::acllog_max_len}, 0, "Entries that ACL LOG keeps."},
+      {"acl-pubsub-default", choice<&Settings::acl_pubsub_default>("resetchannels allchannels"), 0,
+       "The channels that a new user may use."},
+  };
+}
+
+std::vector<Setting> process_rows() {
+  using enum Setting::Trait;
+  return {
+      {"daemonize", YesNo{&Settings::daemonize}, immutable,
+       "Go into the background once the server is listening."},
+      {"supervised", choice<&Settings::supervised>("no upstart systemd auto"), immutable,
+       "Tell this service manager when the server is ready."},
+      {"pidfile", Text{&Settings::pidfile, check_path}, immutable,
+       "A file that holds the process id while the server runs."},
+      {"logfile", Text{&Settings::logfile, check_path}, immutable,
+       "The log's file. Empty means standard output."},
+      {"loglevel", choice<&Settings::loglevel>("debug verbose notice warning nothing"), 0,
+       "The least important messages to log."},
+      {"syslog-enabled", YesNo{&Settings::syslog_enabled}, immutable, "Log to syslog as well."},
+      {"syslog-ident", Text{&Settings::syslog_ident}, immutable, "The program's name in syslog."},
+      {"syslog-facility",
+       choice<&Settings::syslog_facility>("local0 local1 local2 local3 local4 local5 local6 local7 user"),
+       immutable, "The syslog facility."},
+      {"hz", timer_rate(), 0, "Rounds of background work a second."},
+      {"shutdown-on-sigint", sigint_options(), several_words, "SHUTDOWN's options for SIGINT."},
+      {"shutdown-on-sigterm", sigterm_options(), several_words, "SHUTDOWN's options for SIGTERM."},
+  };
+}
+
+std::vector<Setting> keyspace_rows() {
+  using enum Setting::Trait;
+  return {
+      {"databases", Integer{&Settings::databases, 1, int32_limit}, immutable, "The number of databases."},
+      {"activerehashing", YesNo{&Settings::activerehashing}, per_engine,
+       "Finish resizing tables in idle time."},
+      {"active-expire-effort", Integer{&Settings::active_expire_effort, 1, 10}, per_engine,
+       "How much time goes to deleting expired keys."},
+      {"notify-keyspace-events", event_classes(), per_engine, "The classes of keyspace event to publish."},
+      {"tracking-table-max-keys", Integer{&Settings::tracking_table_max_keys}, per_engine,
+       "Keys remembered for client-side caching. 0 means no limit."},
+      {"busy-reply-threshold", Integer{&Settings::busy_reply_threshold}, per_engine,
+       "Milliseconds that a script runs before other clients get BUSY.", "lua-time-limit"},
+  };
+}
+
+std::vector<Setting> encoding_rows() {
+  using enum Setting::Trait;
+  return {
+      {"hash-max-listpack-entries", Integer{&Settings::hash_max_listpack_entries}, per_engine,
+       "Fields in a compact hash.", "hash-max-ziplist-entries"},
+      {"hash-max-listpack-value", ByteSize{&Settings::hash_max_listpack_value}, per_engine,
+       "The longest field or value in a compact hash.", "hash-max-ziplist-value"},
+      {"set-max-intset-entries", Integer{&Settings::set_max_intset_entries}, per_engine,
+       "Members in a compact set of integers."},
+      {"set-max-listpack-entries", Integer{&Settings::set_max_listpack_entries}, per_engine,
+       "Members in any other compact set."},
+      {"set-max-listpack-value", Integer{&Settings::set_max_listpack_value}, per_engine,
+       "The longest member in a compact set."},
+      {"zset-max-listpack-entries", Integer{&Settings::zset_max_listpack_entries}, per_engine,
+       "Members in a compact sorted set.", "zset-max-ziplist-entries"},
+      {"zset-max-listpack-value", ByteSize{&Settings::zset_max_listpack_value}, per_engine,
+       "The longest member in a compact sorted set.", "zset-max-ziplist-value"},
+      {"list-max-listpack-size", Integer{&Settings::list_max_listpack_size, INT32_MIN, int32_limit},
+       per_engine, "Elements in one chunk of a list, or -1 to -5 for 4 KB to 64 KB.",
+       "list-max-ziplist-size"},
+      {"stream-node-max-entries", Integer{&Settings::stream_node_max_entries}, per_engine,
+       "Entries in one chunk of a stream. 0 means no limit."},
+      {"stream-node-max-bytes", ByteSize{&Settings::stream_node_max_bytes}, per_engine,
+       "The size of one chunk of a stream. 0 means no limit."},
+      {"hll-sparse-max-bytes", ByteSize{&Settings::hll_sparse_max_bytes}, per_engine,
+       "The largest sparse HyperLogLog."},
+  };
+}
+
+std::vector<Setting> memory_rows() {
+  using enum Setting::Trait;
+  return {
+      {"maxmemory", ByteSize{&Settings::maxmemory}, per_engine,
+       "The memory that data may take. 0 means no limit."},
+      {"maxmemory-policy",
+       choice<&Settings::maxmemory_policy>(
+           "volatile-lru volatile-lfu volatile-random volatile-ttl allkeys-lru "
+           "allkeys-lfu allkeys-random noeviction"),
+       per_engine, "Which keys to evict at the limit."},
+      {"maxmemory-samples", Integer{&Settings::maxmemory_samples, 1, 64}, per_engine,
+       "Keys compared to choose one for eviction."},
+      {"maxmemory-eviction-tenacity", Integer{&Settings::maxmemory_eviction_tenacity, 0, 100}, per_engine,
+       "How long eviction may hold up a command. 100 means until it is done."},
+      {"maxmemory-clients", client_memory(), 0,
+       "The memory that all clients' buffers may take. 0 means no limit."},
+      {"lfu-log-factor", Integer{&Settings::lfu_log_factor, 0, int32_limit}, per_engine,
+       "How slowly a key's frequency counter grows."},
+      {"lfu-decay-time", Integer{&Settings::lfu_decay_time, 0, int32_limit}, per_engine,
+       "Idle minutes that take one from that counter. 0 means never."},
+  };
+}
+
+std::vector<Setting> snapshot_rows() {
+  using enum Setting::Trait;
+  return {
+      {"dir", folder(), guarded, "The folder for data files, and for every other relative path."},
+      {"save", save_rules(), several_words,
+       "Save after so many seconds, given so many changes. Empty means never."},
+      {"dbfilename", Text{&Settings::dbfilename, check_file_name}, guarded, "The snapshot's file name."},
+      {"rdbcompression", YesNo{&Settings::rdbcompression}, 0, "Compress long strings in snapshots."},
+      {"rdbchecksum", YesNo{&Settings::rdbchecksum}, immutable, "Write and verify a snapshot's checksum."},
+      {"stop-writes-on-bgsave-error", YesNo{&Settings::stop_writes_on_bgsave_error}, 0,
+       "Refuse writes while the last save has failed."},
+  };
+}
+
+std::vector<Setting> append_only_rows() {
+  using enum Setting::Trait;
+  return {
+      {"appendonly", YesNo{&Settings::appendonly}, 0, "Log every write, and replay the log at start."},
+      {"appendfilename", Text{&Settings::appendfilename, check_file_name}, immutable,
+       "The start of the names of the log's files."},
+      {"appenddirname", Text{&Settings::appenddirname, check_file_name}, immutable,
+       "The log's folder, inside `dir`."},
+      {"appendfsync", choice<&Settings::appendfsync>("always everysec no"), 0,
+       "When the log is synced to disk."},
+      {"no-appendfsync-on-rewrite", YesNo{&Settings::no_appendfsync_on_rewrite}, 0,
+       "Skip syncs while a save or a rewrite runs."},
+      {"auto-aof-rewrite-percentage", Integer{&Settings::auto_aof_rewrite_percentage, 0, int32_limit}, 0,
+       "Growth that starts a rewrite. 0 means never."},
+      {"auto-aof-rewrite-min-size", ByteSize{&Settings::auto_aof_rewrite_min_size}, 0,
+       "The smallest log to rewrite unasked."},
+      {"aof-load-truncated", YesNo{&Settings::aof_load_truncated}, 0,
+       "Drop a cut-off tail at start, rather than stop."},
+      {"aof-use-rdb-preamble", YesNo{&Settings::aof_use_rdb_preamble}, 0,
+       "Begin a rewritten log with a snapshot."},
+      {"aof-timestamp-enabled", YesNo{&Settings::aof_timestamp_enabled}, 0, "Note the time in the log."},
+  };
+}
+
+std::vector<Setting> inspection_rows() {
+  using enum Setting::Trait;
+  return {
+      {"slowlog-log-slower-than", Integer{&Settings::slowlog_log_slower_than, -1}, per_engine,
+       "Microseconds from which SLOWLOG keeps a command. -1 means never."},
+      {"slowlog-max-len", Integer{&Settings::slowlog_max_len}, per_engine, "Entries that SLOWLOG keeps."},
+      {"latency-monitor-threshold", Integer{&Settings::latency_monitor_threshold}, per_engine,
+       "Milliseconds from which LATENCY keeps an event. 0 means never."},
+      {"latency-tracking", YesNo{&Settings::latency_tracking}, per_engine,
+       "Keep a latency histogram for each command."},
+      {"latency-tracking-info-percentiles", percentiles(), per_engine | several_words,
+       "The percentiles in INFO latencystats."},
+  };
+}
+
+std::vector<Setting> test_control_rows() {
+  using enum Setting::Trait;
+  return {
+      {"test-controls", choice<&Settings::test_controls>("no yes local"), immutable,
+       "Who may run TRAWL and enter sandboxes."},
+      {"max-sandboxes", Integer{&Settings::max_sandboxes, 0, int32_limit}, 0,
+       "Sandboxes that may exist at once."},
+      {"seed", seed(), immutable, "Makes SCAN's order and every random choice repeat from run to run."},
+      {"scan-mode", choice<&Settings::scan_mode>("exact worst-case"), per_engine,
+       "`worst-case` makes scans do all that Redis's contract allows."},
+  };
+}
+
+}  // namespace
+}  // namespace form
+
+std::vector<SettingGroup> effective_rows() {
+  return {
+      {"Listeners and connections", form::listener_rows()},
+      {"TLS", form::tls_rows()},
+      {"Security", form::security_rows()},
+      {"The process", form::process_rows()},
+      {"The keyspace", form::keyspace_rows()},
+      {"Compact encodings", form::encoding_rows()},
+      {"Memory", form::memory_rows()},
+      {"Snapshots", form::snapshot_rows()},
+      {"The append-only file", form::append_only_rows()},
+      {"Inspection", form::inspection_rows()},
+      {"Test controls", form::test_control_rows()},
+  };
+}
+
+}  // namespace trawl

@@ -1,0 +1,202 @@
+#include "config/reader.h"
+
+#include <fmt/core.h>
+#include <glob.h>
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+#include <utility>
+
+#include "base/function_ref.h"
+#include "base/text.h"
+#include "config/error.h"
+#include "config/table.h"
+#include "config/text_file.h"
+
+namespace trawl {
+namespace {
+
+constexpr int max_include_depth = 16;
+
+/// Longer than any name. A message quotes no more of a word than this.
+constexpr size_t max_quoted_bytes = 60;
+
+/// Directives of Redis's that are not settings, with what to say about each.
+constexpr std::array<std::pair<std::string_view, std::string_view>, 3> refused_directives{{
+    {"loadmodule", "Trawl does not support modules"},
+    {"rename-command", "Trawl does not support renaming commands; deny them with an ACL `user` line"},
+    {"sentinel", "Trawl does not support running as a Sentinel"},
+}};
+
+/// Names that Redis has retired, and skips when it reads them.
+constexpr std::array<std::string_view, 3> retired_directives{
+    "list-max-ziplist-entries", "list-max-ziplist-value", "lua-replicate-commands"};
+
+[[noreturn]] void reject_directive(const Directive& directive, std::string_view cause) {
+  throw ConfigError(fmt::format("{}: {}: {}", directive.origin, lower_case(directive.name), cause));
+}
+
+std::string quote_start(std::string_view word) { return quote(word.substr(0, max_quoted_bytes)); }
+
+/// Insertions, deletions, replacements and swaps of neighbours.
+size_t edit_distance(std::string_view left, std::string_view right) {
+  std::vector<size_t> row(right.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  std::vector<size_t> above = row;
+  std::vector<size_t> two_above = row;
+  for (size_t i = 1; i <= left.size(); ++i) {
+    two_above.swap(above);
+    above.swap(row);
+    row[0] = i;
+    for (size_t j = 1; j <= right.size(); ++j) {
+      row[j] = std::min({above[j] + 1, row[j - 1] + 1, above[j - 1] + (left[i - 1] != right[j - 1])});
+      const bool is_swap = i > 1 && j > 1 && left[i - 1] == right[j - 2] && left[i - 2] == right[j - 1];
+      if (is_swap) row[j] = std::min(row[j], two_above[j - 2] + 1);
+    }
+  }
+  return row.back();
+}
+
+std::string_view nearest_name(std::string_view word) {
+  std::vector<std::string_view> names{"include", "user"};
+  for (const Setting* setting : all_settings()) {
+    names.push_back(setting->name);
+    if (!setting->alias.empty()) names.push_back(setting->alias);
+  }
+  const std::string wanted = lower_case(word.substr(0, max_quoted_bytes));
+  return *std::min_element(names.begin(), names.end(), [&](std::string_view left, std::string_view right) {
+    return edit_distance(wanted, left) < edit_distance(wanted, right);
+  });
+}
+
+[[noreturn]] void reject_unknown(const Directive& directive) {
+  for (const auto& [name, cause] : refused_directives) {
+    if (equals_ignoring_case(directive.name, name)) reject_directive(directive, cause);
+  }
+  // In `requirepass=secret`, what follows the name is not for the log.
+  const std::string_view name =
+      std::string_view(directive.name).substr(0, directive.name.find_first_of("=:"));
+  if (find_setting(name) != nullptr) {
+    throw ConfigError(fmt::format("{}: {}: put a space, and nothing else, between the name and its value",
+                                  directive.origin, name));
+  }
+  throw ConfigError(fmt::format("{}: unknown setting {}; the nearest name is \"{}\"", directive.origin,
+                                quote_start(name), nearest_name(name)));
+}
+
+/// The directive's one value, or all of them as one list.
+std::string value_of(const Directive& directive, bool may_be_several) {
+  const auto& values = directive.values;
+  if (values.empty()) reject_directive(directive, "wrong number of arguments: it needs a value");
+  if (std::any_of(values.begin() + 1, values.end(),
+                  [](const auto& value) { return value.starts_with('#'); })) {
+    reject_directive(directive, "wrong number of arguments: a comment needs a line of its own");
+  }
+  if (values.size() > 1 && !may_be_several) {
+    reject_directive(directive,
+                     fmt::format("wrong number of arguments: it takes one value, and has {}", values.size()));
+  }
+  std::string text;
+  for (const std::string& value : values) append_word(text, value);
+  return text;
+}
+
+std::vector<std::string> lines_of(std::string_view source, FunctionRef<std::string()> read) {
+  try {
+    return decode_lines(read());
+  } catch (const ConfigError& error) {
+    throw ConfigError(fmt::format("can't read {}: {}", source, error.what()));
+  }
+}
+
+/// In alphabetical order. A pattern may match nothing, but a plain path must exist.
+std::vector<std::string> expand_wildcards(const std::string& pattern) {
+  if (pattern.find_first_of("*?[") == std::string::npos) return {pattern};
+  glob_t found{};
+  glob(pattern.c_str(), 0, nullptr, &found);
+  std::vector<std::string> paths(found.gl_pathv, found.gl_pathv + found.gl_pathc);
+  globfree(&found);
+  return paths;
+}
+
+}  // namespace
+
+void ConfigReader::read_file(const std::string& path) {
+  read_lines(path, lines_of(path, [&] { return read_config_file(path); }));
+}
+
+void ConfigReader::read_input() {
+  read_lines("standard input", lines_of("standard input", [] { return read_standard_input(); }));
+}
+
+void ConfigReader::read_lines(std::string_view source, std::span<const std::string> lines) {
+  for (size_t i = 0; i < lines.size(); ++i) {
+    const size_t start = lines[i].find_first_not_of(" \t\v\f");
+    if (start == std::string::npos || lines[i][start] == '#') continue;
+
+    std::string origin = fmt::format("{}:{}", source, i + 1);
+    const auto words = split_words(lines[i]);
+    if (!words) throw ConfigError(origin + ": unbalanced quotes, or no space after a closing quote");
+    apply({std::move(origin), words->front(), {words->begin() + 1, words->end()}});
+  }
+}
+
+void ConfigReader::apply(const Directive& directive) {
+  const std::string name = lower_case(directive.name);
+  if (name == "include") {
+    include(directive);
+  } else if (name == "user") {
+    add_user(directive);
+  } else if (const Setting* setting = find_setting(name)) {
+    assign(*setting, directive);
+  } else if (std::find(retired_directives.begin(), retired_directives.end(), name) ==
+             retired_directives.end()) {
+    reject_unknown(directive);
+  }
+}
+
+void ConfigReader::include(const Directive& directive) {
+  if (include_depth_ == max_include_depth) {
+    reject_directive(directive,
+                     fmt::format("files are nested {} deep; does one include itself?", max_include_depth));
+  }
+  const std::string pattern = value_of(directive, false);
+  ++include_depth_;
+  for (const std::string& path :
+       expand_wildcards(pattern.starts_with('/') ? pattern : settings_.dir + '/' + pattern)) {
+    std::vector<std::string> lines;
+    try {
+      lines = lines_of(path, [&] { return read_config_file(path); });
+    } catch (const ConfigError& error) {
+      reject_directive(directive, error.what());
+    }
+    read_lines(path, lines);
+  }
+  --include_depth_;
+}
+
+void ConfigReader::add_user(const Directive& directive) {
+  if (directive.values.empty()) reject_directive(directive, "wrong number of arguments: it needs a name");
+  for (const auto& user : settings_.users) {
+    if (user.front() == directive.values.front())
+      reject_directive(directive, quote_start(user.front()) + " is declared twice");
+  }
+  settings_.users.push_back(directive.values);
+}
+
+void ConfigReader::assign(const Setting& setting, const Directive& directive) {
+  const std::string value = value_of(directive, setting.is(Setting::several_words));
+  const bool adds_save_rules =
+      setting.name == "save" && std::exchange(has_read_save_, true) && !value.empty();
+  std::string text = adds_save_rules ? setting.print(settings_) : "";
+  append_word(text, value);
+  try {
+    setting.assign(settings_, text);
+  } catch (const ConfigError& error) {
+    if (setting.is(Setting::sensitive)) reject_directive(directive, error.what());
+    reject_directive(directive, fmt::format("can't be {}: {}", quote_start(value), error.what()));
+  }
+}
+
+}  // namespace trawl

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "config/settings.h"
+
+namespace trawl {
+
+struct Setting;
+
+/// A line of a file, or a flag with its values.
+struct Directive {
+  /// Where it stands, for messages.
+  std::string origin;
+  std::string name;
+  std::vector<std::string> values;
+};
+
+/// Applies directives to settings, each overriding those before. A mistake throws a ConfigError.
+class ConfigReader {
+ public:
+  explicit ConfigReader(Settings& settings) : settings_(settings) {}
+
+  void read_file(const std::string& path);
+  void read_input();
+  void read_lines(std::string_view source, std::span<const std::string> lines);
+  void apply(const Directive& directive);
+
+ private:
+  void include(const Directive& directive);
+  void add_user(const Directive& directive);
+  void assign(const Setting& setting, const Directive& directive);
+
+  Settings& settings_;
+  int include_depth_ = 0;
+  /// The first `save` replaces the default rules, and later ones add to it.
+  bool has_read_save_ = false;
+};
+
+}  // namespace trawl

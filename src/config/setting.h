@@ -1,0 +1,115 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <variant>
+
+#include "config/settings.h"
+#include "config/values.h"
+
+namespace trawl {
+
+/// How a setting is written, and where in Settings it is kept.
+namespace form {
+
+struct YesNo {
+  bool Settings::*member;
+};
+
+struct Integer {
+  int64_t Settings::*member;
+  int64_t min = 0;
+  int64_t max = int64_limit;
+};
+
+struct ByteSize {
+  int64_t Settings::*member;
+  int64_t min = 0;
+};
+
+struct Text {
+  std::string Settings::*member;
+  void (*check)(std::string_view text) = nullptr;
+};
+
+/// `names` are words between spaces, in the order of the member's enumerators.
+struct Choice {
+  std::string_view names;
+  void (*select)(Settings& settings, size_t index);
+  size_t (*selected)(const Settings& settings);
+};
+
+template <auto member>
+constexpr Choice choice(std::string_view names) {
+  return {names,
+          [](Settings& settings, size_t index) {
+            settings.*member = static_cast<std::remove_reference_t<decltype(settings.*member)>>(index);
+          },
+          [](const Settings& settings) { return static_cast<size_t>(settings.*member); }};
+}
+
+/// A syntax of its own.
+struct Custom {
+  std::string_view syntax;
+  void (*assign)(Settings& settings, std::string_view text);
+  std::string (*print)(const Settings& settings);
+};
+
+/// Checked as Redis checks it, and read back, but without effect. `normalize` gives the text to keep.
+struct Inert {
+  std::string_view initial;
+  std::string (*normalize)(std::string_view text) = nullptr;
+};
+
+/// A feature that Trawl lacks. Only the values that leave it off are accepted.
+struct Unsupported {
+  std::string_view off;
+  /// Other ways to say `off`, between commas.
+  std::string_view synonyms = {};
+};
+
+}  // namespace form
+
+/// One row of the table of settings.
+struct Setting {
+  enum Trait : uint8_t {
+    /// Each engine has its own value, so a sandbox may set it. The others belong to the process.
+    per_engine = 1 << 0,
+    /// Fixed once the server has started.
+    immutable = 1 << 1,
+    /// Changed at run time only as enable-protected-configs allows.
+    guarded = 1 << 2,
+    /// Kept out of messages and logs.
+    sensitive = 1 << 3,
+    /// Its value is a list, which a file or a command line may give as several words.
+    several_words = 1 << 4,
+    /// CONFIG GET gives it only when asked by its exact name.
+    hidden = 1 << 5,
+  };
+
+  std::string_view name;
+  std::variant<form::YesNo, form::Integer, form::ByteSize, form::Text, form::Choice, form::Custom,
+               form::Inert, form::Unsupported>
+      form;
+  unsigned traits = 0;
+  std::string_view summary = {};
+  /// An older name that Redis still accepts.
+  std::string_view alias = {};
+
+  bool is(Trait trait) const { return (traits & trait) != 0; }
+
+  /// Throws a ConfigError that gives the cause alone, and then has changed nothing.
+  void assign(Settings& settings, std::string_view text) const;
+
+  /// As CONFIG GET gives it. assign() reads it back.
+  std::string print(const Settings& settings) const;
+
+  /// As a file gives it: quoted where needed, and with units.
+  std::string print_for_file(const Settings& settings) const;
+
+  /// What the value looks like, for people.
+  std::string syntax() const;
+};
+
+}  // namespace trawl

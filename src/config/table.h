@@ -1,0 +1,26 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "config/setting.h"
+
+namespace trawl {
+
+/// Settings that the reference page and --help show under one heading.
+struct SettingGroup {
+  std::string_view title;
+  std::vector<Setting> settings;
+};
+
+/// The table behind the file, the flags, --help, CONFIG and the reference page.
+std::span<const SettingGroup> setting_groups();
+
+/// Every row, in the table's order.
+std::vector<const Setting*> all_settings();
+
+/// By name or alias, in any letter case. Null if there is none.
+const Setting* find_setting(std::string_view name);
+
+}  // namespace trawl
