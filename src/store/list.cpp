@@ -1,0 +1,239 @@
+#include "store/list.h"
+
+#include <algorithm>
+
+#include "config/settings.h"
+
+namespace trawl {
+namespace {
+
+/// A limit on the number of elements comes with this one, which bounds the bytes that a change moves.
+constexpr size_t counted_chunk_bytes = 8192;
+
+size_t remove_from_chunk(PackedList& chunk, ListEnd from, Element unwanted, size_t limit) {
+  size_t removed = 0;
+  if (from == ListEnd::head) {
+    for (auto entry = chunk.begin(); removed < limit; ++removed) {
+      entry = chunk.find(entry, unwanted);
+      if (entry == chunk.end()) break;
+      entry = chunk.erase(entry);
+    }
+    return removed;
+  }
+  for (auto entry = chunk.end(); removed < limit && entry != chunk.begin();) {
+    if (*--entry != unwanted) continue;
+    entry = chunk.erase(entry);
+    ++removed;
+  }
+  return removed;
+}
+
+void drop_from_chunk(PackedList& chunk, ListEnd end, size_t count) {
+  if (end == ListEnd::head) {
+    chunk.erase(chunk.begin(), count);
+  } else {
+    chunk.erase(chunk.end().previous(count), chunk.end());
+  }
+}
+
+void push_to_chunk(PackedList& chunk, ListEnd end, std::string_view text) {
+  chunk.insert(end == ListEnd::head ? chunk.begin() : chunk.end(), Element(text));
+}
+
+}  // namespace
+
+size_t List::memory_usage(size_t samples) const {
+  const size_t fixed = Heap::block_size(sizeof(List)) + compact_.memory_usage();
+  if (!chunked_) return fixed;
+  const size_t sampled = samples == 0 ? chunk_count() : std::min(samples, chunk_count());
+  size_t bytes = 0;
+  for (size_t index = 0; index < sampled; ++index) bytes += sizeof(PackedList) + chunk(index).memory_usage();
+  return fixed + sizeof(Chunked) + bytes * chunk_count() / sampled;
+}
+
+std::unique_ptr<Collection> List::clone() const {
+  auto copy = make_on<List>(context().heap, context());
+  copy->compact_ = compact_.clone();
+  if (chunked_) {
+    copy->chunked_ = make_on<Chunked>(context().heap, context().heap);
+    for (const PackedList& elements : chunked_->chunks) copy->chunked_->chunks.push_back(elements.clone());
+    copy->chunked_->size = chunked_->size;
+  }
+  return copy;
+}
+
+bool List::dismantle(size_t effort) {
+  if (!chunked_) return false;
+  auto& chunks = chunked_->chunks;
+  for (; effort > 0 && !chunks.empty(); --effort) chunks.pop_back();
+  return !chunks.empty();
+}
+
+std::optional<size_t> List::find(Element wanted) const {
+  size_t index = 0;
+  walk(ListEnd::head, [&](Element element) {
+    if (element == wanted) return false;
+    ++index;
+    return true;
+  });
+  return index < size() ? std::optional(index) : std::nullopt;
+}
+
+void List::push(ListEnd end, std::span<const std::string_view> texts) {
+  size_t bytes = 0;
+  for (const std::string_view text : texts) bytes += text.size();
+  before_growth(bytes, texts.size());
+  for (const std::string_view text : texts) {
+    chunked_ ? push_chunked(end, text) : push_to_chunk(compact_, end, text);
+  }
+}
+
+void List::insert(size_t index, ListEnd side, std::string_view text) {
+  before_growth(text.size(), 1);
+  Place place = locate(index);
+  if (side == ListEnd::tail) ++place.entry;
+  if (chunked_) {
+    insert_chunked(place, text);
+  } else {
+    compact_.insert(place.entry, Element(text));
+  }
+}
+
+void List::set(size_t index, std::string_view text) {
+  before_growth(text.size(), 1);
+  Place place = locate(index);
+  PackedList& elements = writable_chunk(place.chunk);
+  if (!chunked_ || elements.size() == 1 || has_room(elements, text.size(), 0)) {
+    elements.replace(place.entry, Element(text));
+  } else {
+    place.entry = elements.erase(place.entry);
+    --chunked_->size;
+    insert_chunked(place, text);
+  }
+  after_removal(0);
+}
+
+void List::drop(ListEnd end, size_t count) {
+  if (!chunked_) return drop_from_chunk(compact_, end, count);
+  auto& chunks = chunked_->chunks;
+  for (size_t left = count; left > 0;) {
+    PackedList& outermost = end == ListEnd::head ? chunks.front() : chunks.back();
+    if (left < outermost.size()) {
+      drop_from_chunk(outermost, end, left);
+      break;
+    }
+    left -= outermost.size();
+    end == ListEnd::head ? chunks.pop_front() : chunks.pop_back();
+  }
+  after_removal(count);
+}
+
+size_t List::remove(ListEnd from, Element unwanted, size_t limit) {
+  if (!chunked_) return remove_from_chunk(compact_, from, unwanted, limit);
+  auto& chunks = chunked_->chunks;
+  size_t removed = 0;
+  size_t visited = 0;
+  for (; visited < chunks.size() && removed < limit; ++visited) {
+    const size_t index = from == ListEnd::head ? visited : chunks.size() - 1 - visited;
+    removed += remove_from_chunk(chunks[index], from, unwanted, limit - removed);
+  }
+  const auto first = from == ListEnd::head ? chunks.begin() : chunks.end() - visited;
+  const auto last = first + visited;
+  chunks.erase(std::remove_if(first, last, [](const PackedList& elements) { return elements.empty(); }),
+               last);
+  after_removal(removed);
+  return removed;
+}
+
+List::Place List::locate(size_t index) const {
+  size_t found = 0;
+  if (index < size() / 2) {
+    for (; index >= chunk(found).size(); ++found) index -= chunk(found).size();
+  } else {
+    size_t start = size();
+    for (found = chunk_count(); start > index;) start -= chunk(--found).size();
+    index -= start;
+  }
+  return {found, chunk(found).at(index)};
+}
+
+List::Limits List::limits() const {
+  const int64_t setting = context().settings.list_max_listpack_size;
+  if (setting >= 0) return {counted_chunk_bytes, std::max<size_t>(setting, 1)};
+  // -1 is 4 KB, and so on to -5, which is 64 KB.
+  return {size_t{2048} << -std::max<int64_t>(setting, -5), SIZE_MAX};
+}
+
+bool List::has_room(const PackedList& elements, size_t bytes, size_t count) const {
+  constexpr size_t entry_overhead = 8;
+  return limits().allow(elements.byte_size() + bytes + entry_overhead, elements.size() + count);
+}
+
+void List::before_growth(size_t bytes, size_t count) {
+  if (chunked_ || limits().allow(compact_.byte_size() + bytes, compact_.size() + count)) return;
+  auto chunked = make_on<Chunked>(context().heap, context().heap);
+  chunked->size = compact_.size();
+  if (!compact_.empty()) std::swap(chunked->chunks.emplace_back(context().heap), compact_);
+  chunked_ = std::move(chunked);
+}
+
+void List::after_removal(size_t count) {
+  if (!chunked_) return;
+  chunked_->size -= count;
+  if (chunk_count() > 1) return;
+  if (chunk_count() == 1) {
+    Limits half = limits();
+    (half.elements == SIZE_MAX ? half.bytes : half.elements) /= 2;
+    if (!half.allow(chunk(0).byte_size(), size())) return;
+    std::swap(compact_, chunked_->chunks.front());
+  }
+  chunked_.reset();
+}
+
+PackedList List::chunk_of(std::string_view text) const {
+  PackedList elements(context().heap);
+  elements.push_back(text);
+  return elements;
+}
+
+void List::push_chunked(ListEnd end, std::string_view text) {
+  auto& chunks = chunked_->chunks;
+  PackedList* outermost = chunks.empty() ? nullptr : end == ListEnd::head ? &chunks.front() : &chunks.back();
+  if (outermost != nullptr && has_room(*outermost, text.size(), 1)) {
+    push_to_chunk(*outermost, end, text);
+  } else {
+    end == ListEnd::head ? chunks.push_front(chunk_of(text)) : chunks.push_back(chunk_of(text));
+  }
+  ++chunked_->size;
+}
+
+void List::insert_chunked(Place before, std::string_view text) {
+  auto& chunks = chunked_->chunks;
+  PackedList& elements = chunks[before.chunk];
+  if (has_room(elements, text.size(), 1)) {
+    elements.insert(before.entry, Element(text));
+  } else {
+    PackedList added = chunk_of(text);
+    const size_t index = before.chunk + (before.entry == elements.begin() ? 0 : 1);
+    if (before.entry != elements.begin() && before.entry != elements.end()) {
+      chunks.insert(chunks.begin() + index, elements.split(before.entry));
+    }
+    chunks.insert(chunks.begin() + index, std::move(added));
+    merge_around(index);
+  }
+  ++chunked_->size;
+}
+
+void List::merge_around(size_t index) {
+  auto& chunks = chunked_->chunks;
+  // A split leaves a short chunk on each side of the new one, and either may fit with its other neighbour.
+  for (size_t right = std::min(index + 2, chunks.size() - 1); right > 0 && right + 1 >= index; --right) {
+    PackedList& left = chunks[right - 1];
+    const size_t bytes = left.byte_size() + chunks[right].byte_size() - PackedList::empty_bytes;
+    if (!limits().allow(bytes, left.size() + chunks[right].size())) continue;
+    left.merge(chunks[right]);
+    chunks.erase(chunks.begin() + right);
+  }
+}
+
+}  // namespace trawl
