@@ -1,0 +1,141 @@
+#include "store/sorted_set.h"
+
+#include <utility>
+
+#include "config/settings.h"
+#include "store/indexed_scores.h"
+
+namespace trawl {
+
+template <class Self, class Use>
+auto SortedSet::with_form(Self& self, const Use& use) {
+  if (auto* compact = std::get_if<PackedScores>(&self.form_)) return use(*compact);
+  return use(*std::get<Indexed>(self.form_));
+}
+
+template <class Cut>
+Ranks SortedSet::ranks_between(Cut from, Cut to) const {
+  return with_form(*this, [&](const auto& form) {
+    const size_t first = form.rank(from);
+    return Ranks{first, std::max(first, form.rank(to))};
+  });
+}
+
+SortedSet::SortedSet(StoreContext& context)
+    : ScannableCollection(context), form_(PackedScores(PackedList(context.heap))) {}
+
+SortedSet::~SortedSet() = default;
+
+size_t SortedSet::size() const {
+  return with_form(*this, [](const auto& form) { return form.size(); });
+}
+
+size_t SortedSet::memory_usage(size_t samples) const {
+  const PackedList* list = packed();
+  return Heap::block_size(sizeof *this) +
+         (list != nullptr ? list->memory_usage() : std::get<Indexed>(form_)->memory_usage(samples));
+}
+
+std::unique_ptr<Collection> SortedSet::clone() const {
+  auto copy = make_on<SortedSet>(context().heap, context());
+  if (const PackedList* list = packed()) {
+    copy->form_ = PackedScores(list->clone());
+  } else {
+    copy->form_ = indexed_copy(size());
+  }
+  return copy;
+}
+
+bool SortedSet::dismantle(size_t effort) {
+  return packed() == nullptr && std::get<Indexed>(form_)->dismantle(effort);
+}
+
+HashTable* SortedSet::table() const {
+  return packed() == nullptr ? &std::get<Indexed>(form_)->table() : nullptr;
+}
+
+Cursor SortedSet::scan(Cursor cursor, size_t count, const Glob& pattern, Emit emit) const {
+  return with_form(*this, [&](const auto& form) { return form.scan(cursor, count, pattern, emit); });
+}
+
+const PackedList* SortedSet::packed() const {
+  const auto* compact = std::get_if<PackedScores>(&form_);
+  return compact != nullptr ? &compact->list() : nullptr;
+}
+
+std::optional<double> SortedSet::score(std::string_view member) const {
+  return with_form(*this, [&](const auto& form) { return form.score(member); });
+}
+
+std::optional<size_t> SortedSet::rank(std::string_view member) const {
+  return with_form(*this, [&](const auto& form) { return form.rank(member); });
+}
+
+Ranks SortedSet::between(ScoreCut from, ScoreCut to) const { return ranks_between(from, to); }
+Ranks SortedSet::between(NameCut from, NameCut to) const { return ranks_between(from, to); }
+
+void SortedSet::walk(Ranks ranks, Order order, TakeScored take) const {
+  with_form(*this, [&](const auto& form) { form.walk(ranks, order, take); });
+}
+
+void SortedSet::for_each(Ranks ranks, Order order, VisitScored visit) const {
+  walk(ranks, order, [&](std::string_view member, double score) {
+    visit(member, score);
+    return true;
+  });
+}
+
+void SortedSet::sample(Sample sample, Random& random, TakeScored take) const {
+  if (!sample.repeats && sample.count >= size()) return walk(all(), Order::descending, take);
+  with_form(*this, [&](const auto& form) { form.sample(sample, random, take); });
+}
+
+void SortedSet::reserve(size_t count) {
+  if (packed() != nullptr && std::cmp_greater(count, context().settings.zset_max_listpack_entries)) {
+    form_ = indexed_copy(count);
+  }
+}
+
+void SortedSet::update(std::string_view member, Rescore rescore) {
+  if (packed() == nullptr || has_compact_room_for(member) || score(member)) {
+    with_form(*this, [&](auto& form) { form.update(member, rescore); });
+  } else if (const auto first_score = rescore(std::nullopt)) {
+    form_ = indexed_copy(size() + 1);
+    std::get<Indexed>(form_)->update(member, [&](std::optional<double>) { return first_score; });
+  }
+}
+
+bool SortedSet::set(std::string_view member, double score) {
+  bool added = false;
+  update(member, [&](std::optional<double> old_score) {
+    added = !old_score;
+    return score;
+  });
+  return added;
+}
+
+bool SortedSet::remove(std::string_view member) {
+  return with_form(*this, [&](auto& form) { return form.remove(member); });
+}
+
+void SortedSet::erase(Ranks ranks) {
+  with_form(*this, [&](auto& form) { form.erase(ranks); });
+}
+
+bool SortedSet::has_compact_room_for(std::string_view member) const {
+  const Settings& settings = context().settings;
+  return std::cmp_less(size(), settings.zset_max_listpack_entries) &&
+         std::cmp_less_equal(member.size(), settings.zset_max_listpack_value) &&
+         packed()->byte_size() + member.size() <= PackedList::safe_bytes;
+}
+
+SortedSet::Indexed SortedSet::indexed_copy(size_t capacity) const {
+  auto copy = make_on<IndexedScores>(context().heap, context().heap, context().seed);
+  copy->reserve(capacity);
+  for_each([&](std::string_view member, double score) {
+    copy->update(member, [&](std::optional<double>) { return score; });
+  });
+  return copy;
+}
+
+}  // namespace trawl
