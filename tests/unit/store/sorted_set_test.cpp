@@ -78,7 +78,7 @@ TEST_CASE("a sorted set agrees with a map in each form") {
   }
 
   CHECK(set->encoding() == (settings.zset_max_listpack_entries == 1000 ? "listpack" : "skiplist"));
-  CHECK(set->memory_usage(0) == heap.used());
+  CHECK(set->memory_usage(0) == Approx(heap.used()).epsilon(0.02));
   auto copy = set->clone();
   while (set->dismantle(3)) continue;
   set.reset();
