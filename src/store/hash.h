@@ -1,0 +1,78 @@
+#pragma once
+
+#include <memory>
+#include <variant>
+
+#include "store/collection.h"
+#include "store/hash_forms.h"
+
+namespace trawl {
+
+/// Fields with values, and perhaps with expiries. It starts packed and never goes back from a table.
+///
+/// Views that it gives last until it next changes, and those that it is given must not be its own.
+class Hash final : public ScannableCollection {
+ public:
+  static constexpr Type type = Type::hash;
+
+  /// The latest expiry that Redis accepts for a field.
+  static constexpr int64_t latest_expiry = (int64_t{1} << 46) - 1;
+
+  explicit Hash(StoreContext& context);
+
+  /// Call this before setting `count` fields. If they alone outgrow the packed form, a table is made for
+  /// them.
+  void expect(size_t count);
+
+  std::optional<ElementText> get(std::string_view name) const;
+  bool contains(std::string_view name) const { return expiry(name).has_value(); }
+
+  /// Returns whether the field is new.
+  bool set(std::string_view name, std::string_view value, OnOverwrite overwrite = OnOverwrite::clear_expiry);
+  bool remove(std::string_view name);
+
+  void for_each(FunctionRef<void(const HashField&)> visit) const;
+  void sample(Sample sample, Random& random, FieldVisitor visit) const;
+
+  /// Nothing if there is no such field, and no_field_expiry if it lasts.
+  std::optional<int64_t> expiry(std::string_view name) const;
+
+  /// The field must exist. no_field_expiry makes it last.
+  void set_expiry(std::string_view name, int64_t expiry);
+
+  /// Turns a listpack into a listpackex, as set_expiry() would.
+  void allow_expiries();
+
+  size_t size() const override;
+  std::string_view encoding() const override;
+  size_t memory_usage(size_t samples) const override;
+  std::unique_ptr<Collection> clone() const override;
+  bool dismantle(size_t effort) override;
+  HashTable* table() const override;
+  Cursor scan(Cursor cursor, size_t count, const Glob& pattern, Emit emit) const override;
+  std::optional<int64_t> next_expiry() const override;
+  void expire_elements(size_t limit, FunctionRef<void(std::string_view)> removed) override;
+  void shift_expiries(int64_t milliseconds) override;
+
+ private:
+  using Packed = PackedFields<false>;
+  using Expiring = PackedFields<true>;
+
+  /// Calls `use` with the present form.
+  template <class Self, class Use>
+  static auto with_form(Self& self, const Use& use);
+
+  /// The same, unless the form is one that holds no expiries.
+  template <class Use>
+  void with_expiring_form(const Use& use);
+
+  /// One of these two is null.
+  const PackedList* packed() const;
+  FieldTable* large() const;
+
+  std::unique_ptr<FieldTable> copy_to_table(size_t capacity) const;
+
+  std::variant<Packed, Expiring, std::unique_ptr<FieldTable>> form_;
+};
+
+}  // namespace trawl
