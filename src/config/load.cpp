@@ -13,7 +13,7 @@ namespace {
 /// A command line, taken apart.
 class CommandLine {
  public:
-  explicit CommandLine(std::span<const std::string> arguments) {
+  CommandLine(std::string source, std::span<const std::string> arguments) : source_(std::move(source)) {
     if (!arguments.empty() && !arguments.front().starts_with('-')) {
       file = arguments.front();
       arguments = arguments.subspan(1);
@@ -53,23 +53,25 @@ class CommandLine {
     if (name_end == std::string::npos || argument[name_end] == '=') return add_flag(argument);
 
     const auto words = split_words(argument);
-    if (!words) throw ConfigError("command line: unbalanced quotes after " + argument.substr(0, name_end));
+    if (!words) throw ConfigError(source_ + ": unbalanced quotes after " + argument.substr(0, name_end));
     for (const std::string& word : *words) starts_flag(word) ? add_flag(word) : add_value(word);
   }
 
   void add_flag(const std::string& word) {
     const size_t equals = word.find('=');
-    flags.push_back({"command line", word.substr(0, equals).substr(2), {}});
+    flags.push_back({source_, word.substr(0, equals).substr(2), {}});
     if (equals != std::string::npos) add_value(word.substr(equals + 1));
   }
 
   void add_value(const std::string& word) {
     if (flags.empty()) {
-      throw ConfigError("command line: expected a flag such as --port, and found " + quote(word) +
+      throw ConfigError(source_ + ": expected a flag such as --port, and found " + quote(word) +
                         "; see --help");
     }
     flags.back().values.push_back(word);
   }
+
+  std::string source_;
 };
 
 std::vector<std::string> names_of_presets(const Settings& defaults) {
@@ -90,8 +92,20 @@ std::string absolute_config_path(const std::string& path) {
 
 }  // namespace
 
+Settings load_defaults(const std::string& source, const std::string& flags) {
+  const auto words = split_words(flags);
+  if (!words) throw ConfigError(source + ": unbalanced quotes");
+  const CommandLine line(source, *words);
+  if (line.file || line.reads_input) throw ConfigError(source + ": it takes only flags, such as --port 7000");
+
+  Settings settings;
+  ConfigReader reader(settings);
+  for (const Directive& flag : line.flags) reader.apply(flag);
+  return settings;
+}
+
 Settings load_settings(const std::vector<std::string>& arguments, Settings defaults) {
-  const CommandLine command_line(arguments);
+  const CommandLine command_line("command line", arguments);
   Settings settings = std::move(defaults);
   settings.preset_names = names_of_presets(settings);
   settings.config_file = command_line.file ? absolute_config_path(*command_line.file) : "";

@@ -12,4 +12,8 @@ namespace trawl {
 /// such as `--port 7000`, each overriding the one before. A ConfigError says where the mistake is, and what.
 Settings load_settings(const std::vector<std::string>& arguments, Settings defaults = {});
 
+/// The built-in defaults, changed by a line of flags such as `--dir /data --save ""`. Messages call it
+/// `source`.
+Settings load_defaults(const std::string& source, const std::string& flags);
+
 }  // namespace trawl

@@ -98,6 +98,9 @@ struct Setting {
   std::string_view alias = {};
 
   bool is(Trait trait) const { return (traits & trait) != 0; }
+  bool has_effect() const {
+    return !std::holds_alternative<form::Inert>(form) && !std::holds_alternative<form::Unsupported>(form);
+  }
 
   /// Throws a ConfigError that gives the cause alone, and then has changed nothing.
   void assign(Settings& settings, std::string_view text) const;

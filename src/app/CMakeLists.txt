@@ -1,0 +1,20 @@
+if(NOT EXISTS ${PROJECT_SOURCE_DIR}/src/server/runtime.cpp)
+  return()
+endif()
+
+option(TRAWL_USE_MIMALLOC "Link the server with mimalloc. Sanitizers need it off" ON)
+
+find_package(CLI11 REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(trawl-server ${sources})
+trawl_compile_options(trawl-server)
+set_target_properties(trawl-server PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_include_directories(trawl-server PRIVATE ${PROJECT_SOURCE_DIR}/src)
+
+# Only the program replaces malloc. A host of the library keeps its own.
+if(TRAWL_USE_MIMALLOC)
+  find_library(MIMALLOC_LIBRARY mimalloc REQUIRED)
+  target_link_libraries(trawl-server PRIVATE ${MIMALLOC_LIBRARY})
+endif()
+target_link_libraries(trawl-server PRIVATE trawl spdlog::spdlog CLI11::CLI11 Threads::Threads)

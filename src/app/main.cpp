@@ -1,0 +1,82 @@
+#include <spdlog/logger.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdio>
+#include <cstdlib>
+#include <optional>
+#include <system_error>
+
+#include "app/log.h"
+#include "app/process.h"
+#include "app/supervisor.h"
+#include "app/usage.h"
+#include "base/version.h"
+#include "config/load.h"
+#include "server/runtime.h"
+
+namespace trawl {
+namespace {
+
+constexpr const char* default_daemon_pidfile = "/var/run/redis.pid";
+
+Settings read_settings(const std::vector<std::string>& arguments) {
+  const char* flags = std::getenv(defaults_variable);
+  return load_settings(arguments, flags != nullptr ? load_defaults(defaults_variable, flags) : Settings());
+}
+
+void prepare_process(const Settings& settings) {
+  if (chdir(settings.dir.c_str()) != 0) {
+    throw std::system_error(errno, std::generic_category(), "can't enter the folder " + settings.dir);
+  }
+  // A closed terminal, a closed pipe and a file at its size limit must not end the server.
+  for (const int signal : {SIGHUP, SIGPIPE, SIGXFSZ}) std::signal(signal, SIG_IGN);
+}
+
+void serve(Settings settings, const std::shared_ptr<spdlog::logger>& log) {
+  const Supervisor supervisor(settings.supervised, *log);
+  std::optional<Daemon> daemon;
+  if (settings.daemonize && !supervisor.is_present()) daemon.emplace();
+  fit_open_file_limit(settings, *log);
+
+  Runtime runtime(settings, log);
+  runtime.handle_signals();
+  log->info("Trawl {} is starting, and answers as Redis {}", trawl_version(), redis_version);
+  if (!settings.config_file.empty()) log->info("Configuration loaded from {}", settings.config_file);
+
+  // Only now, so that a second server that fails on the same port leaves the first one's file alone.
+  const PidFile pid_file(daemon && settings.pidfile.empty() ? default_daemon_pidfile : settings.pidfile,
+                         *log);
+  if (daemon) daemon->detach();
+  supervisor.report_ready();
+  runtime.run();
+}
+
+void run_program(const std::vector<std::string>& arguments) {
+  if (const auto text = requested_text(arguments)) {
+    std::fputs(text->c_str(), stdout);
+    return;
+  }
+  const Settings settings = read_settings(arguments);
+  prepare_process(settings);
+  const auto log = open_log(settings);
+  try {
+    serve(settings, log);
+  } catch (const std::exception& error) {
+    if (!settings.logfile.empty() || settings.syslog_enabled) log->error("{}", error.what());
+    throw;
+  }
+}
+
+}  // namespace
+}  // namespace trawl
+
+int main(int argc, char** argv) {
+  try {
+    trawl::run_program({argv + 1, argv + argc});
+    return EXIT_SUCCESS;
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "trawl-server: %s\n", error.what());
+    return EXIT_FAILURE;
+  }
+}
