@@ -1,0 +1,211 @@
+#include "store/stream/stream.h"
+
+#include <algorithm>
+
+#include "config/settings.h"
+
+namespace trawl {
+
+size_t Stream::memory_usage(size_t samples) const {
+  const size_t sampled = samples == 0 ? nodes_.size() : std::min(samples, nodes_.size());
+  size_t bytes = 0;
+  std::for_each_n(nodes_.begin(), sampled, [&](const StreamNode& node) {
+    bytes += tree_node_bytes<Nodes> + node.packed().memory_usage();
+  });
+  if (sampled > 0) bytes = bytes * nodes_.size() / sampled;
+  for (const auto& [name, group] : groups_)
+    bytes += tree_node_bytes<Groups> + name.size() + group.memory_usage();
+  return Heap::block_size(sizeof(Stream)) + bytes;
+}
+
+std::unique_ptr<Collection> Stream::clone() const {
+  auto copy = make_on<Stream>(context().heap, context());
+  for (const StreamNode& node : nodes_) copy->append_node(node.clone());
+  for (const auto& [name, group] : groups_) copy->add_group(name)->copy_from(group);
+  copy->history_ = history_;
+  return copy;
+}
+
+bool Stream::dismantle(size_t effort) {
+  for (; effort > 0 && !nodes_.empty(); --effort) nodes_.erase(nodes_.begin());
+  while (effort > 0 && !groups_.empty() && !groups_.begin()->second.dismantle(effort)) {
+    groups_.erase(groups_.begin());
+    if (effort > 0) --effort;
+  }
+  return !nodes_.empty() || !groups_.empty();
+}
+
+void Stream::set_history(const History& history) {
+  // Deleted entries must not stand in the way of the ids that are now free again.
+  if (!nodes_.empty()) writable(*nodes_.rbegin()).forget_after(history.last_id);
+  history_ = history;
+}
+
+StreamId Stream::newest_id() const {
+  StreamId newest;
+  walk_backwards({}, [&](const StreamEntry& entry) {
+    newest = entry.id();
+    return false;
+  });
+  return newest;
+}
+
+void Stream::walk_forwards(StreamRange range, Visit visit) const {
+  if (range.first > std::min(range.last, history_.last_id)) return;
+  const auto visit_in_range = [&](const StreamEntry& entry) {
+    return entry.id() < range.first || (entry.id() <= range.last && visit(entry));
+  };
+  auto node = node_for(range.first);
+  while (node != nodes_.end() && node->walk_forwards(visit_in_range)) ++node;
+}
+
+void Stream::walk_backwards(StreamRange range, Visit visit) const {
+  const auto visit_in_range = [&](const StreamEntry& entry) {
+    return entry.id() > range.last || (entry.id() >= range.first && visit(entry));
+  };
+  auto node = std::make_reverse_iterator(nodes_.upper_bound(range.last));
+  while (node != nodes_.rend() && node->walk_backwards(visit_in_range)) ++node;
+}
+
+std::optional<StreamEntry> Stream::find(StreamId id) const {
+  std::optional<StreamEntry> found;
+  walk_forwards({id, id}, [&](const StreamEntry& entry) {
+    found = entry;
+    return false;
+  });
+  return found;
+}
+
+std::optional<StreamId> Stream::next_id() const {
+  const auto now_ms = static_cast<uint64_t>(context().now_ms);
+  return now_ms > history_.last_id.ms ? StreamId{now_ms, 0} : history_.last_id.next();
+}
+
+void Stream::append(StreamId id, StreamFields fields) {
+  if (!nodes_.empty() && has_room(*nodes_.rbegin(), fields)) {
+    writable(*nodes_.rbegin()).append(id, fields);
+  } else {
+    nodes_.emplace_hint(nodes_.end(), context().heap, id, fields);
+  }
+  if (++size_ == 1) oldest_id_ = id;
+  history_.last_id = id;
+  ++history_.entries_added;
+}
+
+bool Stream::erase(StreamId id) {
+  if (nodes_.empty() || erase_in(node_for(id), {id, id}, 1) == 0) return false;
+  history_.max_deleted_id = std::max(history_.max_deleted_id, id);
+  if (id == oldest_id_) find_oldest_id();
+  return true;
+}
+
+size_t Stream::trim(const StreamTrim& rule) {
+  if (rule.min_id && *rule.min_id <= oldest_id_) return 0;
+  const StreamRange range{.last = rule.min_id ? *rule.min_id->previous() : StreamId::greatest()};
+  size_t removed = 0;
+  while (size_ > rule.max_size && nodes_.begin()->size() <= rule.limit - removed) {
+    const auto node = nodes_.begin();
+    const size_t excess = size_ - rule.max_size;
+    if (node->size() > excess || (rule.min_id && node->last_id() > range.last)) {
+      if (!rule.approximate) removed += erase_in(node, range, excess);
+      break;
+    }
+    removed += node->size();
+    size_ -= node->size();
+    nodes_.erase(node);
+  }
+  if (removed > 0) find_oldest_id();
+  return removed;
+}
+
+bool Stream::append_node(StreamNode node) {
+  if (node.base() <= history_.last_id) return false;
+  const StreamNode& added = *nodes_.insert(nodes_.end(), std::move(node));
+  size_ += added.size();
+  history_.last_id = added.last_id();
+  history_.entries_added += added.size();
+  if (nodes_.size() == 1) find_oldest_id();
+  return true;
+}
+
+ConsumerGroup* Stream::find_group(std::string_view name) {
+  return const_cast<ConsumerGroup*>(std::as_const(*this).find_group(name));
+}
+
+const ConsumerGroup* Stream::find_group(std::string_view name) const {
+  const auto found = groups_.find(name);
+  return found != groups_.end() ? &found->second : nullptr;
+}
+
+ConsumerGroup* Stream::add_group(std::string_view name) {
+  const auto [place, added] = groups_.try_emplace(HeapString(name, context().heap), context().heap);
+  return added ? &place->second : nullptr;
+}
+
+bool Stream::remove_group(std::string_view name) {
+  const auto found = groups_.find(name);
+  if (found == groups_.end()) return false;
+  groups_.erase(found);
+  return true;
+}
+
+void Stream::advance(ConsumerGroup& group, StreamId id) const {
+  if (group.entries_read && !has_gaps_from(group.last_id)) {
+    // A client can set the count to anything, so it is left to wrap.
+    group.entries_read = static_cast<int64_t>(static_cast<uint64_t>(*group.entries_read) + 1);
+  } else {
+    group.entries_read = entries_up_to(id);
+  }
+  group.last_id = id;
+}
+
+std::optional<int64_t> Stream::lag(const ConsumerGroup& group) const {
+  if (history_.entries_added == 0) return 0;
+  const bool counted = group.entries_read && !has_gaps_from(group.last_id);
+  const auto read = counted ? group.entries_read : entries_up_to(group.last_id);
+  if (!read) return std::nullopt;
+  return static_cast<int64_t>(history_.entries_added - *read);
+}
+
+std::optional<int64_t> Stream::entries_up_to(StreamId id) const {
+  if (history_.entries_added == 0) return 0;
+  if (id > history_.last_id) return std::nullopt;
+  if (id == history_.last_id || size_ == 0) return history_.entries_added;
+  if (id > oldest_id_ || has_gaps_from(oldest_id_)) return std::nullopt;
+  return history_.entries_added - size_ + (id == oldest_id_ ? 1 : 0);
+}
+
+Stream::Nodes::const_iterator Stream::node_for(StreamId id) const {
+  const auto after = nodes_.upper_bound(id);
+  return after == nodes_.begin() ? after : std::prev(after);
+}
+
+bool Stream::has_room(const StreamNode& node, StreamFields fields) const {
+  const auto max_bytes = static_cast<size_t>(context().settings.stream_node_max_bytes);
+  const auto max_entries = static_cast<size_t>(context().settings.stream_node_max_entries);
+  size_t bytes = node.packed().byte_size();
+  for (const std::string_view text : fields) bytes += text.size();
+  return bytes < PackedList::safe_bytes && (max_bytes == 0 || bytes < max_bytes) &&
+         (max_entries == 0 || node.size() + node.deleted_count() < max_entries);
+}
+
+size_t Stream::erase_in(Nodes::const_iterator node, StreamRange range, size_t limit) {
+  const size_t erased = writable(*node).erase(range, limit);
+  size_ -= erased;
+  if (node->size() == 0) nodes_.erase(node);
+  return erased;
+}
+
+void Stream::find_oldest_id() {
+  oldest_id_ = StreamId::least();
+  walk_forwards({}, [&](const StreamEntry& entry) {
+    oldest_id_ = entry.id();
+    return false;
+  });
+}
+
+bool Stream::has_gaps_from(StreamId id) const {
+  return size_ > 0 && history_.max_deleted_id != StreamId::least() && history_.max_deleted_id >= id;
+}
+
+}  // namespace trawl

@@ -1,0 +1,124 @@
+#pragma once
+
+#include "store/collection.h"
+#include "store/stream/consumer_group.h"
+#include "store/stream/stream_node.h"
+
+namespace trawl {
+
+/// Which of a stream's oldest entries to remove.
+struct StreamTrim {
+  /// Entries go while there are more than `max_size` and their ids are below `min_id`, if there is one.
+  size_t max_size = 0;
+  std::optional<StreamId> min_id;
+
+  /// Whole nodes only, which is much cheaper.
+  bool approximate = false;
+
+  /// Stop before the node that would take the count past this.
+  size_t limit = SIZE_MAX;
+};
+
+/// Entries in the order of their ids, in nodes bounded by stream-node-max-bytes and stream-node-max-entries,
+/// with the groups that read them. Unlike other collections it may stay in the keyspace while empty.
+class Stream final : public Collection {
+ public:
+  static constexpr Type type = Type::stream;
+
+  /// The most bytes that an entry's names and values may have in all.
+  static constexpr size_t largest_entry = PackedList::safe_bytes;
+
+  /// What the stream remembers beyond its live entries.
+  struct History {
+    StreamId last_id;
+    StreamId max_deleted_id;  // By erase(). Trimming does not count.
+    uint64_t entries_added = 0;
+  };
+
+  struct NodeOrder {
+    using is_transparent = void;
+    static StreamId key(StreamId id) { return id; }
+    static StreamId key(const StreamNode& node) { return node.base(); }
+    bool operator()(const auto& left, const auto& right) const { return key(left) < key(right); }
+  };
+
+  using Nodes = std::set<StreamNode, NodeOrder, HeapAllocator<StreamNode>>;
+  using Groups = HeapMap<HeapString, ConsumerGroup>;
+
+  /// Returns whether to go on.
+  using Visit = FunctionRef<bool(const StreamEntry&)>;
+
+  explicit Stream(StoreContext& context) : Collection(context), nodes_(context.heap), groups_(context.heap) {}
+
+  size_t size() const override { return size_; }
+  std::string_view encoding() const override { return "stream"; }
+  size_t memory_usage(size_t samples) const override;
+  std::unique_ptr<Collection> clone() const override;
+  bool dismantle(size_t effort) override;
+
+  const History& history() const { return history_; }
+
+  /// Its last_id must not be below newest_id().
+  void set_history(const History& history);
+
+  /// Of the live entries. Both are 0-0 if there are none.
+  StreamId oldest_id() const { return oldest_id_; }
+  StreamId newest_id() const;
+
+  void walk_forwards(StreamRange range, Visit visit) const;
+  void walk_backwards(StreamRange range, Visit visit) const;
+  std::optional<StreamEntry> find(StreamId id) const;
+
+  /// The id for an entry added now. There is none once the greatest has been used.
+  std::optional<StreamId> next_id() const;
+
+  /// `id` must be above history().last_id.
+  void append(StreamId id, StreamFields fields);
+
+  bool erase(StreamId id);
+
+  /// Returns the number removed.
+  size_t trim(const StreamTrim& rule);
+
+  const Nodes& nodes() const { return nodes_; }
+
+  /// For loading, before set_history(). Refuses a node unless it follows history().last_id, which it raises.
+  bool append_node(StreamNode node);
+
+  const Groups& groups() const { return groups_; }
+  ConsumerGroup* find_group(std::string_view name);
+  const ConsumerGroup* find_group(std::string_view name) const;
+
+  /// Null if there is already one of that name.
+  ConsumerGroup* add_group(std::string_view name);
+  bool remove_group(std::string_view name);
+
+  /// Moves a group on to the entry that follows its last_id.
+  void advance(ConsumerGroup& group, StreamId id) const;
+
+  /// How many entries a group has yet to read, unless deletions have made that unknown.
+  std::optional<int64_t> lag(const ConsumerGroup& group) const;
+
+  /// How many entries had ever been added when `id` was the last, where that can be told without counting.
+  std::optional<int64_t> entries_up_to(StreamId id) const;
+
+ private:
+  /// The one node that can hold an id, or the first if the id is below them all.
+  Nodes::const_iterator node_for(StreamId id) const;
+
+  /// A node's place in the set depends on its base alone, which never changes.
+  static StreamNode& writable(const StreamNode& node) { return const_cast<StreamNode&>(node); }
+
+  bool has_room(const StreamNode& node, StreamFields fields) const;
+  size_t erase_in(Nodes::const_iterator node, StreamRange range, size_t limit);
+  void find_oldest_id();
+  bool has_gaps_from(StreamId id) const;
+
+  Nodes nodes_;
+  Groups groups_;
+  History history_;
+  StreamId oldest_id_;
+  size_t size_ = 0;
+};
+
+}  // namespace trawl
