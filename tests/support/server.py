@@ -30,6 +30,14 @@ def server_binary() -> Path:
     return _find_binary("TRAWL_SERVER", str(ROOT / "build/release/trawl-server"))
 
 
+def built_program(name: str) -> Path:
+    """A program that CMake builds for the tests. It lies beside the server, unless TRAWL_BUILD names a directory."""
+    program = Path(os.environ.get("TRAWL_BUILD") or server_binary().parent).absolute() / name
+    if not program.is_file():
+        raise FileNotFoundError(f"{program} is not there: build it, or set TRAWL_BUILD")
+    return program
+
+
 def reference_binary() -> Path:
     """The real Redis to compare with."""
     return _find_binary("TRAWL_REFERENCE", "redis-server")

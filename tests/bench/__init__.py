@@ -1,0 +1,1 @@
+"""Runs Trawl and its peers side by side. See README.md."""
