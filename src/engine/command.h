@@ -112,6 +112,9 @@ struct Command {
   /// For a command whose keys, or their use, `keys` cannot describe exactly: SORT, MIGRATE, SET, BITFIELD.
   void (*find_keys)(Arguments, KeyVisitor) = nullptr;
 
+  /// For a command whose flags depend on what it will run: EXEC, EVAL, FCALL. It must not fail.
+  uint32_t (*find_flags)(const Call&) = nullptr;
+
   // The table fills in the rest.
   Group group = Group::server;
   uint16_t id = 0;

@@ -1,0 +1,1 @@
+trawl_layer(commands USES engine)

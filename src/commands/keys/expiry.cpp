@@ -1,0 +1,125 @@
+#include <fmt/core.h>
+
+#include "base/numbers.h"
+#include "commands/families.h"
+#include "engine/call.h"
+
+namespace trawl {
+namespace {
+
+constexpr int64_t in_seconds = 1000;
+constexpr int64_t in_milliseconds = 1;
+
+/// The options of EXPIRE.
+class KeyExpiryCondition {
+ public:
+  explicit KeyExpiryCondition(ArgumentReader& args) {
+    while (!args.done()) {
+      if (args.take("nx")) {
+        nx_ = true;
+      } else if (args.take("xx")) {
+        xx_ = true;
+      } else if (args.take("gt")) {
+        gt_ = true;
+      } else if (args.take("lt")) {
+        lt_ = true;
+      } else {
+        fail(fmt::format("ERR Unsupported option {}", args.peek().substr(0, args.peek().find('\0'))));
+      }
+    }
+    if (nx_ && (xx_ || gt_ || lt_))
+      fail("ERR NX and XX, GT or LT options at the same time are not compatible");
+    if (gt_ && lt_) fail("ERR GT and LT options at the same time are not compatible");
+  }
+
+  /// A key without an expiry counts as expiring last.
+  bool allows(int64_t current, int64_t wanted) const {
+    if (current == no_expiry) return !xx_ && !gt_;
+    return !nx_ && (!gt_ || wanted > current) && (!lt_ || wanted < current);
+  }
+
+ private:
+  bool nx_ = false;
+  bool xx_ = false;
+  bool gt_ = false;
+  bool lt_ = false;
+};
+
+template <int64_t unit_ms, bool relative>
+void expire_key(Call& call) {
+  const auto key = call.args.text();
+  const auto amount = call.args.text();
+  const KeyExpiryCondition condition(call.args);
+  const auto units = parse_integer(amount);
+  if (!units) fail(errors::not_integer);
+  int64_t when = 0;
+  if (__builtin_mul_overflow(*units, unit_ms, &when) ||
+      __builtin_add_overflow(when, relative ? call.now_ms() : 0, &when)) {
+    fail(fmt::format("ERR invalid expire time in '{}' command", call.command.name));
+  }
+
+  const Entry* entry = call.db.find(key);
+  if (entry == nullptr || !condition.allows(entry->expiry(), when)) return call.reply.integer(0);
+  if (call.db.store().is_past(when)) {
+    call.db.erase(key);
+    call.db.changed(key, EventClass::generic, "del");
+    call.replay_as({"DEL", key});
+  } else {
+    when = std::max<int64_t>(when, 0);
+    call.db.set_expiry(key, when);
+    call.db.changed(key, EventClass::generic, "expire");
+    call.replay_as({"PEXPIREAT", key, NumberText(when)});
+  }
+  call.reply.integer(1);
+}
+
+template <int64_t unit_ms, bool relative>
+void key_expiry(Call& call) {
+  const Entry* entry = call.db.inspect(call.args.text());
+  if (entry == nullptr) return call.reply.integer(-2);
+  if (!entry->has_expiry()) return call.reply.integer(-1);
+  const uint64_t time = std::max<int64_t>(entry->expiry() - (relative ? call.now_ms() : 0), 0);
+  call.reply.integer((time + unit_ms / 2) / unit_ms);
+}
+
+void persist(Call& call) {
+  const auto key = call.args.text();
+  const Entry* entry = call.db.find(key);
+  if (entry == nullptr || !entry->has_expiry()) return call.reply.integer(0);
+  call.db.set_expiry(key, no_expiry);
+  call.db.changed(key, EventClass::generic, "persist");
+  call.reply.integer(1);
+}
+
+}  // namespace
+
+void add_expiry_commands(CommandTable& table) {
+  using namespace flag;
+  constexpr KeySpec updated = first_key(key_use::updates);
+  constexpr KeySpec asked = first_key(key_use::reads);
+  // clang-format off
+  table.add(Group::generic, {
+    {.name = "expire", .run = expire_key<in_seconds, true>, .arity = -3, .flags = write | fast, .keys = {updated},
+     .syntax = "key seconds [NX | XX | GT | LT]", .summary = "Have a key go after some seconds."},
+    {.name = "pexpire", .run = expire_key<in_milliseconds, true>, .arity = -3, .flags = write | fast, .keys = {updated},
+     .syntax = "key milliseconds [NX | XX | GT | LT]", .summary = "Have a key go after some milliseconds."},
+    {.name = "expireat", .run = expire_key<in_seconds, false>, .arity = -3, .flags = write | fast, .keys = {updated},
+     .syntax = "key unix-time-seconds [NX | XX | GT | LT]", .summary = "Have a key go at a given second."},
+    {.name = "pexpireat", .run = expire_key<in_milliseconds, false>, .arity = -3, .flags = write | fast,
+     .keys = {updated},
+     .syntax = "key unix-time-milliseconds [NX | XX | GT | LT]", .summary = "Have a key go at a given millisecond."},
+    {.name = "ttl", .run = key_expiry<in_seconds, true>, .arity = 2, .flags = readonly | fast, .keys = {asked},
+     .syntax = "key", .summary = "Give the seconds that a key has left."},
+    {.name = "pttl", .run = key_expiry<in_milliseconds, true>, .arity = 2, .flags = readonly | fast, .keys = {asked},
+     .syntax = "key", .summary = "Give the milliseconds that a key has left."},
+    {.name = "expiretime", .run = key_expiry<in_seconds, false>, .arity = 2, .flags = readonly | fast, .keys = {asked},
+     .syntax = "key", .summary = "Give the second at which a key goes."},
+    {.name = "pexpiretime", .run = key_expiry<in_milliseconds, false>, .arity = 2, .flags = readonly | fast,
+     .keys = {asked}, .syntax = "key", .summary = "Give the millisecond at which a key goes."},
+    {.name = "persist", .run = persist, .arity = 2, .flags = write | fast, .keys = {updated},
+     .syntax = "key", .summary = "Take away a key's expiry."},
+  });
+  // clang-format on
+}
+
+}  // namespace trawl

@@ -1,0 +1,147 @@
+#include "engine/blocking.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/info.h"
+
+namespace trawl {
+
+void Blocking::block(Call& call, Wait wait) {
+  Client& client = call.client;
+  if (!waiters_.contains(&client)) {
+    SavedArguments request(wait.retry_as.empty() ? call.args.all() : wait.retry_as);
+    Waiter& waiter = waiters_
+                         .emplace(&client, Waiter{&call.command, std::move(request), wait.type,
+                                                  wait.wake_when_gone, std::move(wait.on_timeout)})
+                         .first->second;
+    for (const std::string_view key : wait.keys) {
+      const auto queue = queues_.try_emplace(KeyName(call.db.index(), key)).first;
+      std::list<Client*>& clients = queue->second.clients;
+      if (clients.empty() || clients.back() != &client) {
+        waiter.places.push_back({queue, clients.insert(clients.end(), &client)});
+        queue->second.waking_when_gone += wait.wake_when_gone ? 1 : 0;
+      }
+    }
+    if (wait.timeout_ms > 0) {
+      const int64_t deadline_ms = call.now_ms() + wait.timeout_ms;
+      waiter.deadline = deadlines_.emplace(deadline_ms, &client);
+      if (const Delay delay = engine().delay_until(deadline_ms)) engine().wake_within(*delay);
+    }
+    engine().subscribe(id, Hook::key_events, !queues_.empty());
+  }
+  client.blocked = true;
+}
+
+bool Blocking::unblock(Client& client, std::optional<std::string_view> error) {
+  const auto found = waiters_.find(&client);
+  if (found == waiters_.end()) return false;
+  const Waiter& waiter = found->second;
+  if (error) {
+    ++engine().stats().of(*waiter.command).failed;
+    engine().stats().count_error(*error);
+  }
+  answer(client, [&](Reply& reply) {
+    if (error) return reply.error(*error);
+    waiter.on_timeout ? waiter.on_timeout(reply) : reply.null_array();
+  });
+  return true;
+}
+
+void Blocking::answer(Client& client, FunctionRef<void(Reply&)> write) {
+  engine().stats().of(*waiters_.at(&client).command).count(0, engine().settings().latency_tracking);
+  ++engine().stats().commands;
+  if (client.replies == Client::Replies::on) write(client.reply);
+  remove(client);
+  client.resume();
+}
+
+void Blocking::time_out() {
+  while (!deadlines_.empty() && deadlines_.begin()->first <= engine().clock().passed_ms()) {
+    unblock(*deadlines_.begin()->second);
+  }
+}
+
+void Blocking::key_event(const KeyEvent& event) {
+  if (event.event_class == EventClass::key_miss) return;
+  const auto queue = queues_.find(KeyView(event.db.index(), event.key));
+  if (queue != queues_.end()) mark_ready(queue);
+}
+
+void Blocking::database_replaced(Database& db, const Database* /*incoming*/) {
+  for_each_in_database(queues_, db.index(), [this](auto queue) { mark_ready(queue); });
+}
+
+void Blocking::settle() {
+  for (; !ready_.empty(); ready_.pop_front()) serve(ready_.front());
+  engine().subscribe(id, Hook::settle, false);
+}
+
+Delay Blocking::maintain() {
+  time_out();
+  return deadlines_.empty() ? std::nullopt : engine().delay_until(deadlines_.begin()->first);
+}
+
+void Blocking::describe(Info& info) {
+  const auto wakes_when_gone = [](const auto& queue) { return queue.second.waking_when_gone > 0; };
+  info.set("clients", "clients_in_timeout_table", deadlines_.size());
+  info.set("clients", "total_blocking_keys", queues_.size());
+  info.set("clients", "total_blocking_keys_on_nokey",
+           std::count_if(queues_.begin(), queues_.end(), wakes_when_gone));
+}
+
+void Blocking::mark_ready(KeyIndex<Queue>::iterator queue) {
+  if (std::exchange(queue->second.ready, true)) return;
+  ready_.push_back(queue->first);
+  engine().subscribe(id, Hook::settle);
+}
+
+void Blocking::serve(const KeyName& name) {
+  const auto queue = queues_.find(name);
+  if (queue == queues_.end()) return;
+  queue->second.ready = false;
+  Database& db = engine().store().database(name.first);
+  // Serving a client removes its own place alone, and the queue only with its last place.
+  auto turn = queue->second.clients.begin();
+  for (size_t left = queue->second.clients.size(); left > 0; --left) {
+    Client& client = **turn++;
+    const Waiter& waiter = waiters_.at(&client);
+    const Entry* entry = db.peek(name.second);
+    if (!client.is_closing() &&
+        (waiter.wake_when_gone || (entry != nullptr && entry->type() == waiter.type))) {
+      retry(client);
+    } else if (entry == nullptr && queue->second.waking_when_gone == 0) {
+      return;
+    }
+  }
+}
+
+void Blocking::retry(Client& client) {
+  Waiter& waiter = waiters_.at(&client);
+  // The client may be closed while its command runs, which removes the waiter.
+  SavedArguments request = std::move(waiter.request);
+  client.blocked = false;
+  engine().execute(client, waiter.command, request.view(), Origin::retry);
+  if (client.blocked) {
+    waiter.request = std::move(request);
+  } else {
+    remove(client);
+    client.resume();
+  }
+}
+
+void Blocking::remove(Client& client) {
+  const auto removed = waiters_.extract(&client);
+  if (!removed) return;
+  for (const Place& place : removed.mapped().places) {
+    place.queue->second.clients.erase(place.turn);
+    place.queue->second.waking_when_gone -= removed.mapped().wake_when_gone ? 1 : 0;
+    if (place.queue->second.clients.empty()) queues_.erase(place.queue);
+  }
+  if (removed.mapped().deadline) deadlines_.erase(*removed.mapped().deadline);
+  client.blocked = false;
+  client.active_ms = engine().clock().system_ms();
+  engine().subscribe(id, Hook::key_events, !queues_.empty());
+}
+
+}  // namespace trawl

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <list>
+#include <map>
+#include <unordered_map>
+#include <vector>
+
+#include "engine/call.h"
+#include "engine/key_index.h"
+
+namespace trawl {
+
+/// The clients that wait inside a command. When a key is ready, each that waits for it runs its command
+/// again, in order of arrival. Nothing is taken for a client in advance, so one that has left has lost
+/// nothing.
+class Blocking final : public Feature {
+ public:
+  static constexpr FeatureId id = FeatureId::blocking;
+  using Feature::Feature;
+
+  void block(Call& call, Wait wait);
+
+  /// Ends a wait as its timeout would, or with an error. Returns whether the client was blocked.
+  bool unblock(Client& client, std::optional<std::string_view> error = std::nullopt);
+
+  /// Ends a wait that has no keys, such as WAIT's, with this reply.
+  void answer(Client& client, FunctionRef<void(Reply&)> write);
+
+  /// Ends the waits whose deadline has passed.
+  void time_out();
+
+  void key_event(const KeyEvent& event) override;
+  void database_replaced(Database& db, const Database* incoming) override;
+  void settle() override;
+  void client_reset(Client& client) override { remove(client); }
+  Delay maintain() override;
+  void describe(Info& info) override;
+
+ private:
+  struct Queue {
+    std::list<Client*> clients;
+    size_t waking_when_gone = 0;
+    bool ready = false;
+  };
+
+  struct Place {
+    KeyIndex<Queue>::iterator queue;
+    std::list<Client*>::iterator turn;
+  };
+
+  struct Waiter {
+    const Command* command;
+    SavedArguments request;
+    Type type;
+    bool wake_when_gone;
+    std::function<void(Reply&)> on_timeout;
+    std::vector<Place> places{};
+    std::optional<std::multimap<int64_t, Client*>::iterator> deadline{};
+  };
+
+  void mark_ready(KeyIndex<Queue>::iterator queue);
+  void serve(const KeyName& name);
+  void retry(Client& client);
+  void remove(Client& client);
+
+  std::unordered_map<Client*, Waiter> waiters_;
+  KeyIndex<Queue> queues_;
+  std::multimap<int64_t, Client*> deadlines_;
+  std::list<KeyName> ready_;
+};
+
+}  // namespace trawl

@@ -1,0 +1,56 @@
+#include "engine/call.h"
+
+#include <cmath>
+
+#include "base/numbers.h"
+#include "engine/blocking.h"
+
+namespace trawl {
+namespace {
+
+constexpr std::string_view timeout_out_of_range = "ERR timeout is out of range";
+
+int64_t checked_timeout(int64_t milliseconds, int64_t now_ms) {
+  if (milliseconds < 0) fail("ERR timeout is negative");
+  if (milliseconds > INT64_MAX - now_ms) fail(timeout_out_of_range);
+  return milliseconds;
+}
+
+}  // namespace
+
+void Call::block(Wait wait) {
+  engine.feature<Blocking>().block(*this, std::move(wait));
+  blocked_ = true;
+}
+
+int64_t Call::timeout_in_seconds() {
+  const auto seconds = parse_long_double(args.text());
+  if (!seconds) fail("ERR timeout is not a float or out of range");
+  const long double milliseconds = std::ceil(*seconds * 1000);
+  if (milliseconds > INT64_MAX) fail(timeout_out_of_range);
+  return checked_timeout(milliseconds < 0 ? -1 : static_cast<int64_t>(milliseconds), now_ms());
+}
+
+int64_t Call::timeout_in_milliseconds() {
+  return checked_timeout(args.integer("ERR timeout is not an integer or out of range"), now_ms());
+}
+
+void Call::fail_arity() const { fail(wrong_arity_error(command)); }
+
+void Call::reply_error(std::string_view text) {
+  reply.error(text);
+  engine.stats().count_error(text);
+  failed_ = true;
+}
+
+void Call::check_large_reply() const {
+  const auto size = static_cast<int64_t>(reply.mark() - reply_start_);
+  const int64_t limit = client.output_limit().hard_bytes;
+  if (limit > 0 && size > limit) fail("ERR reply exceeds client-output-buffer-limit");
+  constexpr int64_t least_limit = int64_t{512} << 20;
+  if (size > std::max(settings().proto_max_bulk_len, least_limit)) {
+    fail("ERR reply exceeds maximum allowed size (proto-max-bulk-len)");
+  }
+}
+
+}  // namespace trawl

@@ -1,0 +1,127 @@
+#pragma once
+
+#include <functional>
+#include <initializer_list>
+#include <optional>
+
+#include "engine/argument_reader.h"
+#include "engine/command.h"
+#include "engine/engine.h"
+#include "store/database.h"
+
+namespace trawl {
+
+/// What a blocked command waits for.
+struct Wait {
+  /// The command runs again, in its turn, when one of these holds a value of `type`.
+  Arguments keys{};
+  Type type = Type::list;
+
+  /// Zero means no limit.
+  int64_t timeout_ms = 0;
+
+  /// Also run again when a key goes or changes its type.
+  bool wake_when_gone = false;
+
+  /// The request to run again, if not the same one: XREAD with `$` resolved.
+  Arguments retry_as{};
+
+  /// Without it, the answer is a null array.
+  std::function<void(Reply&)> on_timeout{};
+};
+
+/// One run of one command: all that a handler sees. A handler that calls fail() loses what it has replied.
+class Call {
+ public:
+  Call(Client& from, const Command& declaration, Arguments arguments, Origin source)
+      : args(arguments, declaration.container != nullptr ? 2 : 1),
+        db(*from.db),
+        reply(from.reply),
+        client(from),
+        engine(*from.engine),
+        command(declaration),
+        origin(source),
+        reply_start_(from.reply.mark()) {}
+  Call(const Call&) = delete;
+  Call& operator=(const Call&) = delete;
+
+  /// Starts after the name of the command or subcommand.
+  ArgumentReader args;
+  Database& db;
+  Reply& reply;
+  Client& client;
+  Engine& engine;
+  const Command& command;
+  const Origin origin;
+
+  /// The command's flags for this request, which are what a feature admits it by.
+  uint32_t flags() const { return command.find_flags != nullptr ? command.find_flags(*this) : command.flags; }
+
+  const Settings& settings() const { return engine.settings(); }
+  int64_t now_ms() const { return engine.store().now_ms(); }
+  Random& random() const { return engine.random(); }
+
+  /// A command that changed something is replayed as it came, unless it calls one of these.
+  /// Each call adds one command.
+  void replay_as(Arguments request) {
+    replay_nothing();
+    engine.add_effect(db, request);
+  }
+  void replay_as(std::initializer_list<std::string_view> request) { replay_as(Arguments(request)); }
+  void replay_nothing() { replays_itself_ = false; }
+
+  /// For PUBLISH, which replicas repeat but no log keeps.
+  void replay_on_replicas() { engine.add_effect(db, args.all(), effect_target::replicas); }
+
+  /// Whether anything takes replays now. Building a long one can be skipped if not.
+  bool is_replayed() const { return engine.has(Hook::effects); }
+
+  /// False inside a transaction or a script, where a blocking command answers at once.
+  bool may_block() const {
+    return client.link != nullptr && (origin == Origin::client || origin == Origin::retry);
+  }
+
+  /// Instead of a reply. A command that runs again and blocks again keeps its turn and its deadline.
+  void block(Wait wait);
+
+  /// Reads a blocking command's timeout, and gives it in milliseconds.
+  int64_t timeout_in_seconds();
+  int64_t timeout_in_milliseconds();
+
+  /// Fails with Redis's text for this command.
+  [[noreturn]] void fail_arity() const;
+
+  /// Writes and counts an error without unwinding: one inside an array, or a script's result.
+  void reply_error(std::string_view text);
+
+  /// A loop whose output the data does not bound calls this, which fails when the reply has grown too large.
+  void limit_reply() const {
+    if (reply.mark() - reply_start_ > small_reply) check_large_reply();
+  }
+
+  /// Keeps the argument at this index of args.all() out of SLOWLOG and MONITOR.
+  void hide(size_t index) { hidden_ |= hidden_bit(index); }
+  bool is_hidden(size_t index) const { return (hidden_ & hidden_bit(index)) != 0; }
+
+  // For features, once the handler has run.
+  bool failed() const { return failed_; }
+  bool blocked() const { return blocked_; }
+  int64_t duration_us() const { return duration_us_; }
+
+ private:
+  friend Engine;
+
+  static constexpr size_t small_reply = 64 * 1024;
+  static uint64_t hidden_bit(size_t index) { return uint64_t{1} << std::min<size_t>(index, 63); }
+
+  void check_large_reply() const;
+
+  Reply::Mark reply_start_;
+  uint64_t hidden_ = 0;
+  int64_t duration_us_ = 0;
+  bool replays_itself_ = true;
+  bool failed_ = false;
+  bool blocked_ = false;
+};
+
+}  // namespace trawl

@@ -1,0 +1,77 @@
+#include "engine/client.h"
+
+#include <utility>
+
+#include "engine/engine.h"
+
+namespace trawl {
+
+Client::Client(Engine& home, Kind client_kind, Link* client_link, Peer client_peer)
+    : engine(&home),
+      db(&home.store().database(0)),
+      link(client_link),
+      kind(client_kind),
+      id(link != nullptr ? home.host().next_client_id() : 0),
+      peer(std::move(client_peer)),
+      created_ms(system_time_us() / 1000),
+      active_ms(created_ms) {
+  if (link != nullptr) home.add_client(*this);
+}
+
+Client::~Client() { leave(); }
+
+void Client::deliver(FunctionRef<void(Reply&)> write) {
+  if (is_closing()) return;
+  if (running) {
+    if (!deferred_) deferred_ = std::make_unique<Reply>(reply.protocol());
+    write(*deferred_);
+  } else {
+    write(reply);
+    wake();
+  }
+}
+
+void Client::resume() {
+  held = false;
+  wake();
+}
+
+void Client::close() {
+  closing_ = Closing::now;
+  if (!running) leave();
+  wake();
+}
+
+void Client::close_after_reply() {
+  if (!is_closing()) closing_ = Closing::after_reply;
+  wake();
+}
+
+void Client::move_to(Engine& target) {
+  if (&target == engine) return;
+  Database& first = target.store().database(std::min(db->index(), target.store().database_count() - 1));
+  User* const kept_user = user;
+  const bool was_authenticated = authenticated;
+  leave();
+  engine = &target;
+  db = &first;
+  target.add_client(*this);
+  user = kept_user;
+  authenticated = was_authenticated;
+}
+
+void Client::leave() {
+  if (joined_) engine->remove_client(*this);
+}
+
+const OutputLimit& Client::output_limit() const {
+  const OutputLimits& limits = engine->host().main_engine().settings().client_output_buffer_limit;
+  if (is_replica) return limits.replica;
+  return is_subscribed() ? limits.pubsub : limits.normal;
+}
+
+void Client::wake() const {
+  if (link != nullptr) link->wake();
+}
+
+}  // namespace trawl

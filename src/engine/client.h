@@ -1,0 +1,168 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "base/function_ref.h"
+#include "config/settings.h"
+#include "resp/reply.h"
+
+namespace trawl {
+
+class Database;
+class Engine;
+class User;
+struct Command;
+
+/// Who is at the other end of a connection.
+struct Peer {
+  /// As CLIENT LIST gives them: "127.0.0.1:50000", "[::1]:50000" or "/path/to/socket:0".
+  std::string address;
+  std::string local_address;
+  int descriptor = -1;
+  bool is_unix = false;
+
+  /// Loopback or a Unix socket.
+  bool is_local = true;
+};
+
+struct BufferSizes {
+  size_t input = 0;
+  size_t input_capacity = 0;
+  size_t output = 0;
+  size_t output_capacity = 0;
+};
+
+/// What a client needs from its connection.
+class Link {
+ public:
+  /// Has the connection look at the client soon, never at once: it may have output, or be closing or free to
+  /// go on.
+  virtual void wake() = 0;
+  virtual BufferSizes buffers() const = 0;
+
+ protected:
+  ~Link() = default;
+};
+
+/// The commands between MULTI and EXEC.
+struct Transaction {
+  struct Queued {
+    const Command* command;
+    SavedArguments arguments;
+  };
+
+  std::vector<Queued> queue;
+  size_t memory = 0;
+
+  /// The flags that some queued command has, and those that some lacks.
+  uint32_t flags = 0;
+  uint32_t lacking_flags = 0;
+
+  /// A command was refused, so EXEC will be too.
+  bool spoiled = false;
+};
+
+/// A connection's state. What only one feature needs lives in that feature, keyed by the client.
+class Client {
+ public:
+  enum class Kind : uint8_t {
+    connection,
+    script,  // Runs a script's commands for `caller`.
+    replay,  // Runs commands that are already decided: a log's, or a primary's. No feature may refuse them.
+  };
+  enum class Replies : uint8_t { on, off, skip_next, skip_this };
+
+  /// A client with a link is listed by the engine until it closes.
+  Client(Engine& home, Kind client_kind, Link* client_link = nullptr, Peer client_peer = {});
+  Client(const Client&) = delete;
+  Client& operator=(const Client&) = delete;
+  ~Client();
+
+  /// Sends what the client did not ask for just now. It waits for the end of the client's own running
+  /// command.
+  void deliver(FunctionRef<void(Reply&)> write);
+
+  /// After Verdict::hold, has the connection offer the command again.
+  void resume();
+
+  /// The client leaves the engine, at once unless it is running a command. Unsent replies are dropped.
+  void close();
+
+  /// No further command runs, and the connection closes when the replies so far are sent.
+  void close_after_reply();
+
+  /// Starts afresh in another engine, with the same name, user and protocol.
+  void move_to(Engine& target);
+
+  /// For features, which have no other way to learn that the client is no longer there.
+  void leave();
+
+  bool is_closing() const { return closing_ != Closing::no; }
+  bool is_closed() const { return closing_ == Closing::now; }
+  bool may_run() const { return !is_closing() && !blocked && !held; }
+  bool is_allowed(Permission permission) const {
+    return permission == Permission::yes || (permission == Permission::local && peer.is_local);
+  }
+  bool is_subscribed() const { return channels + patterns + shard_channels > 0; }
+  const OutputLimit& output_limit() const;
+
+  /// The client whose request is being served: a script's caller, or this one.
+  Client& principal() { return caller != nullptr ? *caller : *this; }
+
+  Engine* engine;
+  Database* db;
+  Reply reply;
+  std::unique_ptr<Transaction> transaction;
+  const Command* last_command = nullptr;
+  Link* const link;
+  Client* caller = nullptr;
+  const Kind kind;
+  Replies replies = Replies::on;
+  bool running = false;
+  bool blocked = false;
+  bool held = false;
+  bool no_touch = false;
+  bool no_evict = false;
+
+  /// The access feature sets these when the client joins. A null user may do anything.
+  bool authenticated = true;
+  User* user = nullptr;
+
+  const uint64_t id;
+  const Peer peer;
+  std::string name;
+  std::string library_name;
+  std::string library_version;
+
+  /// By the system's clock.
+  int64_t created_ms;
+  int64_t active_ms;
+
+  // Features keep these up to date for CLIENT LIST, timeouts and output limits.
+  uint32_t channels = 0;
+  uint32_t patterns = 0;
+  uint32_t shard_channels = 0;
+  uint32_t watched_keys = 0;
+  bool watch_broken = false;
+  bool is_monitor = false;
+  bool is_replica = false;
+  bool reads_from_replica = false;
+  bool tracking = false;
+  bool tracking_broadcast = false;
+  bool tracking_redirect_broken = false;
+  uint64_t tracking_redirect = 0;
+
+ private:
+  friend Engine;
+  enum class Closing : uint8_t { no, after_reply, now };
+
+  void wake() const;
+
+  Closing closing_ = Closing::no;
+  bool joined_ = false;
+  std::unique_ptr<Reply> deferred_;
+};
+
+}  // namespace trawl

@@ -1,0 +1,218 @@
+// The part of Engine that takes a request to its handler.
+
+#include <fmt/core.h>
+
+#include <new>
+#include <utility>
+
+#include "engine/call.h"
+#include "engine/watches.h"
+
+namespace trawl {
+namespace {
+
+constexpr size_t longest_quoted_in_error = 128;
+constexpr std::string_view allocation_failed = "OOM the server could not allocate memory for this command";
+
+/// As far as Redis quotes a client's text.
+std::string_view quotable(std::string_view text, size_t most = longest_quoted_in_error) {
+  return text.substr(0, std::min(most, text.find('\0')));
+}
+
+void check_permission(const Call& call) {
+  const Settings& settings = call.engine.host().main_engine().settings();
+  const Client& client = call.client.principal();
+  if (call.command.has(flag::debug) && !client.is_allowed(settings.enable_debug_command)) {
+    fail(
+        "ERR DEBUG command not allowed. If the enable-debug-command option is set to \"local\", you can run "
+        "it from "
+        "a local connection, otherwise you need to set this option in the configuration file, and then "
+        "restart the "
+        "server.");
+  }
+  if (call.command.has(flag::test_control) && !client.is_allowed(settings.test_controls)) {
+    fail("ERR TRAWL command not allowed for this connection. See the test-controls setting.");
+  }
+  if (call.command.has(flag::no_multi) && call.client.transaction) {
+    fail("ERR Command not allowed inside a transaction");
+  }
+}
+
+void enqueue(Call& call) {
+  Transaction& transaction = *call.client.transaction;
+  if (!transaction.spoiled) {
+    transaction.queue.push_back({&call.command, SavedArguments(call.args.all())});
+    transaction.memory += sizeof(Transaction::Queued) + transaction.queue.back().arguments.memory_usage();
+    const uint32_t flags = call.flags();
+    transaction.flags |= flags;
+    transaction.lacking_flags |= ~flags;
+  }
+  call.reply.simple("QUEUED");
+}
+
+}  // namespace
+
+std::string unknown_command_error(const CommandTable& commands, Arguments request) {
+  const Command* container = commands.find(request[0]);
+  if (container != nullptr && !container->subcommands.empty() && request.size() > 1) {
+    return fmt::format("ERR unknown subcommand '{}'. Try {} HELP.", quotable(request[1]),
+                       upper_case(request[0]));
+  }
+  std::string listed;
+  for (size_t index = 1; index < request.size() && listed.size() < longest_quoted_in_error; ++index) {
+    listed += fmt::format("'{}' ", quotable(request[index], longest_quoted_in_error - listed.size()));
+  }
+  return fmt::format("ERR unknown command '{}', with args beginning with: {}", quotable(request[0]), listed);
+}
+
+std::string wrong_arity_error(const Command& command) {
+  return fmt::format("ERR wrong number of arguments for '{}' command", command.name);
+}
+
+bool Engine::execute(Client& client, const Command* command, Arguments request, Origin origin) {
+  // While a long script serves other clients, their commands start inside it but are no part of it.
+  const bool outermost = current_call_ == nullptr;
+  const Reply::Mark start = client.reply.mark();
+  active_ = true;
+  if (outermost) {
+    store_.touching = !client.no_touch;
+    store_.expiry_rules.replaying = client.kind == Client::Kind::replay;
+  }
+  client.last_command = command;
+  client.running = true;
+  bool succeeded = false;
+  const Verdict verdict = dispatch(client, command, request, origin, succeeded);
+  client.running = false;
+  client.held = verdict == Verdict::hold;
+  if (client.replies != Client::Replies::on || client.deferred_ || client.is_closed()) [[unlikely]]
+    finish_unusual(client, start);
+  if (outermost) {
+    store_.expiry_rules.replaying = false;
+    if (has(Hook::effects) || has(Hook::settle)) [[unlikely]]
+      settle();
+    store_.context().now_ms = clock_.now_ms();
+    store_.context().passed_ms = clock_.passed_ms();
+  }
+  return verdict != Verdict::hold;
+}
+
+bool Engine::execute_nested(Client& client, const Command* command, Arguments request, Origin origin) {
+  if (current_call_ != nullptr) current_call_->replay_nothing();
+  bool succeeded = false;
+  dispatch(client, command, request, origin, succeeded);
+  return succeeded;
+}
+
+inline Verdict Engine::dispatch(Client& client, const Command* command, Arguments request, Origin origin,
+                                bool& succeeded) {
+  if (command == nullptr || !command->accepts(request.size())) [[unlikely]] {
+    refuse(client, command,
+           command == nullptr ? unknown_command_error(commands_, request) : wrong_arity_error(*command));
+    return Verdict::handled;
+  }
+  Call call(client, *command, request, origin);
+  if (has(Hook::admit) || command->has(flag::debug | flag::test_control) || client.transaction) [[unlikely]] {
+    if (const Verdict verdict = admit(call); verdict != Verdict::proceed) return verdict;
+  }
+  run(call);
+  succeeded = !call.failed_;
+  return Verdict::proceed;
+}
+
+Verdict Engine::admit(Call& call) {
+  try {
+    Verdict verdict = Verdict::proceed;
+    if (call.client.kind != Client::Kind::replay) {
+      if (call.client.authenticated) check_permission(call);
+      notify(Hook::admit, [&](Feature& feature) {
+        if (verdict == Verdict::proceed) verdict = feature.admit(call);
+      });
+    }
+    if (verdict != Verdict::proceed || !call.client.transaction || call.command.has(flag::never_queued)) {
+      return verdict;
+    }
+    enqueue(call);
+  } catch (const CommandError& error) {
+    refuse(call.client, &call.command, error.text());
+  } catch (const std::bad_alloc&) {
+    refuse(call.client, &call.command, allocation_failed);
+  }
+  return Verdict::handled;
+}
+
+void Engine::refuse(Client& client, const Command* command, std::string_view error) {
+  if (command != nullptr) ++stats_.of(*command).rejected;
+  if (client.transaction) client.transaction->spoiled = true;
+  std::string text(error);
+  if (command != nullptr && command->name == "exec") {
+    end_transaction(client);
+    text = fmt::format("EXECABORT Transaction discarded because of: {}",
+                       error.substr(error.starts_with("ERR ") ? 4 : 0));
+  }
+  client.reply.error(text);
+  stats_.count_error(text);
+}
+
+inline void Engine::run(Call& call) {
+  Call* const outer = std::exchange(current_call_, &call);
+  const int64_t started_us = clock_.system_us();
+  const uint64_t changes = store_.changes();
+  const auto answer = [&](std::string_view error) {
+    call.reply.rewind(call.reply_start_);
+    call.reply_error(error);
+  };
+  try {
+    call.command.run(call);
+  } catch (const CommandError& error) {
+    answer(error.text());
+  } catch (const std::bad_alloc&) {
+    answer(allocation_failed);
+  }
+  current_call_ = outer;
+  if (has(Hook::effects) && call.replays_itself_ && store_.changes() != changes)
+    add_effect(call.db, call.args.all());
+
+  // One reading of the clock ends this command and starts the next.
+  clock_.follow(system_time_us());
+  call.duration_us_ = std::max<int64_t>(clock_.system_us() - started_us, 0);
+  if (!call.blocked_) {
+    CommandStats& counts = stats_.of(call.command);
+    counts.count(call.duration_us_, settings_.latency_tracking);
+    counts.failed += call.failed_ ? 1 : 0;
+    ++stats_.commands;
+  }
+  notify(Hook::finished, [&](Feature& feature) { feature.finished(call); });
+  if (call.duration_us_ >= slow_threshold_us_ && !call.blocked_) [[unlikely]]
+    for_each_feature([&](Feature& feature) { feature.slow(call); });
+}
+
+void Engine::finish_unusual(Client& client, Reply::Mark start) {
+  using Replies = Client::Replies;
+  if (client.replies != Replies::on && !client.held) {
+    client.reply.rewind(start);
+    if (client.replies != Replies::off) {
+      client.replies = client.replies == Replies::skip_next ? Replies::skip_this : Replies::on;
+    }
+  }
+  if (client.deferred_) client.reply.raw(std::exchange(client.deferred_, nullptr)->view());
+  if (client.is_closed()) client.leave();
+}
+
+void Engine::commit_effects() {
+  if (effects_.empty()) return;
+  active_ = true;
+  notify(Hook::effects, [&](Feature& feature) { feature.effects(effects_); });
+  effects_.clear();
+}
+
+void Engine::settle() {
+  commit_effects();
+  // The commands that a feature runs here end in this function too. Their turn comes in that feature's own
+  // loop.
+  if (std::exchange(settling_, true)) return;
+  notify(Hook::settle, [](Feature& feature) { feature.settle(); });
+  settling_ = false;
+  commit_effects();
+}
+
+}  // namespace trawl

@@ -1,0 +1,143 @@
+#include "engine/engine.h"
+
+#include <utility>
+
+#include "store/database.h"
+
+namespace trawl {
+
+Engine::Engine(Host& host, const CommandTable& commands, Settings settings,
+               std::optional<std::string> sandbox_name)
+    : host_(host),
+      commands_(commands),
+      settings_(std::move(settings)),
+      sandbox_name_(std::move(sandbox_name)),
+      random_(settings_.seed ? *settings_.seed : entropy()),
+      store_(settings_, settings_.seed ? *settings_.seed : entropy()) {
+  read_clock();
+  follow_settings();
+}
+
+Engine::~Engine() {
+  store_.listener = nullptr;
+  subscribers_ = {};
+  for (Client* client : clients()) client->close();
+  // A feature may use those before it until its own end.
+  for (auto feature = features_.rbegin(); feature != features_.rend(); ++feature) feature->reset();
+}
+
+void Engine::set_up() {
+  for (const CommandTable::Setup setup : commands_.setups()) setup(*this);
+}
+
+void Engine::flush(Database* db, Freeing freeing) {
+  for (const auto& each : store_.databases()) {
+    if (db == nullptr || db == each.get()) each->clear(freeing);
+  }
+  for_each_feature([](Feature& feature) { feature.flushed(); });
+}
+
+void Engine::subscribe(FeatureId id, Hook hook, bool subscribed) {
+  uint32_t& subscribers = subscribers_[static_cast<size_t>(hook)];
+  const uint32_t bit = uint32_t{1} << static_cast<int>(id);
+  subscribers = subscribed ? subscribers | bit : subscribers & ~bit;
+  store_.listener = has(Hook::key_events) || has(Hook::effects) ? static_cast<StoreListener*>(this) : nullptr;
+}
+
+void Engine::for_each_feature(FunctionRef<void(Feature&)> visit) {
+  for (const auto& feature : features_) {
+    if (feature) visit(*feature);
+  }
+}
+
+std::vector<Client*> Engine::clients() const {
+  std::vector<Client*> all;
+  all.reserve(clients_.size());
+  for (const auto& [id, client] : clients_) all.push_back(client);
+  return all;
+}
+
+Client* Engine::find_client(uint64_t id) const {
+  const auto found = clients_.find(id);
+  return found != clients_.end() ? found->second : nullptr;
+}
+
+void Engine::reset_client(Client& client) {
+  client.transaction.reset();
+  for_each_feature([&](Feature& feature) { feature.client_reset(client); });
+}
+
+void Engine::add_client(Client& client) {
+  clients_.emplace(client.id, &client);
+  client.joined_ = true;
+  for_each_feature([&](Feature& feature) { feature.client_joined(client); });
+}
+
+void Engine::remove_client(Client& client) {
+  client.joined_ = false;
+  reset_client(client);
+  clients_.erase(client.id);
+  for_each_feature([&](Feature& feature) { feature.client_left(client); });
+}
+
+void Engine::change_settings(Settings next) {
+  std::swap(settings_, next);
+  try {
+    apply_settings(next);
+  } catch (...) {
+    std::swap(settings_, next);
+    apply_settings(next);
+    throw;
+  }
+}
+
+void Engine::apply_settings(const Settings& previous) {
+  follow_settings();
+  if (settings_.seed && settings_.seed != previous.seed) reseed(*settings_.seed);
+  if (!is_sandbox()) host_.settings_changed(previous);
+  for_each_feature([&](Feature& feature) { feature.settings_changed(previous); });
+  wake_within(0);
+}
+
+void Engine::follow_settings() {
+  store_.access().apply_settings();
+  slow_threshold_us_ = settings_.slowlog_log_slower_than >= 0 ? settings_.slowlog_log_slower_than : INT64_MAX;
+  const int64_t latency_ms = std::min(settings_.latency_monitor_threshold, INT64_MAX / 1000);
+  if (latency_ms > 0) slow_threshold_us_ = std::min(slow_threshold_us_, latency_ms * 1000);
+}
+
+void Engine::reset_stats() {
+  stats_ = {};
+  store_.stats = {};
+  store_.graveyard().reset_stats();
+  if (!is_sandbox()) {
+    ProcessFacts& facts = host_.facts();
+    facts.connections_received = facts.connections_rejected = 0;
+    facts.input_limit_disconnections = facts.output_limit_disconnections = 0;
+  }
+  for_each_feature([](Feature& feature) { feature.reset_stats(); });
+}
+
+void Engine::reseed(uint64_t seed) {
+  random_ = Random(seed);
+  store_.reseed(seed);
+}
+
+void Engine::shut_down(const ShutdownOptions& options) {
+  for_each_feature([&](Feature& feature) { feature.prepare_shutdown(options); });
+  host_.stop();
+}
+
+void Engine::key_event(const KeyEvent& event) {
+  notify(Hook::key_events, [&](Feature& feature) { feature.key_event(event); });
+}
+
+void Engine::database_replaced(Database& db, const Database* incoming) {
+  notify(Hook::key_events, [&](Feature& feature) { feature.database_replaced(db, incoming); });
+}
+
+void Engine::removed(Database& db, Arguments command) {
+  if (has(Hook::effects)) effects_.add(db.index(), command, effect_target::all);
+}
+
+}  // namespace trawl

@@ -1,0 +1,198 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <map>
+#include <memory>
+#include <string>
+
+#include "base/clock.h"
+#include "base/random.h"
+#include "engine/client.h"
+#include "engine/command_table.h"
+#include "engine/effects.h"
+#include "engine/feature.h"
+#include "engine/host.h"
+#include "engine/stats.h"
+#include "store/database.h"
+
+namespace trawl {
+
+/// Why a command is running.
+enum class Origin : uint8_t {
+  client,
+  retry,  // It was blocked, and a key is ready.
+  transaction,
+  script,
+};
+
+/// One Redis's worth of state, and the dispatch of commands to it.
+class Engine final : private StoreListener {
+ public:
+  /// The main engine has no `sandbox_name`.
+  Engine(Host& host, const CommandTable& commands, Settings settings,
+         std::optional<std::string> sandbox_name = {});
+  Engine(const Engine&) = delete;
+  Engine& operator=(const Engine&) = delete;
+  ~Engine();
+
+  /// Makes the features that must be there from the start. The host calls it once it can answer for this
+  /// engine.
+  void set_up();
+
+  Host& host() const { return host_; }
+  const CommandTable& commands() const { return commands_; }
+  const Settings& settings() const { return settings_; }
+  Store& store() { return store_; }
+  Clock& clock() { return clock_; }
+  Random& random() { return random_; }
+  Stats& stats() { return stats_; }
+  bool is_sandbox() const { return sandbox_name_.has_value(); }
+  const std::optional<std::string>& sandbox_name() const { return sandbox_name_; }
+
+  // Commands
+
+  /// Runs, queues or refuses a request, and writes the reply to the client. `command` is what commands()
+  /// finds for it. Returns false if the request is held. Call read_clock() before a run of requests.
+  bool execute(Client& client, const Command* command, Arguments request, Origin origin = Origin::client);
+
+  /// For EXEC and scripts. An error is written as a reply. Returns whether the command succeeded.
+  bool execute_nested(Client& client, const Command* command, Arguments request, Origin origin);
+
+  /// Writes the error for a request that does not get to run, and counts it. `command` may be null.
+  void refuse(Client& client, const Command* command, std::string_view error);
+
+  /// The innermost command that is running, or null.
+  Call* current_call() const { return current_call_; }
+
+  void add_effect(const Database& db, Arguments request, uint8_t targets = effect_target::all) {
+    if (has(Hook::effects)) effects_.add(db.index(), request, effect_targets & targets);
+  }
+
+  /// Where commands' effects go. A script may narrow it for a while.
+  uint8_t effect_targets = effect_target::all;
+
+  /// Hands the effects so far to the features that take them, as the end of a command does.
+  void commit_effects();
+
+  /// Empties one database, or all of them.
+  void flush(Database* db, Freeing freeing);
+
+  // Features
+
+  template <class T>
+  T& feature() {
+    std::unique_ptr<Feature>& made = features_[static_cast<size_t>(T::id)];
+    if (!made) made = std::make_unique<T>(*this);
+    return static_cast<T&>(*made);
+  }
+
+  /// Null if the feature has not been made.
+  template <class T>
+  T* find_feature() const {
+    return static_cast<T*>(features_[static_cast<size_t>(T::id)].get());
+  }
+
+  void subscribe(FeatureId id, Hook hook, bool subscribed = true);
+  bool has(Hook hook) const { return subscribers_[static_cast<size_t>(hook)] != 0; }
+  void for_each_feature(FunctionRef<void(Feature&)> visit);
+
+  // Clients
+
+  /// By id. It is a copy, so clients may be closed along the way.
+  std::vector<Client*> clients() const;
+  size_t client_count() const { return clients_.size(); }
+  Client* find_client(uint64_t id) const;
+
+  /// Ends the client's transaction, subscriptions and all else that features keep for it.
+  void reset_client(Client& client);
+
+  // Time and background work
+
+  /// Moves the clock to the system's time, and the store's too unless a command is running.
+  void read_clock();
+
+  /// After the clock was frozen or moved: does all that is now due.
+  void catch_up();
+
+  /// How long until the clock has passed this deadline. Nothing if it is frozen before it.
+  Delay delay_until(int64_t deadline_ms) const;
+
+  void wake_within(int64_t delay_ms);
+  void maintain();
+
+  /// A connection calls this before it sends.
+  void before_replies() {
+    if (active_) finish_batch();
+  }
+
+  Rate command_rate;
+  Rate input_rate;
+  Rate output_rate;
+
+  // The whole
+
+  /// Either all of the new settings take effect, or this throws and none does.
+  void change_settings(Settings next);
+  void reset_stats();
+
+  /// Sets the seed of the tables and of every random choice.
+  void reseed(uint64_t seed);
+
+  /// Lets the features save, then stops the server. Fails the command if one of them can't.
+  void shut_down(const ShutdownOptions& options);
+
+  /// Bytes of data, as maxmemory counts them.
+  size_t used_memory() { return store_.heap().used(); }
+
+ private:
+  friend Client;
+
+  template <class Visit>
+  void notify(Hook hook, const Visit& visit) {
+    for (uint32_t rest = subscribers_[static_cast<size_t>(hook)]; rest != 0; rest &= rest - 1) {
+      visit(*features_[std::countr_zero(rest)]);
+    }
+  }
+
+  void add_client(Client& client);
+  void remove_client(Client& client);
+
+  Verdict dispatch(Client& client, const Command* command, Arguments request, Origin origin, bool& succeeded);
+  Verdict admit(Call& call);
+  void run(Call& call);
+  void finish_unusual(Client& client, Reply::Mark start);
+  void settle();
+  void finish_batch();
+  Delay maintain_store();
+  void apply_settings(const Settings& previous);
+  void follow_settings();
+
+  void key_event(const KeyEvent& event) override;
+  void database_replaced(Database& db, const Database* incoming) override;
+  void removed(Database& db, Arguments command) override;
+
+  Host& host_;
+  const CommandTable& commands_;
+  Settings settings_;
+  std::optional<std::string> sandbox_name_;
+  Clock clock_;
+  Random random_;
+  Store store_;
+  Stats stats_;
+  Effects effects_;
+  std::array<uint32_t, static_cast<size_t>(Hook::count)> subscribers_{};
+  std::array<std::unique_ptr<Feature>, static_cast<size_t>(FeatureId::count)> features_;
+  std::map<uint64_t, Client*> clients_;
+  Call* current_call_ = nullptr;
+  int64_t slow_threshold_us_ = INT64_MAX;
+  int64_t wake_at_ms_ = INT64_MAX;
+  bool active_ = false;
+  bool settling_ = false;
+};
+
+/// Redis's texts for a request that names no command, and for one with too few or too many arguments.
+std::string unknown_command_error(const CommandTable& commands, Arguments request);
+std::string wrong_arity_error(const Command& command);
+
+}  // namespace trawl

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "base/function_ref.h"
+#include "config/settings.h"
+
+namespace trawl {
+
+class Engine;
+
+struct ProcessFacts {
+  std::string run_id;
+  int64_t started_ms = 0;
+
+  /// The ports that are really open, or zero.
+  int port = 0;
+  int tls_port = 0;
+
+  uint64_t connections_received = 0;
+  uint64_t connections_rejected = 0;
+  uint64_t input_limit_disconnections = 0;
+  uint64_t output_limit_disconnections = 0;
+};
+
+/// What an engine needs from the process around it.
+class Host {
+ public:
+  /// The engine that is not a sandbox. It holds the users and the process's settings.
+  virtual Engine& main_engine() = 0;
+  virtual void for_each_engine(FunctionRef<void(Engine&)> visit) = 0;
+
+  virtual uint64_t next_client_id() = 0;
+  virtual ProcessFacts& facts() = 0;
+  virtual void log(LogLevel level, std::string_view message) = 0;
+
+  /// Calls Engine::maintain() after this long, instead of when it was last asked to.
+  virtual void schedule(Engine& engine, int64_t delay_ms) = 0;
+
+  /// From inside a long command: serves the sockets that are ready, without waiting.
+  virtual void serve_others() = 0;
+
+  /// The main engine's settings have changed. Fails the command if they can't take effect.
+  virtual void settings_changed(const Settings& previous) = 0;
+
+  /// Ends the loop after the present handler. Engine::shut_down() comes first, to save what must be saved.
+  virtual void stop() = 0;
+  virtual bool is_stopping() const = 0;
+
+  /// Makes it on first use, or fails the command if there are too many. Client::move_to() enters it.
+  virtual Engine& sandbox(std::string_view name) = 0;
+
+  /// Closes its clients. Returns whether there was one of that name.
+  virtual bool drop_sandbox(std::string_view name) = 0;
+
+ protected:
+  ~Host() = default;
+};
+
+}  // namespace trawl

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <concepts>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace trawl {
+
+/// The fields of INFO, by section, in the order in which they were first set.
+class Info {
+ public:
+  /// Adds the field, or replaces its value. Sections have lower-case names, such as "stats".
+  void set(std::string_view section, std::string_view name, std::string_view value);
+
+  template <std::integral Integer>
+  void set(std::string_view section, std::string_view name, Integer value) {
+    set(section, name, std::to_string(+value));
+  }
+
+  /// Empty if the field is not set.
+  std::string_view get(std::string_view section, std::string_view name) const;
+
+  /// The section's "name:value" lines.
+  std::string lines(std::string_view section) const;
+
+ private:
+  struct Field {
+    std::string section;
+    std::string name;
+    std::string value;
+  };
+
+  std::vector<Field> fields_;
+};
+
+}  // namespace trawl

@@ -1,0 +1,93 @@
+// The part of Engine that keeps time and works between commands.
+
+#include <algorithm>
+
+#include "engine/blocking.h"
+#include "engine/engine.h"
+
+namespace trawl {
+namespace {
+
+/// After commands, work without a deadline starts within this long.
+constexpr int64_t idle_work_delay_ms = 100;
+/// Timers run on a steady clock, so a long wait is cut up in case the system's time jumps.
+constexpr int64_t longest_wait_ms = 1000;
+/// Background work gives way to clients after this long.
+constexpr int64_t work_slice_us = 500;
+
+Delay sooner(Delay left, Delay right) { return left && right ? std::min(left, right) : left ? left : right; }
+
+}  // namespace
+
+void Engine::read_clock() {
+  clock_.follow(system_time_us());
+  if (current_call_ != nullptr) return;
+  store_.context().now_ms = clock_.now_ms();
+  store_.context().passed_ms = clock_.passed_ms();
+}
+
+void Engine::catch_up() {
+  store_.context().now_ms = clock_.now_ms();
+  store_.context().passed_ms = clock_.passed_ms();
+  while (store_.expire_some()) {
+  }
+  if (auto* blocking = find_feature<Blocking>()) blocking->time_out();
+  wake_within(0);
+}
+
+Delay Engine::delay_until(int64_t deadline_ms) const {
+  if (deadline_ms <= clock_.passed_ms()) return 0;
+  if (clock_.frozen() || deadline_ms == INT64_MAX) return std::nullopt;
+  return deadline_ms - clock_.now_ms() + 1;
+}
+
+void Engine::wake_within(int64_t delay_ms) {
+  delay_ms = std::clamp<int64_t>(delay_ms, 0, longest_wait_ms);
+  const int64_t wake_at_ms = clock_.system_ms() + delay_ms;
+  if (wake_at_ms >= wake_at_ms_) return;
+  wake_at_ms_ = wake_at_ms;
+  host_.schedule(*this, delay_ms);
+}
+
+void Engine::maintain() {
+  wake_at_ms_ = INT64_MAX;
+  read_clock();
+  if (current_call_ != nullptr) return wake_within(idle_work_delay_ms);
+  command_rate.sample(clock_.system_ms(), stats_.commands);
+  input_rate.sample(clock_.system_ms(), stats_.input_bytes);
+  output_rate.sample(clock_.system_ms(), stats_.output_bytes);
+
+  Delay delay = maintain_store();
+  for_each_feature([&](Feature& feature) { delay = sooner(delay, feature.maintain()); });
+  settle();
+  before_replies();
+  if (delay) wake_within(*delay);
+}
+
+Delay Engine::maintain_store() {
+  const int64_t stop_us = system_time_us() + work_slice_us;
+  const bool expires = store_.expiry_rules.active && store_.expiry_rules.removes();
+  // With a seed, what a table looks like must depend on the commands alone, not on the pauses between them.
+  const bool rehashes = settings_.activerehashing && !settings_.seed;
+  for (bool more = true; more;) {
+    if (system_time_us() > stop_us) return 0;
+    more = expires && store_.expire_some();
+    commit_effects();
+    store_.graveyard().free_some();
+    more = more || !store_.graveyard().empty() || (rehashes && store_.rehash_some()) || store_.heap().trim();
+  }
+  return expires ? delay_until(store_.next_expiry()) : std::nullopt;
+}
+
+void Engine::finish_batch() {
+  active_ = false;
+  stats_.peak_memory = std::max(stats_.peak_memory, used_memory());
+  notify(Hook::before_replies, [](Feature& feature) { feature.before_replies(); });
+  int64_t delay_ms = store_.graveyard().empty() ? idle_work_delay_ms : 0;
+  if (store_.expiry_rules.active && store_.expiry_rules.removes()) {
+    delay_ms = std::min(delay_ms, delay_until(store_.next_expiry()).value_or(delay_ms));
+  }
+  wake_within(delay_ms);
+}
+
+}  // namespace trawl

@@ -1,0 +1,103 @@
+#include "engine/session.h"
+
+#include <fmt/core.h>
+
+#include "base/text.h"
+#include "engine/engine.h"
+#include "store/database.h"
+
+namespace trawl {
+
+Session::Stop Session::run(size_t most_output) {
+  constexpr int64_t longest_turn_us = 1000;
+  constexpr size_t most_kept_arguments = 4096;
+  client_.engine->read_clock();
+  const int64_t started_us = client_.engine->clock().system_us();
+  client_.active_ms = started_us / 1000;
+  while (client_.may_run()) {
+    const size_t count = parse_batch();
+    if (count == 0) {
+      if (arguments_.capacity() > most_kept_arguments) arguments_ = std::vector<std::string_view>();
+      return client_.may_run() ? Stop::starved : Stop::waiting;
+    }
+    if (count > 1) prefetch(count);
+    for (const Request& request : requests_) {
+      Engine& engine = *client_.engine;
+      const Arguments arguments(arguments_.data() + request.first_argument, request.argument_count);
+      const bool skipped = request.command == nullptr && (arguments.empty() || drops_as_http(arguments));
+      if (skipped || engine.execute(client_, request.command, arguments)) input_.consume(request.length);
+      if (client_.engine != &engine) {
+        engine.before_replies();
+        client_.engine->read_clock();
+      }
+      const auto elapsed_us = static_cast<uint64_t>(engine.clock().system_us() - started_us);
+      if (!client_.may_run() || client_.reply.mark() >= most_output || elapsed_us > longest_turn_us)
+          [[unlikely]] {
+        // The rest of the batch is parsed again next time, by when the buffer may have moved.
+        parser_.forget();
+        if (!client_.may_run()) return Stop::waiting;
+        return input_.empty() ? Stop::starved : Stop::yielded;
+      }
+    }
+  }
+  return Stop::waiting;
+}
+
+size_t Session::parse_batch() {
+  std::string_view rest = input_.view();
+  if (rest.empty()) return 0;
+  arguments_.clear();
+  requests_.clear();
+  Engine& engine = *client_.engine;
+  const RequestLimits limits{engine.settings().proto_max_bulk_len, client_.authenticated};
+  // The next request's limits depend on whether this one authenticates.
+  const size_t most = client_.authenticated ? batch_size : 1;
+  try {
+    for (bool is_array = true; is_array && requests_.size() < most && !rest.empty();) {
+      // An inline request's words last only until the next one is parsed.
+      is_array = rest.front() == '*';
+      const size_t first = arguments_.size();
+      const size_t length = parser_.parse(rest, limits, arguments_);
+      if (length == 0) break;
+      const Arguments request = Arguments(arguments_).subspan(first);
+      requests_.push_back(
+          {request.empty() ? nullptr : engine.commands().find(request), first, request.size(), length});
+      rest.remove_prefix(length);
+    }
+  } catch (const ProtocolError& error) {
+    // The requests before it run first, and then it is met again.
+    parser_.forget();
+    if (requests_.empty()) {
+      const std::string text = fmt::format("ERR Protocol error: {}", error.what());
+      client_.reply.error(text);
+      engine.stats().count_error(text);
+      client_.close_after_reply();
+    }
+  }
+  return requests_.size();
+}
+
+void Session::prefetch(size_t count) const {
+  const Dict<Entry>& keys = client_.db->keys();
+  std::array<uint64_t, batch_size> hashes;
+  size_t hashed = 0;
+  for (size_t index = 0; index < count; ++index) {
+    const Request& request = requests_[index];
+    const size_t key = request.command != nullptr ? request.command->prefetched_key : 0;
+    if (key != 0 && key < request.argument_count) {
+      hashes[hashed++] = keys.prefetch_bucket(arguments_[request.first_argument + key]);
+    }
+  }
+  for (size_t index = 0; index < hashed; ++index) keys.prefetch_node(hashes[index]);
+}
+
+/// A web page can make a browser post to this port, and the lines of the body would then run as commands.
+bool Session::drops_as_http(Arguments request) {
+  if (!equals_ignoring_case(request[0], "post") && !equals_ignoring_case(request[0], "host:")) return false;
+  client_.engine->host().log(LogLevel::verbose,
+                             fmt::format("Dropped an HTTP request from {}", client_.peer.address));
+  client_.close();
+  return true;
+}
+
+}  // namespace trawl

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "engine/client.h"
+#include "resp/request_parser.h"
+
+namespace trawl {
+
+/// Turns a client's bytes into commands: it parses a batch, prefetches the batch's keys, then runs it in
+/// order.
+class Session {
+ public:
+  enum class Stop : uint8_t {
+    starved,  // No whole request is left.
+    waiting,  // The client is blocked, held or closing.
+    yielded,  // There is more to run, but it is other clients' turn, or the replies should go out first.
+  };
+
+  explicit Session(Client& client) : client_(client) {}
+
+  /// Its contents must stay where they are while run() is running.
+  ByteBuffer& input() { return input_; }
+  const ByteBuffer& input() const { return input_; }
+
+  /// Runs requests until there are `most_output` bytes of replies, at the latest.
+  Stop run(size_t most_output);
+
+ private:
+  static constexpr size_t batch_size = 32;
+
+  struct Request {
+    const Command* command;
+    size_t first_argument;
+    size_t argument_count;
+    size_t length;
+  };
+
+  size_t parse_batch();
+  void prefetch(size_t count) const;
+  bool drops_as_http(Arguments request);
+
+  Client& client_;
+  ByteBuffer input_;
+  RequestParser parser_;
+  std::vector<std::string_view> arguments_;
+  std::vector<Request> requests_;
+};
+
+}  // namespace trawl

@@ -1,0 +1,39 @@
+#include "engine/stats.h"
+
+namespace trawl {
+
+void Stats::count_error(std::string_view text) {
+  // Scripts can make up any number of codes.
+  constexpr size_t most_codes = 128;
+  constexpr size_t longest_code = 32;
+  ++error_replies;
+  const size_t end = text.substr(0, longest_code).find(' ');
+  std::string_view code = end != std::string_view::npos ? text.substr(0, end) : "ERR";
+  if (code.find_first_of(":,#\r\n") != std::string_view::npos) code = "ERR";
+  if (const auto known = errors_.find(code); known != errors_.end()) {
+    ++known->second;
+  } else if (errors_.size() < most_codes) {
+    errors_.emplace(code, 1);
+  }
+}
+
+CommandStats& Stats::add(const Command& command) {
+  if (command.id >= commands_.size()) commands_.resize(command.id + 1);
+  commands_[command.id] = std::make_unique<CommandStats>();
+  return *commands_[command.id];
+}
+
+void Rate::sample(int64_t now_ms, uint64_t total) {
+  constexpr int64_t window_ms = 1000;
+  if (now_ms - newer_.ms < window_ms && total >= newer_.total) return;
+  const bool stale = now_ms - newer_.ms > 2 * window_ms || total < newer_.total;
+  older_ = stale ? Reading{now_ms, total} : newer_;
+  newer_ = {now_ms, total};
+}
+
+double Rate::per_second(int64_t now_ms, uint64_t total) const {
+  if (now_ms <= older_.ms || total < older_.total) return 0;
+  return static_cast<double>(total - older_.total) * 1000 / static_cast<double>(now_ms - older_.ms);
+}
+
+}  // namespace trawl

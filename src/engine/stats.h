@@ -1,0 +1,80 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "engine/command.h"
+
+namespace trawl {
+
+struct CommandStats {
+  uint64_t calls = 0;
+  uint64_t microseconds = 0;
+  uint64_t rejected = 0;
+  uint64_t failed = 0;
+
+  /// Element n counts the calls that took at most 2^n microseconds, and more than half that.
+  std::array<uint64_t, 32> histogram{};
+
+  void count(int64_t duration_us, bool track_latency) {
+    ++calls;
+    microseconds += duration_us;
+    const auto above_one = static_cast<uint32_t>(std::clamp<int64_t>(duration_us - 1, 0, INT32_MAX));
+    histogram[std::bit_width(above_one)] += track_latency ? 1 : 0;
+  }
+};
+
+/// What CONFIG RESETSTAT clears.
+class Stats {
+ public:
+  CommandStats& of(const Command& command) {
+    return command.id < commands_.size() && commands_[command.id] ? *commands_[command.id] : add(command);
+  }
+
+  /// Null for a command that has not been used.
+  const CommandStats* find(const Command& command) const {
+    return command.id < commands_.size() ? commands_[command.id].get() : nullptr;
+  }
+
+  void count_error(std::string_view text);
+  const std::map<std::string, uint64_t, std::less<>>& errors_by_code() const { return errors_; }
+
+  uint64_t commands = 0;
+  uint64_t error_replies = 0;
+  uint64_t reads = 0;
+  uint64_t writes = 0;
+  uint64_t input_bytes = 0;
+  uint64_t output_bytes = 0;
+  size_t peak_memory = 0;
+
+ private:
+  CommandStats& add(const Command& command);
+
+  std::vector<std::unique_ptr<CommandStats>> commands_;
+  std::map<std::string, uint64_t, std::less<>> errors_;
+};
+
+/// A counter's recent growth a second, from readings taken now and then.
+class Rate {
+ public:
+  void sample(int64_t now_ms, uint64_t total);
+  double per_second(int64_t now_ms, uint64_t total) const;
+
+ private:
+  struct Reading {
+    int64_t ms = 0;
+    uint64_t total = 0;
+  };
+
+  Reading older_;
+  Reading newer_;
+};
+
+}  // namespace trawl

@@ -1,0 +1,71 @@
+#include "engine/watches.h"
+
+#include "engine/engine.h"
+#include "engine/info.h"
+#include "store/database.h"
+
+namespace trawl {
+
+void Watches::watch(Client& client, Database& db, std::string_view key) {
+  if (client.watch_broken) return;
+  const bool exists = db.peek(key) != nullptr;
+  const auto watched = keys_.try_emplace(KeyName(db.index(), key)).first;
+  if (!watched->second.emplace(&client, exists).second) return;
+  clients_[&client].push_back(watched);
+  ++client.watched_keys;
+  engine().subscribe(id, Hook::key_events);
+}
+
+void Watches::unwatch(Client& client) {
+  const auto watches = clients_.extract(&client);
+  if (!watches) return;
+  for (const auto watched : watches.mapped()) {
+    watched->second.erase(&client);
+    if (watched->second.empty()) keys_.erase(watched);
+  }
+  client.watched_keys = 0;
+  client.watch_broken = false;
+  engine().subscribe(id, Hook::key_events, !keys_.empty());
+}
+
+bool Watches::is_broken(Client& client) {
+  const auto watches = clients_.find(&client);
+  if (watches == clients_.end()) return false;
+  for (const auto watched : watches->second) {
+    const auto& [db, key] = watched->first;
+    if (engine().store().database(db).peek(key) == nullptr && watched->second.at(&client)) return true;
+  }
+  return client.watch_broken;
+}
+
+void Watches::key_event(const KeyEvent& event) {
+  const auto watched = event.modified ? keys_.find(KeyView(event.db.index(), event.key)) : keys_.end();
+  if (watched == keys_.end()) return;
+  for (const auto& [client, existed] : watched->second) {
+    if (existed || event.event_class != EventClass::expired) client->watch_broken = true;
+  }
+}
+
+void Watches::database_replaced(Database& db, const Database* incoming) {
+  const auto holds = [](const Database* holder, std::string_view key) {
+    const Entry* entry = holder != nullptr ? holder->keys().find(key) : nullptr;
+    return entry != nullptr && !holder->has_expired(*entry);
+  };
+  for_each_in_database(keys_, db.index(), [&](auto watched) {
+    const std::string& key = watched->first.second;
+    if (!holds(&db, key) && !holds(incoming, key)) return;
+    for (const auto& [client, existed] : watched->second) client->watch_broken = true;
+  });
+}
+
+void Watches::describe(Info& info) {
+  info.set("clients", "watching_clients", clients_.size());
+  info.set("clients", "total_watched_keys", keys_.size());
+}
+
+void end_transaction(Client& client) {
+  client.transaction.reset();
+  if (client.watched_keys > 0) client.engine->feature<Watches>().unwatch(client);
+}
+
+}  // namespace trawl

@@ -1,0 +1,123 @@
+#include "store/database.h"
+
+#include <utility>
+
+namespace trawl {
+
+Database::Database(Store& store, int index)
+    : store_(store), table_(store.context()), alarms_(store.context()), index_(index) {}
+
+void Database::set_string(std::string_view key, std::string_view value, int64_t expiry) {
+  const TimedTable::Slot slot = locate_live(key);
+  Entry* previous = touch(slot.node());
+  if (expiry == keep_expiry)
+    expiry = previous != nullptr && !has_expired(*previous) ? previous->expiry() : no_expiry;
+  if (previous != nullptr && previous->has_expiry() == (expiry != no_expiry) && previous->overwrite(value)) {
+    if (expiry == no_expiry) return;
+    table_.set_expiry(store_.heap(), slot, expiry);
+    store_.expect_expiry(expiry);
+    return;
+  }
+  Entry::Owned entry = stamped(Entry::make(store_.heap(), key, value, expiry));
+  if (previous != nullptr) entry->set_access(previous->access());
+  put(slot, std::move(entry));
+}
+
+Entry& Database::put(Entry::Owned entry) {
+  const TimedTable::Slot slot = locate_live(entry->key());
+  return put(slot, std::move(entry));
+}
+
+StringBuffer& Database::edit_string(std::string_view key) {
+  const Entry* previous = find(key);
+  const std::string_view bytes = string_of(previous).value_or("");
+  if (previous != nullptr && previous->buffer() != nullptr) return *previous->buffer();
+  Heap& heap = store_.heap();
+  Entry::Owned entry = stamped(Entry::make(heap, key, make_on<StringBuffer>(heap, heap, bytes),
+                                           previous != nullptr ? previous->expiry() : no_expiry));
+  if (previous != nullptr) entry->set_access(previous->access());
+  return *put(std::move(entry)).buffer();
+}
+
+bool Database::erase(std::string_view key, Freeing freeing) {
+  Entry::Owned entry = take(key);
+  if (!entry) return false;
+  store_.graveyard().bury(std::move(entry), freeing);
+  return true;
+}
+
+Entry::Owned Database::take(std::string_view key) { return remove(locate_live(key)); }
+
+void Database::set_expiry(std::string_view key, int64_t expiry) {
+  table_.set_expiry(store_.heap(), keys().locate(key), expiry);
+  if (expiry != no_expiry) store_.expect_expiry(expiry);
+}
+
+const Entry* Database::random_entry(Random& random) {
+  // Where expired keys must stay, they may be all there is.
+  constexpr int most_hidden_draws = 100;
+  for (int draws = 0;; ++draws) {
+    Entry* entry = keys().random(random);
+    if (entry == nullptr || check_expiry(*entry) != nullptr) return entry;
+    if (!store_.expiry_rules.removes() && draws == most_hidden_draws) return entry;
+  }
+}
+
+void Database::clear(Freeing freeing) {
+  if (store_.listener != nullptr) store_.listener->database_replaced(*this, nullptr);
+  store_.count_changes(size());
+  store_.graveyard().bury(table_.release(store_.context()), freeing);
+  store_.graveyard().bury(alarms_.release(store_.context()), freeing);
+}
+
+void Database::swap(Database& other) {
+  if (store_.listener != nullptr) {
+    store_.listener->database_replaced(*this, &other);
+    store_.listener->database_replaced(other, this);
+  }
+  store_.count_changes(1);
+  std::swap(table_, other.table_);
+  std::swap(alarms_, other.alarms_);
+}
+
+void Database::reseed() {
+  const uint64_t seed = store_.context().seed;
+  keys().table().reseed(seed);
+  alarms_.dict().table().reseed(seed);
+  keys().for_each([&](const Entry& entry) {
+    HashTable* table = entry.collection() != nullptr ? entry.collection()->table() : nullptr;
+    if (table != nullptr) table->reseed(seed);
+  });
+}
+
+Entry::Owned Database::stamped(Entry::Owned entry) {
+  store_.access().start(*entry);
+  return entry;
+}
+
+/// The slot may still hold an expired entry that has to stay hidden.
+TimedTable::Slot Database::locate_live(std::string_view key) {
+  const TimedTable::Slot slot = keys().locate(key);
+  Entry* entry = slot.node();
+  if (entry == nullptr || !(has_expired(*entry) || entry->has_alarm())) return slot;
+  check_expiry(*entry);
+  return keys().locate(key);
+}
+
+Entry& Database::put(const TimedTable::Slot& slot, Entry::Owned entry) {
+  Entry& placed = *entry;
+  Entry::Owned previous = table_.put(slot, std::move(entry));
+  if (placed.has_expiry()) store_.expect_expiry(placed.expiry());
+  if (placed.type() == Type::hash || (previous && previous->has_alarm())) update_alarm(placed);
+  if (!previous) noticed(placed.key(), EventClass::new_key, "new");
+  store_.graveyard().bury(std::move(previous));
+  return placed;
+}
+
+Entry::Owned Database::remove(const TimedTable::Slot& slot) {
+  Entry::Owned entry = table_.remove(slot);
+  if (entry && entry->has_alarm()) alarms_.remove(alarms_.dict().locate(entry->key()));
+  return entry;
+}
+
+}  // namespace trawl

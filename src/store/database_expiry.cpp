@@ -1,0 +1,93 @@
+// The half of Database that removes keys and elements whose time has passed.
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "store/database.h"
+
+namespace trawl {
+
+void Database::discard(const Entry& entry, EventClass event_class, std::string_view event, Freeing freeing) {
+  Entry::Owned removed = remove(keys().locate(entry.key()));
+  if (event_class == EventClass::expired) ++store_.stats.expired_keys;
+  if (store_.listener != nullptr) store_.listener->removed(*this, {{"DEL", removed->key()}});
+  changed(removed->key(), event_class, event, 0);
+  store_.graveyard().bury(std::move(removed), freeing);
+}
+
+void Database::expire_some() {
+  constexpr int keys_a_step = 32;
+  constexpr size_t elements_a_step = 256;
+  const auto due = [this](const TimedTable& table) {
+    Entry* soonest = table.queue().soonest();
+    return soonest != nullptr && has_expired(*soonest) ? soonest : nullptr;
+  };
+  for (int step = 0; step < keys_a_step && due(table_) != nullptr; ++step) {
+    discard(*due(table_), EventClass::expired, "expired");
+  }
+  if (const Entry* alarm = due(alarms_)) expire_elements(*keys().find(alarm->key()), elements_a_step);
+}
+
+int64_t Database::next_expiry() const {
+  int64_t next = INT64_MAX;
+  for (const Entry* soonest : {table_.queue().soonest(), alarms_.queue().soonest()}) {
+    if (soonest != nullptr) next = std::min(next, soonest->expiry());
+  }
+  return next;
+}
+
+/// Returns the entry if it is still there to be seen.
+Entry* Database::check_expiry(Entry& entry) {
+  const bool removes = store_.expiry_rules.removes();
+  if (has_expired(entry)) {
+    if (removes) discard(entry, EventClass::expired, "expired");
+    return nullptr;
+  }
+  if (!entry.has_alarm() || !removes) return &entry;
+  const int64_t next = entry.collection()->next_expiry().value_or(INT64_MAX);
+  return store_.context().has_passed(next) ? expire_elements(entry, SIZE_MAX) : &entry;
+}
+
+Entry* Database::expire_elements(Entry& entry, size_t limit) {
+  Collection& collection = *entry.collection();
+  const size_t before = collection.size();
+  std::vector<std::string> names;
+  collection.expire_elements(limit, [&](std::string_view name) {
+    if (store_.listener != nullptr) names.emplace_back(name);
+  });
+  store_.stats.expired_fields += before - collection.size();
+  if (!names.empty()) {
+    std::vector<std::string_view> command{"HDEL", entry.key()};
+    command.insert(command.end(), names.begin(), names.end());
+    store_.listener->removed(*this, command);
+    changed(entry.key(), EventClass::hash, "hexpired", 0);
+  }
+  if (collection.size() > 0) {
+    update_alarm(entry);
+    return &entry;
+  }
+  const Entry::Owned emptied = remove(keys().locate(entry.key()));
+  changed(emptied->key(), EventClass::generic, "del", 0);
+  return nullptr;
+}
+
+void Database::update_alarm(Entry& entry) {
+  const auto next = entry.collection() != nullptr ? entry.collection()->next_expiry() : std::nullopt;
+  entry.set_alarm(next.has_value());
+  if (!next && alarms_.dict().empty()) return;
+  const TimedTable::Slot slot = alarms_.dict().locate(entry.key());
+  if (!next) {
+    alarms_.remove(slot);
+    return;
+  }
+  const int64_t when = std::max<int64_t>(*next, 0);
+  if (slot) {
+    alarms_.set_expiry(store_.heap(), slot, when);
+  } else {
+    alarms_.put(slot, Entry::make(store_.heap(), entry.key(), "", when));
+  }
+  store_.expect_expiry(when);
+}
+
+}  // namespace trawl

@@ -1,0 +1,103 @@
+#include "store/entry.h"
+
+#include "base/error.h"
+#include "base/numbers.h"
+
+namespace trawl {
+
+Entry::Owned Entry::make(Heap& heap, std::string_view key, std::string_view value, int64_t expiry) {
+  if (!fits_inside(key, value)) return make(heap, key, make_on<StringBuffer>(heap, heap, value), expiry);
+  Owned entry = allocate(heap, key, value.size(), expiry);
+  entry->sizes_ = static_cast<uint32_t>(key.size() | value.size() << 16);
+  value.copy(entry->value_start(), value.size());
+  return entry;
+}
+
+Entry::Owned Entry::make(Heap& heap, std::string_view key, std::unique_ptr<StringBuffer> value,
+                         int64_t expiry) {
+  Owned entry = make_external(heap, key, Type::string, nullptr, expiry);
+  entry->set_pointer(value.release());
+  return entry;
+}
+
+Entry::Owned Entry::make(Heap& heap, std::string_view key, Type type, std::unique_ptr<Collection> value,
+                         int64_t expiry) {
+  Owned entry = make_external(heap, key, type, nullptr, expiry);
+  entry->set_pointer(value.release());
+  return entry;
+}
+
+Entry::Owned Entry::copy_as(Heap& heap, std::string_view key, int64_t expiry) const {
+  if (type() != Type::string) return make(heap, key, type(), collection()->clone(), expiry);
+  if (external_) return make(heap, key, make_on<StringBuffer>(heap, heap, string()), expiry);
+  return make(heap, key, string(), expiry);
+}
+
+Entry::Owned Entry::move_as(Heap& heap, std::string_view key, int64_t expiry) {
+  Owned entry =
+      external_ ? make_external(heap, key, type(), pointer(), expiry) : make(heap, key, string(), expiry);
+  if (external_) set_pointer(nullptr);
+  entry->access_ = access_;
+  entry->has_alarm_ = has_alarm_;
+  return entry;
+}
+
+void Entry::operator delete(Entry* entry, std::destroying_delete_t) {
+  if (entry->external_) {
+    delete entry->buffer();
+    delete entry->collection();
+  }
+  Heap::release(entry, entry->allocation_size());
+}
+
+bool Entry::overwrite(std::string_view value) {
+  if (type() != Type::string || string().size() != value.size()) return false;
+  // A short string that was edited goes back inside, which gives it Redis's encoding too.
+  if (external_ && fits_inside(key(), value)) return false;
+  if (!value.empty()) std::memmove(external_ ? buffer()->data() : value_start(), value.data(), value.size());
+  return true;
+}
+
+std::string_view Entry::encoding() const {
+  constexpr size_t longest_embstr = 44;
+  if (type() != Type::string) return collection()->encoding();
+  if (string().size() > longest_embstr || (external_ && fits_inside(key(), string()))) return "raw";
+  return parse_integer(string()) ? "int" : "embstr";
+}
+
+size_t Entry::memory_usage(size_t samples) const {
+  const size_t own = Heap::block_size(allocation_size());
+  if (!external_) return own;
+  return own + (type() == Type::string ? buffer()->memory_usage() : collection()->memory_usage(samples));
+}
+
+bool Entry::fits_inside(std::string_view key, std::string_view value) {
+  return sizeof(Entry) + expiry_size + key.size() + value.size() <= Heap::largest_small;
+}
+
+Entry::Owned Entry::allocate(Heap& heap, std::string_view key, size_t value_size, int64_t expiry) {
+  const bool expires = expiry != no_expiry;
+  void* block = heap.allocate(sizeof(Entry) + (expires ? expiry_size : 0) + key.size() + value_size);
+  Owned entry(::new (block) Entry);
+  entry->has_expiry_ = expires;
+  if (expires) entry->set_expiry(expiry);
+  key.copy(entry->key_start(), key.size());
+  return entry;
+}
+
+Entry::Owned Entry::make_external(Heap& heap, std::string_view key, Type type, void* value, int64_t expiry) {
+  if (key.size() > UINT32_MAX) fail("ERR a key is limited to 4 GB");
+  Owned entry = allocate(heap, key, sizeof value, expiry);
+  entry->external_ = true;
+  entry->type_ = static_cast<uint8_t>(type) & 7U;
+  entry->sizes_ = static_cast<uint32_t>(key.size());
+  entry->set_pointer(value);
+  return entry;
+}
+
+size_t Entry::allocation_size() const {
+  return sizeof(Entry) + (has_expiry_ ? expiry_size : 0) + key_size() +
+         (external_ ? sizeof(void*) : sizes_ >> 16);
+}
+
+}  // namespace trawl

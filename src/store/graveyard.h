@@ -1,0 +1,42 @@
+#pragma once
+
+#include <list>
+
+#include "containers/dict.h"
+#include "store/entry.h"
+
+namespace trawl {
+
+/// How soon a value's memory must come back.
+enum class Freeing : uint8_t {
+  now,
+  soon,  // Now, unless that would stall other clients.
+  lazy,  // Later, unless the value is small: UNLINK and ASYNC.
+};
+
+/// Frees large values and flushed databases a piece at a time, between commands.
+class Graveyard {
+ public:
+  void bury(Entry::Owned entry, Freeing freeing = Freeing::soon) {
+    if (entry && entry->type() != Type::string) bury_collection(std::move(entry), freeing);
+  }
+  void bury(Dict<Entry> entries, Freeing freeing);
+
+  bool empty() const { return values_.empty() && tables_.empty(); }
+
+  /// Works for some tens of microseconds.
+  void free_some();
+
+  size_t pending() const;
+  uint64_t freed() const { return freed_; }
+  void reset_stats() { freed_ = 0; }
+
+ private:
+  void bury_collection(Entry::Owned entry, Freeing freeing);
+
+  std::list<Entry::Owned> values_;
+  std::list<Dict<Entry>> tables_;
+  uint64_t freed_ = 0;
+};
+
+}  // namespace trawl

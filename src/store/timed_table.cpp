@@ -1,0 +1,59 @@
+#include "store/timed_table.h"
+
+#include <utility>
+
+namespace trawl {
+
+Entry::Owned TimedTable::put(const Slot& slot, Entry::Owned entry) {
+  Entry* previous = slot.node();
+  if (previous == nullptr) {
+    Entry& added = *dict_.insert(slot, std::move(entry));
+    try {
+      if (added.has_expiry()) queue_.add(added);
+    } catch (...) {
+      dict_.remove(added.key());
+      throw;
+    }
+    return nullptr;
+  }
+  if (previous->has_expiry()) {
+    entry->has_expiry() ? queue_.replace(*previous, *entry) : queue_.remove(*previous);
+  } else if (entry->has_expiry()) {
+    queue_.add(*entry);
+  }
+  return dict_.replace(slot, std::move(entry));
+}
+
+Entry::Owned TimedTable::remove(const Slot& slot) {
+  if (slot && slot.node()->has_expiry()) queue_.remove(*slot.node());
+  return dict_.remove(slot);
+}
+
+Entry& TimedTable::set_expiry(Heap& heap, const Slot& slot, int64_t expiry) {
+  Entry& entry = *slot.node();
+  if (entry.expiry() == expiry) return entry;
+  if (entry.has_expiry() && expiry != no_expiry) {
+    queue_.reschedule(entry, expiry);
+    return entry;
+  }
+  // The queue's room is taken first, because a failure after the value has moved would lose the value.
+  const Entry::Owned placeholder = expiry != no_expiry ? Entry::make(heap, "", "", expiry) : nullptr;
+  if (placeholder) queue_.add(*placeholder);
+  Entry::Owned successor;
+  try {
+    successor = entry.move_as(heap, entry.key(), expiry);
+  } catch (...) {
+    if (placeholder) queue_.remove(*placeholder);
+    throw;
+  }
+  placeholder ? queue_.replace(*placeholder, *successor) : queue_.remove(entry);
+  dict_.replace(slot, std::move(successor));
+  return *slot.node();
+}
+
+Dict<Entry> TimedTable::release(const StoreContext& context) {
+  queue_ = ExpiryQueue(context.heap);
+  return std::exchange(dict_, Dict<Entry>(context.heap, context.seed));
+}
+
+}  // namespace trawl
