@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from support import Client, Connect, Port, Server, StartServer, server_binary
+from support.tls import Certificates
 
 
 @pytest.fixture
@@ -55,3 +56,9 @@ def free_port() -> Iterator[Callable[[], int]]:
             return port.number
 
         yield reserve
+
+
+@pytest.fixture(scope="session")
+def certificates(tmp_path_factory: pytest.TempPathFactory) -> Certificates:
+    """For TLS: `start_server(*certificates.server_arguments(port))`, then `certificates.connect(port)`."""
+    return Certificates(tmp_path_factory.mktemp("certificates"))
