@@ -1,2 +1,3 @@
 add_subdirectory(bench)
+add_subdirectory(clients/cpp)
 add_subdirectory(unit)

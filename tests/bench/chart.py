@@ -53,8 +53,8 @@ def _text(x: float, y: float, words: str, attributes: str = "") -> str:
 
 
 def _legend(results: Sequence[Result]) -> Iterator[str]:
-    yield _text(16, 26, "How many times Trawl's cost each peer has", 'font-size="15" font-weight="bold"')
-    x = 460
+    yield _text(16, 26, "A peer's cost over Trawl's: above 1, Trawl is ahead", 'font-size="15" font-weight="bold"')
+    x = 500
     for kind in RIVALS:
         if names := sorted({each.name for result in results for each in result.samples if each.kind is kind}):
             yield f'<rect x="{x}" y="16" width="{BAR}" height="{BAR}" fill="{COLOURS[kind]}"/>'

@@ -1,0 +1,1 @@
+"""Real client libraries, tools and frameworks against the server. See README.md."""
