@@ -102,7 +102,8 @@ std::string tour() {
   Connection redis(std::stoi(setting("REDIS_PORT")));
   const auto welcome = redis("AUTH %s", setting("REDIS_PASSWORD").c_str());
   if (welcome->type == REDIS_REPLY_ERROR) throw std::runtime_error(welcome->str);
-  redis("SET binary %b", "\0\r\n\xff", size_t{4});
+  const std::string binary{'\0', '\r', '\n', '\xff'};
+  redis("SET binary %b", binary.data(), binary.size());
 
   std::string report = "{\"client\":" + json(*redis("CLIENT INFO"));
   report += ",\"pipeline\":" + pipeline(redis);
