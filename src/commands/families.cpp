@@ -32,9 +32,11 @@ CommandTable make_command_table() {
 
   // add_tracking_commands(table);
 
-  // add_hash_commands(table);
+  add_hash_commands(table);
+  add_field_expiry_commands(table);
 
-  // add_set_commands(table);
+  add_set_commands(table);
+  add_set_algebra_commands(table);
 
   // add_sorted_set_commands(table);
 

@@ -1,6 +1,7 @@
 #include "engine/call.h"
 
 #include <cmath>
+#include <utility>
 
 #include "base/numbers.h"
 #include "engine/blocking.h"
@@ -43,12 +44,11 @@ void Call::reply_error(std::string_view text) {
   failed_ = true;
 }
 
-void Call::check_large_reply() const {
-  const auto size = static_cast<int64_t>(reply.mark() - reply_start_);
+void Call::check_large_reply(size_t size) const {
   const int64_t limit = client.output_limit().hard_bytes;
-  if (limit > 0 && size > limit) fail("ERR reply exceeds client-output-buffer-limit");
+  if (limit > 0 && std::cmp_greater(size, limit)) fail("ERR reply exceeds client-output-buffer-limit");
   constexpr int64_t least_limit = int64_t{512} << 20;
-  if (size > std::max(settings().proto_max_bulk_len, least_limit)) {
+  if (std::cmp_greater(size, std::max(settings().proto_max_bulk_len, least_limit))) {
     fail("ERR reply exceeds maximum allowed size (proto-max-bulk-len)");
   }
 }

@@ -94,9 +94,11 @@ class Call {
   /// Writes and counts an error without unwinding: one inside an array, or a script's result.
   void reply_error(std::string_view text);
 
-  /// A loop whose output the data does not bound calls this, which fails when the reply has grown too large.
-  void limit_reply() const {
-    if (reply.mark() - reply_start_ > small_reply) check_large_reply();
+  /// A loop whose output the data does not bound calls this, which fails when the reply has grown too large,
+  /// or will have with `coming` bytes more.
+  void limit_reply(size_t coming = 0) const {
+    const size_t size = reply.mark() - reply_start_ + coming;
+    if (size > small_reply) check_large_reply(size);
   }
 
   /// Keeps the argument at this index of args.all() out of SLOWLOG and MONITOR.
@@ -114,7 +116,7 @@ class Call {
   static constexpr size_t small_reply = 64 * 1024;
   static uint64_t hidden_bit(size_t index) { return uint64_t{1} << std::min<size_t>(index, 63); }
 
-  void check_large_reply() const;
+  void check_large_reply(size_t size) const;
 
   Reply::Mark reply_start_;
   uint64_t hidden_ = 0;

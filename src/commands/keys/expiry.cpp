@@ -1,55 +1,30 @@
 #include <fmt/core.h>
 
 #include "base/numbers.h"
+#include "commands/expiry_condition.h"
 #include "commands/families.h"
 #include "engine/call.h"
 
 namespace trawl {
 namespace {
 
-constexpr int64_t in_seconds = 1000;
-constexpr int64_t in_milliseconds = 1;
-
-/// The options of EXPIRE.
-class KeyExpiryCondition {
- public:
-  explicit KeyExpiryCondition(ArgumentReader& args) {
-    while (!args.done()) {
-      if (args.take("nx")) {
-        nx_ = true;
-      } else if (args.take("xx")) {
-        xx_ = true;
-      } else if (args.take("gt")) {
-        gt_ = true;
-      } else if (args.take("lt")) {
-        lt_ = true;
-      } else {
-        fail(fmt::format("ERR Unsupported option {}", args.peek().substr(0, args.peek().find('\0'))));
-      }
-    }
-    if (nx_ && (xx_ || gt_ || lt_))
-      fail("ERR NX and XX, GT or LT options at the same time are not compatible");
-    if (gt_ && lt_) fail("ERR GT and LT options at the same time are not compatible");
+ExpiryCondition read_key_expiry_condition(ArgumentReader& args) {
+  ExpiryCondition condition;
+  while (!args.done()) {
+    if (condition.take_option(args)) continue;
+    fail(fmt::format("ERR Unsupported option {}", args.peek().substr(0, args.peek().find('\0'))));
   }
-
-  /// A key without an expiry counts as expiring last.
-  bool allows(int64_t current, int64_t wanted) const {
-    if (current == no_expiry) return !xx_ && !gt_;
-    return !nx_ && (!gt_ || wanted > current) && (!lt_ || wanted < current);
-  }
-
- private:
-  bool nx_ = false;
-  bool xx_ = false;
-  bool gt_ = false;
-  bool lt_ = false;
-};
+  const auto [nx, xx, gt, lt] = condition;
+  if (nx && (xx || gt || lt)) fail("ERR NX and XX, GT or LT options at the same time are not compatible");
+  if (gt && lt) fail("ERR GT and LT options at the same time are not compatible");
+  return condition;
+}
 
 template <int64_t unit_ms, bool relative>
 void expire_key(Call& call) {
   const auto key = call.args.text();
   const auto amount = call.args.text();
-  const KeyExpiryCondition condition(call.args);
+  const auto condition = read_key_expiry_condition(call.args);
   const auto units = parse_integer(amount);
   if (!units) fail(errors::not_integer);
   int64_t when = 0;

@@ -1,0 +1,200 @@
+#include <cmath>
+
+#include "base/numbers.h"
+#include "commands/families.h"
+#include "commands/random_pick.h"
+#include "engine/call.h"
+#include "store/hash.h"
+
+namespace trawl {
+namespace {
+
+/// Returns how many fields are new.
+size_t set_hash_fields(Call& call) {
+  const auto key = call.args.text();
+  if (call.args.left() % 2 != 0) call.fail_arity();
+  const size_t count = call.args.left() / 2;
+
+  auto hash = call.db.write<Hash>(key);
+  hash->expect(count);
+  size_t added = 0;
+  while (!call.args.done()) {
+    const auto field = call.args.text();
+    added += hash->set(field, call.args.text()) ? 1 : 0;
+  }
+  hash.changed("hset", count);
+  return added;
+}
+
+void hset(Call& call) { call.reply.integer(set_hash_fields(call)); }
+
+void hmset(Call& call) {
+  set_hash_fields(call);
+  call.reply.ok();
+}
+
+void hsetnx(Call& call) {
+  auto hash = call.db.write<Hash>(call.args.text());
+  const auto field = call.args.text();
+  if (hash->contains(field)) return call.reply.integer(0);
+  hash->set(field, call.args.text());
+  hash.changed("hset");
+  call.reply.integer(1);
+}
+
+void hdel(Call& call) {
+  auto hash = call.db.modify<Hash>(call.args.text());
+  size_t removed = 0;
+  while (hash && !call.args.done()) removed += hash->remove(call.args.text()) ? 1 : 0;
+  if (removed > 0) hash.changed("hdel", removed);
+  call.reply.integer(removed);
+}
+
+void hincrby(Call& call) {
+  const auto key = call.args.text();
+  const auto field = call.args.text();
+  const auto step = call.args.integer();
+
+  auto hash = call.db.write<Hash>(key);
+  const auto text = hash->get(field);
+  const auto value = text ? parse_integer(*text) : 0;
+  if (!value) fail("ERR hash value is not an integer");
+  const int64_t sum = checked_add(*value, step);
+  hash->set(field, NumberText(sum), OnOverwrite::keep_expiry);
+  hash.changed("hincrby");
+  call.reply.integer(sum);
+}
+
+void hincrbyfloat(Call& call) {
+  const auto key = call.args.text();
+  const auto field = call.args.text();
+  const auto step = parse_long_double(call.args.text());
+  if (!step) fail(errors::not_float);
+  if (!std::isfinite(*step)) fail("ERR value is NaN or Infinity");
+
+  auto hash = call.db.write<Hash>(key);
+  const auto text = hash->get(field);
+  const auto value = text ? parse_long_double(*text) : 0;
+  if (!value) fail("ERR hash value is not a float");
+  if (!std::isfinite(*value + *step)) fail(errors::not_finite);
+  const std::string sum = format_long_double(*value + *step);
+  hash->set(field, sum, OnOverwrite::keep_expiry);
+  hash.changed("hincrbyfloat");
+  call.reply.bulk(sum);
+
+  // Another machine might round the sum differently. HSET clears the expiry, so that has to be set again.
+  if (!call.is_replayed()) return;
+  call.replay_as({"HSET", key, field, sum});
+  if (const int64_t expiry = hash->expiry(field).value_or(no_field_expiry); expiry != no_field_expiry) {
+    call.replay_as({"HPEXPIREAT", key, NumberText(expiry), "FIELDS", "1", field});
+  }
+}
+
+std::optional<ElementText> hash_value(const Hash* hash, std::string_view field) {
+  return hash != nullptr ? hash->get(field) : std::nullopt;
+}
+
+void hget(Call& call) {
+  const Hash* hash = call.db.read<Hash>(call.args.text());
+  call.reply.bulk_or_null(hash_value(hash, call.args.text()));
+}
+
+void hmget(Call& call) {
+  const Hash* hash = call.db.read<Hash>(call.args.text());
+  call.reply.array(call.args.left());
+  while (!call.args.done()) call.reply.bulk_or_null(hash_value(hash, call.args.text()));
+}
+
+void hstrlen(Call& call) {
+  const Hash* hash = call.db.read<Hash>(call.args.text());
+  const auto value = hash_value(hash, call.args.text());
+  call.reply.integer(value ? value->view().size() : 0);
+}
+
+void hexists(Call& call) {
+  const Hash* hash = call.db.read<Hash>(call.args.text());
+  call.reply.integer(hash != nullptr && hash->contains(call.args.text()));
+}
+
+void hlen(Call& call) {
+  const Hash* hash = call.db.read<Hash>(call.args.text());
+  call.reply.integer(hash != nullptr ? hash->size() : 0);
+}
+
+/// HKEYS and HVALS.
+template <std::string_view HashField::*part>
+void list_hash_part(Call& call) {
+  const Hash* hash = call.db.read<Hash>(call.args.text());
+  if (hash == nullptr) return call.reply.array(0);
+  call.reply.array(hash->size());
+  hash->for_each([&](const HashField& field) { call.reply.bulk(field.*part); });
+}
+
+void hgetall(Call& call) {
+  const Hash* hash = call.db.read<Hash>(call.args.text());
+  if (hash == nullptr) return call.reply.map(0);
+  call.reply.map(hash->size());
+  hash->for_each([&](const HashField& field) {
+    call.reply.bulk(field.name);
+    call.reply.bulk(field.value);
+  });
+}
+
+void hrandfield(Call& call) {
+  const auto key = call.args.text();
+  const RandomPick pick(call, "withvalues");
+
+  const Hash* hash = call.db.read<Hash>(key);
+  if (hash == nullptr) return pick.begin(0);
+  pick.begin(hash->size());
+  hash->sample(pick.sample(), call.random(), [&](const HashField& field) {
+    if (pick.add(field.name)) call.reply.bulk(field.value);
+    return true;
+  });
+}
+
+}  // namespace
+
+void add_hash_commands(CommandTable& table) {
+  using namespace flag;
+  constexpr KeySpec updated = first_key(key_use::updates);
+  constexpr KeySpec edited = first_key(key_use::edits);
+  constexpr KeySpec asked = first_key(key_use::reads);
+  constexpr KeySpec inspected = first_key(key_use::inspects);
+  // clang-format off
+  table.add(Group::hash, {
+    {.name = "hset", .run = hset, .arity = -4, .flags = write | grows | fast, .keys = {updated},
+     .syntax = "key field value [field value ...]", .summary = "Put values in fields, and count the new fields."},
+    {.name = "hmset", .run = hmset, .arity = -4, .flags = write | grows | fast, .keys = {updated},
+     .syntax = "key field value [field value ...]", .summary = "The older form of HSET, which answers OK."},
+    {.name = "hsetnx", .run = hsetnx, .arity = 4, .flags = write | grows | fast, .keys = {first_key(key_use::inserts)},
+     .syntax = "key field value", .summary = "Add a field unless the hash has it already."},
+    {.name = "hdel", .run = hdel, .arity = -3, .flags = write | fast, .keys = {first_key(key_use::removes)},
+     .syntax = "key field [field ...]", .summary = "Take fields out of a hash."},
+    {.name = "hincrby", .run = hincrby, .arity = 4, .flags = write | grows | fast, .keys = {edited},
+     .syntax = "key field increment", .summary = "Add to the integer in a hash field."},
+    {.name = "hincrbyfloat", .run = hincrbyfloat, .arity = 4, .flags = write | grows | fast, .keys = {edited},
+     .syntax = "key field increment", .summary = "Add to the decimal number in a hash field."},
+    {.name = "hget", .run = hget, .arity = 3, .flags = readonly | fast, .keys = {asked},
+     .syntax = "key field", .summary = "Give one field's value."},
+    {.name = "hmget", .run = hmget, .arity = -3, .flags = readonly | fast, .keys = {asked},
+     .syntax = "key field [field ...]", .summary = "Give several fields' values."},
+    {.name = "hstrlen", .run = hstrlen, .arity = 3, .flags = readonly | fast, .keys = {inspected},
+     .syntax = "key field", .summary = "Count the bytes in a field's value."},
+    {.name = "hexists", .run = hexists, .arity = 3, .flags = readonly | fast, .keys = {inspected},
+     .syntax = "key field", .summary = "Tell whether a hash has a field."},
+    {.name = "hlen", .run = hlen, .arity = 2, .flags = readonly | fast, .keys = {inspected},
+     .syntax = "key", .summary = "Count a hash's fields."},
+    {.name = "hkeys", .run = list_hash_part<&HashField::name>, .arity = 2, .flags = readonly, .keys = {asked},
+     .syntax = "key", .summary = "List the names of a hash's fields."},
+    {.name = "hvals", .run = list_hash_part<&HashField::value>, .arity = 2, .flags = readonly, .keys = {asked},
+     .syntax = "key", .summary = "List the values of a hash's fields."},
+    {.name = "hgetall", .run = hgetall, .arity = 2, .flags = readonly, .keys = {asked},
+     .syntax = "key", .summary = "Give a whole hash."},
+    {.name = "hrandfield", .run = hrandfield, .arity = -2, .flags = readonly, .keys = {asked},
+     .syntax = "key [count [WITHVALUES]]", .summary = "Pick fields at random. A negative count allows repeats."},
+  });
+  // clang-format on
+}
+
+}  // namespace trawl

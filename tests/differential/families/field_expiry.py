@@ -1,0 +1,31 @@
+"""The HEXPIRE family. The key `ordered` stays packed, so that the order of its fields can be compared."""
+
+from differential import Command, Family, unordered_pairs, within
+
+FIELDS = "FIELDS #<name>..."
+CONDITION = "[NX | XX | GT | LT]"
+
+FAMILY = Family(
+    Command("HSET <hash> (<name> <number>)...", weight=3),
+    Command("HSET <hash> <name> <value>", weight=0.5),
+    "(HSETNX | HINCRBY | HINCRBYFLOAT) <hash> <name> <number>",
+    Command("HDEL <hash> <name>", weight=0.5),
+    Command("HGETALL <hash>", compare=unordered_pairs),
+    Command("(COPY <hash> <hash> REPLACE | RENAME <hash> <hash> | DEL <hash>)", weight=0.5, mutate=False),
+    Command("OBJECT ENCODING <hash>", mutate=False),
+
+    Command(f"HEXPIRE <hash> (<seconds> | <seconds> | <seconds> | 0) {CONDITION} {FIELDS}", since="7.4"),
+    Command(f"HPEXPIRE <hash> <milliseconds> {CONDITION} {FIELDS}", since="7.4"),
+    Command(f"HEXPIREAT <hash> <unix-seconds> {CONDITION} {FIELDS}", since="7.4"),
+    Command(f"HPEXPIREAT <hash> <unix-milliseconds> {CONDITION} {FIELDS}", since="7.4"),
+    Command(f"HPERSIST <hash> {FIELDS}", since="7.4"),
+    Command(f"(HTTL | HEXPIRETIME) <hash> {FIELDS}", compare=within(30), since="7.4"),
+    Command(f"(HPTTL | HPEXPIRETIME) <hash> {FIELDS}", compare=within(30_000), since="7.4"),
+
+    Command("HSET ordered (<name> <number>)... ; HKEYS ordered", mutate=False),
+    Command(f"HPEXPIREAT ordered <unix-milliseconds> {CONDITION} {FIELDS} ; HKEYS ordered", since="7.4", mutate=False),
+    Command(f"HPERSIST ordered {FIELDS} ; HKEYS ordered", since="7.4", mutate=False),
+    Command(f"(HEXPIRETIME | HPEXPIRETIME) ordered {FIELDS}", since="7.4", mutate=False),
+    pools={"name": [*"abcde", "7", ""], "number": [1, -5, 1000]},
+    settings={"hash-max-listpack-entries": 16},
+)
