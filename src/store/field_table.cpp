@@ -23,14 +23,14 @@ std::optional<ElementText> FieldTable::get(std::string_view name) const {
   return ElementText(node->value());
 }
 
-bool FieldTable::set(std::string_view name, std::string_view value, OnOverwrite overwrite) {
+bool FieldTable::set(std::string_view name, std::string_view value, ExpiryOnSet on_set) {
   const auto slot = dict_.locate(name);
   if (!slot) {
     dict_.insert(slot, FieldNode::make(*heap_, name, value, false));
     return true;
   }
   FieldNode& old = *slot.node();
-  const bool expires = old.has_ticket() && overwrite == OnOverwrite::keep_expiry;
+  const bool expires = old.has_ticket() && on_set == ExpiryOnSet::keep;
   if (value.size() == old.value().size() && expires == old.has_ticket()) {
     old.overwrite(value);
     return false;

@@ -33,14 +33,14 @@ std::optional<ElementText> Hash::get(std::string_view name) const {
   return with_form(*this, [&](const auto& form) { return form.get(name); });
 }
 
-bool Hash::set(std::string_view name, std::string_view value, OnOverwrite overwrite) {
+bool Hash::set(std::string_view name, std::string_view value, ExpiryOnSet on_set) {
   if (const PackedList* list = packed()) {
     if (std::cmp_greater(std::max(name.size(), value.size()), context().settings.hash_max_listpack_value) ||
         list->byte_size() + name.size() + value.size() > PackedList::safe_bytes) {
       form_ = copy_to_table(size() + 1);
     }
   }
-  const bool added = with_form(*this, [&](auto& form) { return form.set(name, value, overwrite); });
+  const bool added = with_form(*this, [&](auto& form) { return form.set(name, value, on_set); });
   expect(size());
   return added;
 }

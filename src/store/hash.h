@@ -28,7 +28,7 @@ class Hash final : public ScannableCollection {
   bool contains(std::string_view name) const { return expiry(name).has_value(); }
 
   /// Returns whether the field is new.
-  bool set(std::string_view name, std::string_view value, OnOverwrite overwrite = OnOverwrite::clear_expiry);
+  bool set(std::string_view name, std::string_view value, ExpiryOnSet on_set = ExpiryOnSet::clear);
   bool remove(std::string_view name);
 
   void for_each(FunctionRef<void(const HashField&)> visit) const;

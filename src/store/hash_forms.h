@@ -16,7 +16,7 @@ namespace trawl {
 constexpr int64_t no_field_expiry = 0;
 
 /// What becomes of a field's expiry when its value is replaced.
-enum class OnOverwrite : uint8_t { clear_expiry, keep_expiry };
+enum class ExpiryOnSet : uint8_t { clear, keep };
 
 struct HashField {
   std::string_view name;
@@ -41,7 +41,7 @@ class PackedFields {
   size_t memory_usage(size_t /*samples*/) const { return list_.memory_usage(); }
 
   std::optional<ElementText> get(std::string_view name) const;
-  bool set(std::string_view name, std::string_view value, OnOverwrite overwrite);
+  bool set(std::string_view name, std::string_view value, ExpiryOnSet on_set);
   bool remove(std::string_view name);
   void for_each(FieldVisitor visit) const;
   void sample(Sample sample, Random& random, FieldVisitor visit) const;
@@ -81,7 +81,7 @@ class FieldTable : public OnHeap {
   void add(const HashField& field);
 
   std::optional<ElementText> get(std::string_view name) const;
-  bool set(std::string_view name, std::string_view value, OnOverwrite overwrite);
+  bool set(std::string_view name, std::string_view value, ExpiryOnSet on_set);
   bool remove(std::string_view name);
   void for_each(FieldVisitor visit) const;
   void sample(Sample sample, Random& random, FieldVisitor visit) const;

@@ -12,7 +12,7 @@ std::optional<ElementText> PackedFields<expiring>::get(std::string_view name) co
 }
 
 template <bool expiring>
-bool PackedFields<expiring>::set(std::string_view name, std::string_view value, OnOverwrite overwrite) {
+bool PackedFields<expiring>::set(std::string_view name, std::string_view value, ExpiryOnSet on_set) {
   const Element wanted = name;
   const Place field = list_.find(wanted, stride);
   if (field == list_.end()) {
@@ -21,7 +21,7 @@ bool PackedFields<expiring>::set(std::string_view name, std::string_view value, 
     return true;
   }
   if constexpr (expiring) {
-    if (overwrite == OnOverwrite::clear_expiry && expiry_at(field) != no_field_expiry) {
+    if (on_set == ExpiryOnSet::clear && expiry_at(field) != no_field_expiry) {
       relocate(field, {name, value});
       return false;
     }

@@ -60,7 +60,7 @@ void hincrby(Call& call) {
   const auto value = text ? parse_integer(*text) : 0;
   if (!value) fail("ERR hash value is not an integer");
   const int64_t sum = checked_add(*value, step);
-  hash->set(field, NumberText(sum), OnOverwrite::keep_expiry);
+  hash->set(field, NumberText(sum), ExpiryOnSet::keep);
   hash.changed("hincrby");
   call.reply.integer(sum);
 }
@@ -78,7 +78,7 @@ void hincrbyfloat(Call& call) {
   if (!value) fail("ERR hash value is not a float");
   if (!std::isfinite(*value + *step)) fail(errors::not_finite);
   const std::string sum = format_long_double(*value + *step);
-  hash->set(field, sum, OnOverwrite::keep_expiry);
+  hash->set(field, sum, ExpiryOnSet::keep);
   hash.changed("hincrbyfloat");
   call.reply.bulk(sum);
 

@@ -63,8 +63,7 @@ TEST_CASE("a hash agrees with a map while its fields change and expire") {
     if (action < 4) {
       const std::string value = random_field_text(random);
       const bool keep = action % 2 == 0;
-      REQUIRE(hash->set(name, value, keep ? OnOverwrite::keep_expiry : OnOverwrite::clear_expiry) ==
-              !present);
+      REQUIRE(hash->set(name, value, keep ? ExpiryOnSet::keep : ExpiryOnSet::clear) == !present);
       model[name] = {value, keep ? model[name].second : no_field_expiry};
     } else if (action == 4) {
       REQUIRE(hash->remove(name) == (model.erase(name) == 1));
