@@ -22,11 +22,11 @@ CommandTable make_command_table() {
 
   // add_control_commands(table);
 
-  // add_string_commands(table);
+  add_string_commands(table);
 
-  // add_bitmap_commands(table);
+  add_bitmap_commands(table);
 
-  // add_hyperloglog_commands(table);
+  add_hyperloglog_commands(table);
 
   // add_pubsub_commands(table);
 

@@ -1,5 +1,6 @@
 #include "store/database.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace trawl {
@@ -28,13 +29,19 @@ Entry& Database::put(Entry::Owned entry) {
   return put(slot, std::move(entry));
 }
 
-StringBuffer& Database::edit_string(std::string_view key) {
+StringBuffer& Database::edit_string(std::string_view key, size_t least_size) {
   const Entry* previous = find(key);
   const std::string_view bytes = string_of(previous).value_or("");
-  if (previous != nullptr && previous->buffer() != nullptr) return *previous->buffer();
+  const size_t size = std::max(bytes.size(), least_size);
+  if (StringBuffer* buffer = previous != nullptr ? previous->buffer() : nullptr) {
+    buffer->resize(size);
+    return *buffer;
+  }
   Heap& heap = store_.heap();
-  Entry::Owned entry = stamped(Entry::make(heap, key, make_on<StringBuffer>(heap, heap, bytes),
-                                           previous != nullptr ? previous->expiry() : no_expiry));
+  auto buffer = make_on<StringBuffer>(heap, heap, bytes);
+  buffer->resize(size);
+  Entry::Owned entry = stamped(
+      Entry::make(heap, key, std::move(buffer), previous != nullptr ? previous->expiry() : no_expiry));
   if (previous != nullptr) entry->set_access(previous->access());
   return *put(std::move(entry)).buffer();
 }

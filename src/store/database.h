@@ -110,8 +110,13 @@ class Database {
     return put(stamped(Entry::make(store_.heap(), key, T::type, std::move(value), expiry)));
   }
 
-  /// The string at `key`, made empty if it is missing, for changing in place. It lasts as a Collection does.
-  StringBuffer& edit_string(std::string_view key);
+  Entry& put_string(std::string_view key, std::unique_ptr<StringBuffer> value) {
+    return put(stamped(Entry::make(store_.heap(), key, std::move(value), no_expiry)));
+  }
+
+  /// The string at `key`, for changing in place: made if it is missing, and padded with zeros to
+  /// `least_size`. It lasts as a Collection does.
+  StringBuffer& edit_string(std::string_view key, size_t least_size = 0);
 
   /// Returns whether the key was there.
   bool erase(std::string_view key, Freeing freeing = Freeing::soon);

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "engine/command_table.h"
+
+namespace trawl {
+
+/// The parts of add_string_commands() that have files of their own.
+void add_string_edit_commands(CommandTable& table);
+void add_lcs_command(CommandTable& table);
+
+}  // namespace trawl
