@@ -58,7 +58,7 @@ CommandTable make_command_table() {
 
   // add_diagnostic_commands(table);
 
-  // add_config_commands(table);
+  add_config_commands(table);
 
   // add_script_commands(table);
 

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <stdexcept>
+#include <string>
+#include <utility>
 
 namespace trawl {
 
@@ -8,6 +10,15 @@ namespace trawl {
 class ConfigError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
+};
+
+/// A well-formed value that can't take effect, such as a port in use. The text is the cause alone.
+class SettingRefused : public ConfigError {
+ public:
+  SettingRefused(std::string setting_name, const std::string& cause)
+      : ConfigError(cause), name(std::move(setting_name)) {}
+
+  std::string name;
 };
 
 }  // namespace trawl

@@ -103,6 +103,8 @@ struct Settings {
   bool tls_session_caching = true;
   int64_t tls_session_cache_size = 20480;
   int64_t tls_session_cache_timeout = 300;
+  /// Counts CONFIG SETs of the above. Naming the same file again is how a renewed certificate is loaded.
+  uint64_t tls_revision = 0;
 
   // Security
 

@@ -1,0 +1,165 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "base/glob.h"
+#include "commands/families.h"
+#include "config/error.h"
+#include "config/open_files.h"
+#include "config/rewrite.h"
+#include "config/table.h"
+#include "engine/call.h"
+
+namespace trawl {
+namespace {
+
+const Settings& settings_of_process(const Call& call) { return call.engine.host().main_engine().settings(); }
+
+std::string current_setting_value(const Call& call, const Setting& setting) {
+  if (setting.is(Setting::per_engine)) return setting.print(call.settings());
+  const Settings& settings = settings_of_process(call);
+  if (setting.name == "port" && settings.port == auto_port)
+    return std::to_string(call.engine.host().facts().port);
+  return setting.print(settings);
+}
+
+void config_get(Call& call) {
+  std::vector<std::pair<std::string_view, const Setting*>> found;
+  std::set<std::string> seen;
+  const auto add = [&](std::string_view name, const Setting* setting) {
+    if (setting != nullptr && seen.insert(lower_case(name)).second) found.emplace_back(name, setting);
+  };
+
+  const auto settings = all_settings();
+  for (const std::string_view pattern : call.args.rest()) {
+    if (pattern.find_first_of("*?[") == std::string_view::npos) {
+      add(pattern, find_setting(pattern));
+      continue;
+    }
+    const Glob glob(pattern, true);
+    for (const Setting* setting : settings) {
+      for (const std::string_view name : {setting->name, setting->alias}) {
+        if (!name.empty() && !setting->is(Setting::hidden) && glob.matches(name)) add(name, setting);
+      }
+    }
+  }
+
+  call.reply.map(found.size());
+  for (const auto& [name, setting] : found) {
+    call.reply.bulk(name);
+    call.reply.bulk(current_setting_value(call, *setting));
+  }
+}
+
+struct SettingChange {
+  /// As the client wrote it.
+  std::string_view name;
+  const Setting* setting;
+  std::string_view value;
+};
+
+[[noreturn]] void fail_config_set(std::string_view name, std::string_view cause) {
+  fail(fmt::format("ERR CONFIG SET failed (possibly related to argument '{}') - {}", name, cause));
+}
+
+/// Reads them all before any is refused, so that every secret is hidden.
+std::vector<SettingChange> read_setting_changes(Call& call) {
+  std::vector<SettingChange> changes;
+  while (!call.args.done()) {
+    const std::string_view name = call.args.text();
+    const Setting* setting = find_setting(name);
+    if (setting != nullptr && setting->is(Setting::sensitive)) call.hide(call.args.position());
+    changes.push_back({name, setting, call.args.text()});
+  }
+  return changes;
+}
+
+void check_setting_changes(const Call& call, const std::vector<SettingChange>& changes) {
+  std::set<std::string> seen;
+  for (const auto& [name, setting, value] : changes) {
+    if (setting == nullptr)
+      fail(fmt::format("ERR Unknown option or number of arguments for CONFIG SET - '{}'", name));
+    if (setting->is(Setting::immutable)) fail_config_set(name, "can't set immutable config");
+    if (setting->is(Setting::guarded) &&
+        !call.client.is_allowed(settings_of_process(call).enable_protected_configs)) {
+      fail_config_set(name, "can't set protected config");
+    }
+    if (call.engine.is_sandbox() && !setting->is(Setting::per_engine)) {
+      fail_config_set(name, "a sandbox can't set a config of the whole server");
+    }
+    if (!seen.insert(lower_case(name)).second) fail_config_set(name, "duplicate parameter");
+  }
+}
+
+Settings with_setting_changes(const Settings& current, const std::vector<SettingChange>& changes) {
+  Settings next = current;
+  for (const auto& [name, setting, value] : changes) {
+    try {
+      setting->assign(next, value);
+    } catch (const ConfigError& error) {
+      fail_config_set(lower_case(name), error.what());
+    }
+    if (setting->has_effect() && setting->name.starts_with("tls-")) ++next.tls_revision;
+  }
+  if (next.maxclients > current.maxclients && next.maxclients > possible_clients()) {
+    fail_config_set(
+        "maxclients",
+        fmt::format("The operating system is not able to handle the specified number of clients, try with {}",
+                    possible_clients()));
+  }
+  return next;
+}
+
+void config_set(Call& call) {
+  const auto changes = read_setting_changes(call);
+  check_setting_changes(call, changes);
+  try {
+    call.engine.change_settings(with_setting_changes(call.settings(), changes));
+  } catch (const SettingRefused& error) {
+    fail_config_set(error.name, error.what());
+  } catch (const std::runtime_error& error) {
+    fail_config_set(lower_case(changes.front().name), error.what());
+  }
+  call.reply.ok();
+}
+
+void config_rewrite(Call& call) {
+  if (call.engine.is_sandbox()) fail("ERR A sandbox can't rewrite the config file");
+  if (call.settings().config_file.empty()) fail("ERR The server is running without a config file");
+  Host& host = call.engine.host();
+  try {
+    rewrite_config_file(call.settings());
+  } catch (const ConfigError& error) {
+    host.log(LogLevel::warning, fmt::format("CONFIG REWRITE failed: {}", error.what()));
+    fail(fmt::format("ERR Rewriting config file: {}", error.what()));
+  }
+  host.log(LogLevel::notice, "CONFIG REWRITE executed with success.");
+  call.reply.ok();
+}
+
+void config_resetstat(Call& call) {
+  call.engine.reset_stats();
+  call.reply.ok();
+}
+
+}  // namespace
+
+void add_config_commands(CommandTable& table) {
+  using namespace flag;
+  constexpr uint32_t flags = admin | noscript | anytime;
+  // clang-format off
+  table.add(Group::server, {
+    {.name = "config|get", .run = config_get, .arity = -3, .flags = flags,
+     .syntax = "parameter [parameter ...]", .summary = "Read the settings whose names match these patterns."},
+    {.name = "config|set", .run = config_set, .arity = -4, .flags = flags,
+     .syntax = "parameter value [parameter value ...]", .summary = "Change settings, either all of them or none."},
+    {.name = "config|rewrite", .run = config_rewrite, .arity = 2, .flags = flags,
+     .summary = "Bring the configuration file up to date with the settings in use."},
+    {.name = "config|resetstat", .run = config_resetstat, .arity = 2, .flags = flags,
+     .summary = "Set the counters of INFO back to zero."},
+  });
+  // clang-format on
+}
+
+}  // namespace trawl
