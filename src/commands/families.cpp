@@ -44,9 +44,9 @@ CommandTable make_command_table() {
 
   // add_sort_commands(table);
 
-  // add_list_commands(table);
+  add_list_commands(table);
 
-  // add_stream_commands(table);
+  add_stream_commands(table);
 
   // add_connection_commands(table);
 

@@ -37,6 +37,17 @@ const Delivery* ConsumerGroup::find_pending(StreamId id) const {
   return found != pending_.end() ? &found->second : nullptr;
 }
 
+void ConsumerGroup::walk_pending(StreamId first, const Consumer* consumer,
+                                 FunctionRef<bool(StreamId, const Delivery&)> visit) const {
+  if (consumer == nullptr) {
+    auto place = pending_.lower_bound(first);
+    while (place != pending_.end() && visit(place->first, place->second)) ++place;
+  } else {
+    auto id = consumer->pending_.lower_bound(first);
+    while (id != consumer->pending_.end() && visit(*id, pending_.at(*id))) ++id;
+  }
+}
+
 void ConsumerGroup::assign(StreamId id, Delivery delivery) {
   // Most ids are the newest so far, and then the hints save the searches.
   Delivery& held = pending_.try_emplace(pending_.end(), id, delivery)->second;

@@ -4,6 +4,7 @@
 #include <set>
 #include <string>
 
+#include "base/function_ref.h"
 #include "containers/heap.h"
 #include "store/stream/stream_id.h"
 
@@ -68,6 +69,10 @@ class ConsumerGroup {
 
   const Pending& pending() const { return pending_; }
   const Delivery* find_pending(StreamId id) const;
+
+  /// Visits the pending entries from `first` on, until told to stop: one consumer's, or with null everyone's.
+  void walk_pending(StreamId first, const Consumer* consumer,
+                    FunctionRef<bool(StreamId, const Delivery&)> visit) const;
 
   /// Makes an id pending, or hands it from one consumer to another.
   void assign(StreamId id, Delivery delivery);

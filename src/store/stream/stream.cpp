@@ -5,6 +5,15 @@
 #include "config/settings.h"
 
 namespace trawl {
+namespace {
+
+size_t stream_field_bytes(StreamFields fields) {
+  size_t bytes = 0;
+  for (const std::string_view text : fields) bytes += text.size();
+  return bytes;
+}
+
+}  // namespace
 
 size_t Stream::memory_usage(size_t samples) const {
   const size_t sampled = samples == 0 ? nodes_.size() : std::min(samples, nodes_.size());
@@ -80,6 +89,8 @@ std::optional<StreamId> Stream::next_id() const {
   const auto now_ms = static_cast<uint64_t>(context().now_ms);
   return now_ms > history_.last_id.ms ? StreamId{now_ms, 0} : history_.last_id.next();
 }
+
+bool Stream::can_hold(StreamFields fields) { return stream_field_bytes(fields) <= PackedList::safe_bytes; }
 
 void Stream::append(StreamId id, StreamFields fields) {
   if (!nodes_.empty() && has_room(*nodes_.rbegin(), fields)) {
@@ -183,8 +194,7 @@ Stream::Nodes::const_iterator Stream::node_for(StreamId id) const {
 bool Stream::has_room(const StreamNode& node, StreamFields fields) const {
   const auto max_bytes = static_cast<size_t>(context().settings.stream_node_max_bytes);
   const auto max_entries = static_cast<size_t>(context().settings.stream_node_max_entries);
-  size_t bytes = node.packed().byte_size();
-  for (const std::string_view text : fields) bytes += text.size();
+  const size_t bytes = node.packed().byte_size() + stream_field_bytes(fields);
   return bytes < PackedList::safe_bytes && (max_bytes == 0 || bytes < max_bytes) &&
          (max_entries == 0 || node.size() + node.deleted_count() < max_entries);
 }

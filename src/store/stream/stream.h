@@ -25,9 +25,6 @@ class Stream final : public Collection {
  public:
   static constexpr Type type = Type::stream;
 
-  /// The most bytes that an entry's names and values may have in all.
-  static constexpr size_t largest_entry = PackedList::safe_bytes;
-
   /// What the stream remembers beyond its live entries.
   struct History {
     StreamId last_id;
@@ -71,6 +68,8 @@ class Stream final : public Collection {
 
   /// The id for an entry added now. There is none once the greatest has been used.
   std::optional<StreamId> next_id() const;
+
+  static bool can_hold(StreamFields fields);
 
   /// `id` must be above history().last_id.
   void append(StreamId id, StreamFields fields);

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "engine/call.h"
+#include "engine/command_table.h"
+#include "store/list.h"
+
+namespace trawl {
+
+/// The commands that take elements from the ends of lists, blocking or not.
+void add_list_pop_commands(CommandTable& table);
+
+constexpr std::string_view push_event(ListEnd end) { return end == ListEnd::head ? "lpush" : "rpush"; }
+
+}  // namespace trawl

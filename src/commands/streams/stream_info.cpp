@@ -1,0 +1,162 @@
+// XINFO.
+
+#include <algorithm>
+
+#include "commands/streams/stream_commands.h"
+#include "commands/streams/stream_syntax.h"
+
+namespace trawl {
+namespace {
+
+/// Writes the pairs of one map.
+class XinfoMap {
+ public:
+  XinfoMap(Reply& reply, size_t pairs) : reply_(reply) { reply.map(pairs); }
+
+  /// The caller writes the value.
+  Reply& add(std::string_view name) {
+    reply_.bulk(name);
+    return reply_;
+  }
+  void add(std::string_view name, std::string_view text) { add(name).bulk(text); }
+  void add(std::string_view name, StreamId id) { reply_stream_id(add(name), id); }
+  void add(std::string_view name, std::optional<int64_t> number) {
+    number ? add(name).integer(*number) : add(name).null();
+  }
+
+ private:
+  Reply& reply_;
+};
+
+const Stream& read_xinfo_stream(Call& call, std::string_view key) {
+  const auto* stream = call.db.read<Stream>(key);
+  if (stream == nullptr) fail(errors::no_such_key);
+  return *stream;
+}
+
+void add_group_progress(XinfoMap& map, const Stream& stream, const ConsumerGroup& group) {
+  map.add("last-delivered-id", group.last_id);
+  map.add("entries-read", group.entries_read);
+  map.add("lag", stream.lag(group));
+}
+
+void xinfo_groups(Call& call) {
+  const Stream& stream = read_xinfo_stream(call, call.args.text());
+  call.reply.array(stream.groups().size());
+  for (const auto& [name, group] : stream.groups()) {
+    XinfoMap map(call.reply, 6);
+    map.add("name", name);
+    map.add("consumers", group.consumers().size());
+    map.add("pending", group.pending().size());
+    add_group_progress(map, stream, group);
+  }
+}
+
+void xinfo_consumers(Call& call) {
+  const auto key = call.args.text();
+  const auto group_name = call.args.text();
+  const ConsumerGroup* group = read_xinfo_stream(call, key).find_group(group_name);
+  if (group == nullptr) fail_no_group(key, group_name);
+
+  call.reply.array(group->consumers().size());
+  for (const auto& [name, consumer] : group->consumers()) {
+    XinfoMap map(call.reply, 4);
+    map.add("name", name);
+    map.add("pending", consumer.pending().size());
+    map.add("idle", stream_time_since(call, consumer.seen_ms));
+    map.add("inactive", consumer.active_ms ? stream_time_since(call, *consumer.active_ms) : -1);
+  }
+}
+
+void add_stream_counters(XinfoMap& map, const Stream& stream) {
+  map.add("length", stream.size());
+  // The index is a binary tree with a node for each key.
+  map.add("radix-tree-keys", stream.nodes().size());
+  map.add("radix-tree-nodes", stream.nodes().size());
+  map.add("last-generated-id", stream.history().last_id);
+  map.add("max-deleted-entry-id", stream.history().max_deleted_id);
+  map.add("entries-added", stream.history().entries_added);
+  map.add("recorded-first-entry-id", stream.oldest_id());
+}
+
+void reply_stream_summary(Reply& reply, const Stream& stream) {
+  XinfoMap map(reply, 10);
+  const auto add_entry = [&](std::string_view name, StreamId id) {
+    const auto entry = stream.find(id);
+    entry ? reply_stream_entry(map.add(name), *entry) : map.add(name).null();
+  };
+  add_stream_counters(map, stream);
+  map.add("groups", stream.groups().size());
+  add_entry("first-entry", stream.oldest_id());
+  add_entry("last-entry", stream.newest_id());
+}
+
+/// The pending entries of one consumer, or with their consumers' names those of the whole group.
+void add_pending_list(XinfoMap& map, const ConsumerGroup& group, const Consumer* consumer, size_t limit) {
+  const size_t size = consumer != nullptr ? consumer->pending().size() : group.pending().size();
+  map.add("pel-count", size);
+  size_t left = std::min(size, limit);
+  Reply& reply = map.add("pending");
+  reply.array(left);
+  group.walk_pending(StreamId::least(), consumer, [&](StreamId id, const Delivery& delivery) {
+    reply.array(consumer != nullptr ? 3 : 4);
+    reply_stream_id(reply, id);
+    if (consumer == nullptr) reply.bulk(delivery.consumer->name());
+    reply.integer(delivery.time_ms);
+    reply.integer(delivery.count);
+    return --left > 0;
+  });
+}
+
+void reply_full_consumer(Reply& reply, const ConsumerGroup& group, const Consumer& consumer, size_t limit) {
+  XinfoMap map(reply, 5);
+  map.add("name", consumer.name());
+  map.add("seen-time", consumer.seen_ms);
+  map.add("active-time", consumer.active_ms.value_or(-1));
+  add_pending_list(map, group, &consumer, limit);
+}
+
+void reply_full_stream(Reply& reply, const Stream& stream, size_t limit) {
+  XinfoMap map(reply, 9);
+  add_stream_counters(map, stream);
+  reply_stream_range(map.add("entries"), stream, {}, limit);
+  map.add("groups").array(stream.groups().size());
+  for (const auto& [name, group] : stream.groups()) {
+    XinfoMap group_map(reply, 7);
+    group_map.add("name", name);
+    add_group_progress(group_map, stream, group);
+    add_pending_list(group_map, group, nullptr, limit);
+    group_map.add("consumers").array(group.consumers().size());
+    for (const auto& named : group.consumers()) reply_full_consumer(reply, group, named.second, limit);
+  }
+}
+
+void xinfo_stream(Call& call) {
+  constexpr int64_t usual_count = 10;
+  const Stream& stream = read_xinfo_stream(call, call.args.text());
+  if (call.args.done()) return reply_stream_summary(call.reply, stream);
+  if (!call.args.take("full")) fail_stream_subcommand(call);
+  if (!call.args.done() && !(call.args.left() == 2 && call.args.take("count"))) fail_stream_subcommand(call);
+  const int64_t count = call.args.done() ? usual_count : call.args.integer();
+  reply_full_stream(call.reply, stream, count == 0 ? INT64_MAX : count < 0 ? usual_count : count);
+}
+
+}  // namespace
+
+void add_stream_info_commands(CommandTable& table) {
+  using namespace flag;
+  // clang-format off
+  table.add(Group::stream, {
+    {.name = "xinfo", .summary = "Inspect a stream, its groups and their consumers."},
+    {.name = "xinfo|stream", .run = xinfo_stream, .arity = -3, .flags = readonly, .keys = {key_at(2, key_use::reads)},
+     .syntax = "key [FULL [COUNT count]]", .summary = "Describe a stream, in brief or with all that it holds."},
+    {.name = "xinfo|groups", .run = xinfo_groups, .arity = 3, .flags = readonly, .keys = {key_at(2, key_use::reads)},
+     .syntax = "key", .summary = "List a stream's groups and how far each has read."},
+    {.name = "xinfo|consumers", .run = xinfo_consumers, .arity = 4, .flags = readonly,
+     .keys = {key_at(2, key_use::reads)},
+     .syntax = "key group", .summary = "List a group's consumers and how long each has been idle."},
+  });
+  // clang-format on
+}
+
+}  // namespace trawl

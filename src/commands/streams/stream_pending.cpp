@@ -1,0 +1,243 @@
+// The commands that work on a group's pending entries.
+
+#include <fmt/core.h>
+
+#include "commands/streams/group_writer.h"
+#include "commands/streams/stream_commands.h"
+#include "commands/streams/stream_syntax.h"
+
+namespace trawl {
+namespace {
+
+void xack(Call& call) {
+  auto* stream = Database::collection_of<Stream>(call.db.read(call.args.text()));
+  ConsumerGroup* group = stream != nullptr ? stream->find_group(call.args.text()) : nullptr;
+  if (group == nullptr) return call.reply.integer(0);
+  size_t acknowledged = 0;
+  for (const StreamId id : read_stream_ids(call.args)) acknowledged += group->acknowledge(id) ? 1 : 0;
+  call.db.store().count_changes(acknowledged);
+  call.reply.integer(acknowledged);
+}
+
+void reply_pending_summary(Reply& reply, const ConsumerGroup& group) {
+  const auto& pending = group.pending();
+  reply.array(4);
+  reply.integer(pending.size());
+  if (pending.empty()) {
+    reply.null();
+    reply.null();
+    return reply.null_array();
+  }
+  reply_stream_id(reply, pending.begin()->first);
+  reply_stream_id(reply, pending.rbegin()->first);
+  reply_counted_array(reply, [&] {
+    size_t count = 0;
+    for (const auto& [name, consumer] : group.consumers()) {
+      if (consumer.pending().empty()) continue;
+      reply.bulks({{name, NumberText(static_cast<int64_t>(consumer.pending().size()))}});
+      ++count;
+    }
+    return count;
+  });
+}
+
+struct PendingQuery {
+  int64_t min_idle_ms = 0;
+  StreamRange range;
+  int64_t count = 0;
+  std::optional<std::string_view> consumer;
+};
+
+PendingQuery read_pending_query(ArgumentReader& args) {
+  if (args.left() < 3 || args.left() > 6) fail(errors::syntax);
+  PendingQuery query;
+  if (args.take("idle")) query.min_idle_ms = args.integer();
+  const auto start = args.text();
+  const auto end = args.text();
+  query.count = args.integer();
+  query.range = {parse_stream_start(start), parse_stream_end(end)};
+  if (!args.done()) query.consumer = args.text();
+  return query;
+}
+
+/// Returns how many it wrote.
+size_t reply_pending_entries(Call& call, const ConsumerGroup& group, const PendingQuery& query) {
+  int64_t count = 0;
+  const auto write = [&](StreamId id, const Delivery& delivery) {
+    if (count >= query.count || id > query.range.last) return false;
+    const int64_t idle_ms = stream_time_since(call, delivery.time_ms);
+    if (idle_ms < query.min_idle_ms) return true;
+    call.reply.array(4);
+    reply_stream_id(call.reply, id);
+    call.reply.bulk(delivery.consumer->name());
+    call.reply.integer(idle_ms);
+    call.reply.integer(delivery.count);
+    ++count;
+    return true;
+  };
+  if (!query.consumer) {
+    group.walk_pending(query.range.first, nullptr, write);
+  } else if (const auto found = group.consumers().find(*query.consumer); found != group.consumers().end()) {
+    group.walk_pending(query.range.first, &found->second, write);
+  }
+  return count;
+}
+
+void xpending(Call& call) {
+  const auto key = call.args.text();
+  const auto name = call.args.text();
+  const auto query = call.args.done() ? std::nullopt : std::optional(read_pending_query(call.args));
+
+  const ConsumerGroup& group = GroupWriter(call, key, name).group();
+  if (!query) return reply_pending_summary(call.reply, group);
+  reply_counted_array(call.reply, [&] { return reply_pending_entries(call, group, *query); });
+}
+
+/// The terms on which XCLAIM and XAUTOCLAIM hand entries over.
+struct Claim {
+  int64_t min_idle_ms = 0;
+  int64_t time_ms = 0;
+  int64_t delivery_count = -1;  // If negative, the count goes up as usual.
+  bool force = false;
+  bool just_id = false;
+};
+
+enum class ClaimOutcome : uint8_t { claimed, passed, deleted };
+
+/// Writes the entry or its id if it is claimed.
+ClaimOutcome claim_entry(Call& call, GroupWriter& group, Consumer& consumer, StreamId id,
+                         const Claim& claim) {
+  const Delivery* previous = group.group().find_pending(id);
+  if (previous == nullptr && !claim.force) return ClaimOutcome::passed;
+  const auto entry = group.stream().find(id);
+  if (!entry) {
+    if (previous != nullptr) group.forget(id);
+    return ClaimOutcome::deleted;
+  }
+  if (previous != nullptr && stream_time_since(call, previous->time_ms) < claim.min_idle_ms)
+    return ClaimOutcome::passed;
+
+  const uint64_t usual_count = (previous != nullptr ? previous->count : 1) + (claim.just_id ? 0 : 1);
+  group.assign(id,
+               {&consumer, claim.time_ms, claim.delivery_count >= 0 ? claim.delivery_count : usual_count});
+  consumer.active_ms = call.now_ms();
+  claim.just_id ? reply_stream_id(call.reply, id) : reply_stream_entry(call.reply, *entry);
+  return ClaimOutcome::claimed;
+}
+
+/// Returns LASTID's id, or the least.
+StreamId read_xclaim_options(Call& call, Claim& claim) {
+  ArgumentReader& args = call.args;
+  const int64_t now_ms = call.now_ms();
+  const auto past_or_now = [now_ms](int64_t ms, int64_t otherwise) {
+    return ms >= 0 && ms <= now_ms ? ms : otherwise;
+  };
+  StreamId last_id;
+  while (!args.done()) {
+    if (args.take("force")) {
+      claim.force = true;
+    } else if (args.take("justid")) {
+      claim.just_id = true;
+    } else if (args.take("idle", 1)) {
+      claim.time_ms = now_ms - past_or_now(args.integer("ERR Invalid IDLE option argument for XCLAIM"), 0);
+    } else if (args.take("time", 1)) {
+      claim.time_ms = past_or_now(args.integer("ERR Invalid TIME option argument for XCLAIM"), now_ms);
+    } else if (args.take("retrycount", 1)) {
+      claim.delivery_count = args.integer("ERR Invalid RETRYCOUNT option argument for XCLAIM");
+    } else if (args.take("lastid", 1)) {
+      last_id = parse_stream_id(args.text());
+    } else {
+      fail(fmt::format("ERR Unrecognized XCLAIM option '{}'", args.text()));
+    }
+  }
+  return last_id;
+}
+
+void xclaim(Call& call) {
+  const auto key = call.args.text();
+  GroupWriter group(call, key, call.args.text());
+  const auto consumer_name = call.args.text();
+  Claim claim{.min_idle_ms = call.args.integer("ERR Invalid min-idle-time argument for XCLAIM"),
+              .time_ms = call.now_ms()};
+  std::vector<StreamId> ids;
+  while (!call.args.done() && StreamId::parse(call.args.peek()))
+    ids.push_back(parse_stream_id(call.args.text()));
+  const StreamId last_id = read_xclaim_options(call, claim);
+
+  if (last_id > group.group().last_id) group.set_last_id(last_id);
+  Consumer& consumer = group.meet(consumer_name);
+  reply_counted_array(call.reply, [&] {
+    size_t count = 0;
+    for (const StreamId id : ids)
+      count += claim_entry(call, group, consumer, id, claim) == ClaimOutcome::claimed;
+    return count;
+  });
+}
+
+void xautoclaim(Call& call) {
+  constexpr int64_t attempts_an_entry = 10;
+  const auto key = call.args.text();
+  const auto name = call.args.text();
+  const auto consumer_name = call.args.text();
+  Claim claim{.min_idle_ms = call.args.integer("ERR Invalid min-idle-time argument for XAUTOCLAIM"),
+              .time_ms = call.now_ms()};
+  const StreamId start = parse_stream_start(call.args.text());
+  size_t limit = 100;
+  while (!call.args.done()) {
+    if (call.args.take("count", 1)) {
+      limit = call.args.integer(1, INT64_MAX / 16, "ERR COUNT must be > 0");
+    } else if (call.args.take("justid")) {
+      claim.just_id = true;
+    } else {
+      fail(errors::syntax);
+    }
+  }
+
+  GroupWriter group(call, key, name);
+  Consumer& consumer = group.meet(consumer_name);
+  const auto& pending = group.group().pending();
+  auto next = pending.lower_bound(start);
+  const Reply::Mark entries = call.reply.mark();
+  size_t claimed = 0;
+  std::vector<StreamId> deleted;
+  for (size_t attempts = limit * attempts_an_entry;
+       attempts > 0 && claimed + deleted.size() < limit && next != pending.end(); --attempts) {
+    const StreamId id = next++->first;
+    const ClaimOutcome outcome = claim_entry(call, group, consumer, id, claim);
+    if (outcome == ClaimOutcome::claimed) ++claimed;
+    if (outcome == ClaimOutcome::deleted) deleted.push_back(id);
+  }
+
+  call.reply.insert_at(entries, [&] {
+    call.reply.array(3);
+    reply_stream_id(call.reply, next != pending.end() ? next->first : StreamId::least());
+    call.reply.array(claimed);
+  });
+  call.reply.array(deleted.size());
+  for (const StreamId id : deleted) reply_stream_id(call.reply, id);
+}
+
+}  // namespace
+
+void add_stream_pending_commands(CommandTable& table) {
+  using namespace flag;
+  // clang-format off
+  table.add(Group::stream, {
+    {.name = "xack", .run = xack, .arity = -4, .flags = write | fast, .keys = {first_key(key_use::updates)},
+     .syntax = "key group id [id ...]", .summary = "Take entries off a group's pending list."},
+    {.name = "xpending", .run = xpending, .arity = -3, .flags = readonly, .keys = {first_key(key_use::reads)},
+     .syntax = "key group [[IDLE min-idle-time] start end count [consumer]]",
+     .summary = "Sum up or list the entries that a group has been given and has not acknowledged."},
+    {.name = "xclaim", .run = xclaim, .arity = -6, .flags = write | fast, .keys = {first_key(key_use::updates)},
+     .syntax = "key group consumer min-idle-time id [id ...] [IDLE ms] [TIME unix-time-milliseconds] "
+               "[RETRYCOUNT count] [FORCE] [JUSTID] [LASTID lastid]",
+     .summary = "Hand the named pending entries to another consumer."},
+    {.name = "xautoclaim", .run = xautoclaim, .arity = -6, .flags = write | fast,
+     .keys = {first_key(key_use::removes)},
+     .syntax = "key group consumer min-idle-time start [COUNT count] [JUSTID]",
+     .summary = "Hand the next pending entries that have been idle long enough to another consumer."},
+  });
+  // clang-format on
+}
+
+}  // namespace trawl

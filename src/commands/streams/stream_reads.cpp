@@ -1,0 +1,255 @@
+// XLEN, the ranges, XREAD and XREADGROUP.
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "commands/streams/group_writer.h"
+#include "commands/streams/stream_commands.h"
+#include "commands/streams/stream_syntax.h"
+
+namespace trawl {
+namespace {
+
+void xlen(Call& call) {
+  const auto* stream = call.db.read<Stream>(call.args.text());
+  call.reply.integer(stream != nullptr ? stream->size() : 0);
+}
+
+template <StreamOrder order>
+void xrange(Call& call) {
+  const auto key = call.args.text();
+  auto start = call.args.text();
+  auto end = call.args.text();
+  if (order == StreamOrder::newest_first) std::swap(start, end);
+  const StreamRange range{parse_stream_start(start), parse_stream_end(end)};
+  int64_t count = INT64_MAX;
+  while (call.args.take("count", 1)) count = call.args.integer();
+  call.args.end();
+
+  const auto* stream = call.db.read<Stream>(key);
+  if (stream == nullptr) return call.reply.array(0);
+  if (count <= 0) return call.reply.null_array();
+  reply_stream_range(call.reply, *stream, range, count, order);
+}
+
+struct StreamRead {
+  size_t count = 0;  // Zero means no limit.
+  std::optional<int64_t> timeout_ms;
+  Arguments keys;
+  Arguments ids;
+
+  // For XREADGROUP.
+  std::optional<std::string_view> group;
+  std::string_view consumer;
+  bool acknowledged = true;
+};
+
+StreamRead read_xread_options(Call& call, bool by_group) {
+  ArgumentReader& args = call.args;
+  const auto require_group = [by_group](std::string_view option) {
+    if (by_group) return;
+    fail(fmt::format("ERR The {} option is only supported by XREADGROUP. You called XREAD instead.", option));
+  };
+  StreamRead read;
+  while (!args.take("streams", 1)) {
+    if (args.take("block", 1)) {
+      read.timeout_ms = call.timeout_in_milliseconds();
+    } else if (args.take("count", 1)) {
+      read.count = std::max<int64_t>(args.integer(), 0);
+    } else if (args.take("group", 2)) {
+      require_group("GROUP");
+      read.group = args.text();
+      read.consumer = args.text();
+    } else if (args.take("noack")) {
+      require_group("NOACK");
+      read.acknowledged = false;
+    } else {
+      fail(errors::syntax);
+    }
+  }
+  if (args.left() % 2 != 0) {
+    fail(fmt::format(
+        "ERR Unbalanced '{}' list of streams: for each stream key an ID or '{}' must be specified.",
+        call.command.name, by_group ? '>' : '$'));
+  }
+  if (by_group && !read.group) fail("ERR Missing GROUP option for XREADGROUP");
+  read.keys = args.texts(args.left() / 2);
+  read.ids = args.rest();
+  return read;
+}
+
+/// Replies with the sources for which `write(source)` wrote an array and returned true. With none it writes
+/// nothing and returns false.
+template <class Source, class Write>
+bool reply_stream_sources(Call& call, Arguments keys, std::vector<Source>& sources, const Write& write) {
+  Reply& reply = call.reply;
+  const Reply::Mark start = reply.mark();
+  size_t served = 0;
+  for (size_t index = 0; index < sources.size(); ++index) {
+    const Reply::Mark before = reply.mark();
+    reply.named_entry();
+    reply.bulk(keys[index]);
+    if (write(sources[index])) {
+      ++served;
+    } else {
+      reply.rewind(before);
+    }
+  }
+  if (served > 0) reply.insert_at(start, [&] { reply.named_entries(served); });
+  return served > 0;
+}
+
+struct XreadSource {
+  const Stream* stream;
+  StreamId after;
+};
+
+StreamId resolve_xread_id(std::string_view text, const Stream* stream) {
+  if (text == ">") {
+    fail(
+        "ERR The > ID can be specified only when calling XREADGROUP using the GROUP <group> <consumer> "
+        "option.");
+  }
+  if (text != "$" && text != "+") return parse_stream_id(text);
+  const StreamId last = stream != nullptr ? stream->history().last_id : StreamId::least();
+  return text == "$" ? last : last.previous().value_or(last);
+}
+
+/// The wait must keep the ids that `$` and `+` mean now.
+void block_xread(Call& call, const StreamRead& read, const std::vector<XreadSource>& sources) {
+  std::vector<StreamIdText> ids;
+  ids.reserve(sources.size());
+  std::vector<std::string_view> request(call.args.all().begin(), call.args.all().end() - sources.size());
+  for (const XreadSource& source : sources) request.push_back(ids.emplace_back(source.after));
+  call.block({.keys = read.keys, .type = Type::stream, .timeout_ms = *read.timeout_ms, .retry_as = request});
+}
+
+void xread(Call& call) {
+  const StreamRead read = read_xread_options(call, false);
+  std::vector<XreadSource> sources;
+  for (size_t index = 0; index < read.keys.size(); ++index) {
+    const auto* stream = call.db.read<Stream>(read.keys[index]);
+    sources.push_back({stream, resolve_xread_id(read.ids[index], stream)});
+  }
+
+  const bool served = reply_stream_sources(call, read.keys, sources, [&](const XreadSource& source) {
+    return source.stream != nullptr &&
+           reply_stream_range(call.reply, *source.stream, StreamRange::after(source.after), read.count) > 0;
+  });
+  if (served) return;
+  read.timeout_ms&& call.may_block() ? block_xread(call, read, sources) : call.reply.null_array();
+}
+
+struct XreadgroupSource {
+  GroupWriter group;
+
+  /// For the consumer's own pending entries. The greatest id stands for `>`, which asks for new ones.
+  StreamId after;
+};
+
+StreamId parse_xreadgroup_id(std::string_view text) {
+  if (text == "$" || text == "+") {
+    fail(fmt::format(
+        "ERR The {0} ID is meaningless in the context of XREADGROUP: you want to read the history of "
+        "this consumer by specifying a proper ID, or use the > ID to get new messages. The {0} ID would "
+        "just return an empty result set.",
+        text));
+  }
+  return text == ">" ? StreamId::greatest() : parse_stream_id(text);
+}
+
+size_t deliver_new_entries(Call& call, GroupWriter& group, Consumer& consumer, const StreamRead& read) {
+  return group.read_new(read.count, [&](const StreamEntry& entry) {
+    reply_stream_entry(call.reply, entry);
+    if (!read.acknowledged) return;
+    group.assign(entry.id(), {&consumer, call.now_ms(), 1});
+    consumer.active_ms = call.now_ms();
+  });
+}
+
+size_t deliver_pending_entries(Call& call, XreadgroupSource& source, Consumer& consumer, size_t limit) {
+  size_t count = 0;
+  for (auto id = consumer.pending().upper_bound(source.after); id != consumer.pending().end(); ++id) {
+    if (const auto entry = source.group.stream().find(*id)) {
+      reply_stream_entry(call.reply, *entry);
+      source.group.assign(*id, {&consumer, call.now_ms(), source.group.group().find_pending(*id)->count + 1});
+    } else {
+      call.reply.array(2);
+      reply_stream_id(call.reply, *id);
+      call.reply.null_array();
+    }
+    if (++count == limit) break;
+  }
+  return count;
+}
+
+void xreadgroup(Call& call) {
+  const StreamRead read = read_xread_options(call, true);
+  std::vector<XreadgroupSource> sources;
+  for (size_t index = 0; index < read.keys.size(); ++index) {
+    sources.push_back({GroupWriter(call, read.keys[index], *read.group, " in XREADGROUP with GROUP option"),
+                       parse_xreadgroup_id(read.ids[index])});
+  }
+
+  const bool served = reply_stream_sources(call, read.keys, sources, [&](XreadgroupSource& source) {
+    Consumer& consumer = source.group.meet(read.consumer);
+    const bool wants_new = source.after == StreamId::greatest();
+    const size_t count = reply_counted_array(call.reply, [&] {
+      return wants_new ? deliver_new_entries(call, source.group, consumer, read)
+                       : deliver_pending_entries(call, source, consumer, read.count);
+    });
+    return count > 0 || !wants_new;
+  });
+  if (served) return;
+  if (!read.timeout_ms || !call.may_block()) return call.reply.null_array();
+  call.block(
+      {.keys = read.keys, .type = Type::stream, .timeout_ms = *read.timeout_ms, .wake_when_gone = true});
+}
+
+/// A group or a consumer may be called "streams", which the search in the key spec would mistake.
+void find_xread_keys(Arguments request, KeyVisitor visit) {
+  ArgumentReader args(request, 1);
+  while (!args.take("streams", 1)) {
+    if (args.take("group", 2)) {
+      args.texts(2);
+    } else if (args.take("block", 1) || args.take("count", 1)) {
+      args.text();
+    } else if (!args.take("noack")) {
+      return;
+    }
+  }
+  if (args.left() % 2 != 0) return;
+  for (size_t index = 0; index < args.left() / 2; ++index) visit(args.position() + index, key_use::reads);
+}
+
+constexpr KeySpec xread_keys(int search_from) {
+  return {.use = key_use::reads, .index = search_from, .keyword = "STREAMS", .last = -1, .limit = 2};
+}
+
+}  // namespace
+
+void add_stream_read_commands(CommandTable& table) {
+  using namespace flag;
+  // clang-format off
+  table.add(Group::stream, {
+    {.name = "xlen", .run = xlen, .arity = 2, .flags = readonly | fast, .keys = {first_key(key_use::inspects)},
+     .syntax = "key", .summary = "Count a stream's entries."},
+    {.name = "xrange", .run = xrange<StreamOrder::oldest_first>, .arity = -4, .flags = readonly,
+     .keys = {first_key(key_use::reads)},
+     .syntax = "key start end [COUNT count]", .summary = "Get the entries between two ids, oldest first."},
+    {.name = "xrevrange", .run = xrange<StreamOrder::newest_first>, .arity = -4, .flags = readonly,
+     .keys = {first_key(key_use::reads)},
+     .syntax = "key end start [COUNT count]", .summary = "Get the entries between two ids, newest first."},
+    {.name = "xread", .run = xread, .arity = -4, .flags = readonly | blocking, .keys = {xread_keys(1)},
+     .syntax = "[COUNT count] [BLOCK milliseconds] STREAMS key [key ...] id [id ...]",
+     .summary = "Get the entries that follow an id in each of several streams, or wait for some."},
+    {.name = "xreadgroup", .run = xreadgroup, .arity = -7, .flags = write | blocking, .keys = {xread_keys(4)},
+     .syntax = "GROUP group consumer [COUNT count] [BLOCK milliseconds] [NOACK] STREAMS key [key ...] id [id ...]",
+     .summary = "Give a consumer the entries that its group has not read, or its own pending ones again.",
+     .find_keys = find_xread_keys},
+  });
+  // clang-format on
+}
+
+}  // namespace trawl
