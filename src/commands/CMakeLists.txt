@@ -1,1 +1,1 @@
-trawl_layer(commands USES engine)
+trawl_layer(commands USES scripting)

@@ -60,9 +60,9 @@ CommandTable make_command_table() {
 
   add_config_commands(table);
 
-  // add_script_commands(table);
+  add_script_commands(table);
 
-  // add_function_commands(table);
+  add_function_commands(table);
 
   return table;
 }

@@ -1,0 +1,150 @@
+#include "commands/families.h"
+#include "commands/scripting/invocation.h"
+#include "scripting/scripting.h"
+#include "scripting/shebang.h"
+
+namespace trawl {
+namespace {
+
+constexpr std::string_view no_such_script = "NOSCRIPT No matching script. Please use EVAL.";
+
+void run_cached_script(Call& call, ScriptCache& cache, const Script& script, Arguments keys) {
+  cache.touch(script);
+  const Invocation invocation{ScriptKind::eval, as_text(script.name), script.flags, script.function, keys,
+                              call.args.rest()};
+  ScriptRun(call, invocation).run(cache.interpreter());
+}
+
+void eval(Call& call) {
+  const auto source = call.args.text();
+  const auto keys = read_script_keys(call.args);
+
+  ScriptCache& cache = call.engine.feature<Scripting>().cache();
+  run_cached_script(call, cache, cache.add(source, ScriptCache::Tenure::evictable), keys);
+}
+
+void evalsha(Call& call) {
+  const auto name = call.args.text();
+  if (name.size() != Sha1Hex().size()) fail(no_such_script);
+  const auto keys = read_script_keys(call.args);
+
+  auto& scripting = call.engine.feature<Scripting>();
+  const Script* script = scripting.find(name);
+  if (script == nullptr) fail(no_such_script);
+  run_cached_script(call, scripting.cache(), *script, keys);
+}
+
+uint32_t eval_flags(const Call& call) {
+  try {
+    return command_flags_for(call.command, parse_script(call.args.all()[1]).flags);
+  } catch (const CommandError&) {
+    return call.command.flags;  // The handler reports it.
+  }
+}
+
+uint32_t evalsha_flags(const Call& call) {
+  const Script* script = call.engine.feature<Scripting>().find(call.args.all()[1]);
+  return script != nullptr ? command_flags_for(call.command, script->flags) : call.command.flags;
+}
+
+void script_load(Call& call) {
+  ScriptCache& cache = call.engine.feature<Scripting>().cache();
+  call.reply.bulk(as_text(cache.add(call.args.text(), ScriptCache::Tenure::permanent).name));
+}
+
+void script_exists(Call& call) {
+  const auto& scripting = call.engine.feature<Scripting>();
+  call.reply.array(call.args.left());
+  for (const auto name : call.args.rest()) call.reply.integer(scripting.find(name) != nullptr);
+}
+
+void script_flush(Call& call) {
+  if (!call.args.take("sync")) call.args.take("async");
+  if (!call.args.done()) fail("ERR SCRIPT FLUSH only support SYNC|ASYNC option");
+
+  call.engine.feature<Scripting>().flush();
+  call.reply.ok();
+}
+
+void script_kill(Call& call) { kill_running(call, ScriptKind::eval); }
+
+void script_debug(Call& call) {
+  if (call.origin == Origin::transaction) fail("ERR SCRIPT DEBUG must be called outside a pipeline");
+  if (call.args.one_of({"no", "yes", "sync"}, "ERR Use SCRIPT DEBUG YES/SYNC/NO") != 0) {
+    fail("ERR the Lua debugger is not supported");
+  }
+  call.reply.ok();
+}
+
+}  // namespace
+
+void add_script_commands(CommandTable& table) {
+  using namespace flag;
+  constexpr std::string_view by_source = "script numkeys [key [key ...]] [arg [arg ...]]";
+  constexpr std::string_view by_name = "sha1 numkeys [key [key ...]] [arg [arg ...]]";
+  table.add(Group::scripting, {
+                                  {.name = "eval",
+                                   .run = eval,
+                                   .arity = -3,
+                                   .flags = runs_script | may_replicate,
+                                   .keys = {counted_keys(2, key_use::edits)},
+                                   .syntax = by_source,
+                                   .summary = "Run a Lua script as one atomic step.",
+                                   .find_flags = eval_flags},
+                                  {.name = "eval_ro",
+                                   .run = eval,
+                                   .arity = -3,
+                                   .flags = runs_script | readonly,
+                                   .keys = {counted_keys(2, key_use::reads)},
+                                   .syntax = by_source,
+                                   .summary = "Run a Lua script that may not write.",
+                                   .find_flags = eval_flags},
+                                  {.name = "evalsha",
+                                   .run = evalsha,
+                                   .arity = -3,
+                                   .flags = runs_script | may_replicate,
+                                   .keys = {counted_keys(2, key_use::edits)},
+                                   .syntax = by_name,
+                                   .summary = "Run the cached script that has this SHA-1.",
+                                   .find_flags = evalsha_flags},
+                                  {.name = "evalsha_ro",
+                                   .run = evalsha,
+                                   .arity = -3,
+                                   .flags = runs_script | readonly,
+                                   .keys = {counted_keys(2, key_use::reads)},
+                                   .syntax = by_name,
+                                   .summary = "Run a cached script, which may not write.",
+                                   .find_flags = evalsha_flags},
+                                  {.name = "script|load",
+                                   .run = script_load,
+                                   .arity = 3,
+                                   .flags = noscript | stale,
+                                   .syntax = "script",
+                                   .summary = "Compile and keep a script, and give its SHA-1."},
+                                  {.name = "script|exists",
+                                   .run = script_exists,
+                                   .arity = -3,
+                                   .flags = noscript,
+                                   .syntax = "sha1 [sha1 ...]",
+                                   .summary = "Tell which of these scripts are cached."},
+                                  {.name = "script|flush",
+                                   .run = script_flush,
+                                   .arity = -2,
+                                   .flags = noscript,
+                                   .syntax = "[ASYNC | SYNC]",
+                                   .summary = "Forget every cached script."},
+                                  {.name = "script|kill",
+                                   .run = script_kill,
+                                   .arity = 2,
+                                   .flags = noscript | allow_busy,
+                                   .summary = "Stop the running script, if it has not written."},
+                                  {.name = "script|debug",
+                                   .run = script_debug,
+                                   .arity = 3,
+                                   .flags = noscript,
+                                   .syntax = "<YES | SYNC | NO>",
+                                   .summary = "Accept NO. There is no debugger to turn on."},
+                              });
+}
+
+}  // namespace trawl

@@ -1,0 +1,79 @@
+#include "scripting/script_cache.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/error.h"
+#include "base/text.h"
+#include "scripting/lua/read_only.h"
+#include "scripting/lua/redis_table.h"
+#include "scripting/lua/stack.h"
+#include "scripting/shebang.h"
+
+namespace trawl {
+namespace {
+
+void add_eval_globals(lua_State* state) {
+  lua::push_eval_redis_table(state);
+  lua::make_read_only(state);
+  lua_setfield(state, -2, "redis");
+}
+
+}  // namespace
+
+ScriptCache::ScriptCache(Heap& heap, uint64_t& evictions)
+    : interpreter_([](lua_State* state) { add_eval_globals(state); }),
+      scripts_(heap),
+      queue_(heap),
+      evictions_(evictions) {}
+
+const Script* ScriptCache::find(std::string_view name) const {
+  Sha1Hex lower;
+  if (name.size() != lower.size()) return nullptr;
+  std::transform(name.begin(), name.end(), lower.begin(), to_lower);
+  const auto found = scripts_.find(lower);
+  return found == scripts_.end() ? nullptr : &found->second;
+}
+
+const Script& ScriptCache::add(std::string_view source, Tenure tenure) {
+  const Sha1Hex name = sha1_hex(source);
+  if (const auto found = scripts_.find(name); found != scripts_.end()) {
+    Slot& known = found->second;
+    if (tenure == Tenure::permanent && known.place_in_queue) {
+      queue_.erase(*known.place_in_queue);
+      known.place_in_queue.reset();
+    }
+    return known;
+  }
+  Slot& added = compile(name, source);
+  if (tenure == Tenure::evictable) enqueue(added);
+  return added;
+}
+
+void ScriptCache::touch(const Script& script) {
+  if (const auto& place = static_cast<const Slot&>(script).place_in_queue)
+    queue_.splice(queue_.end(), queue_, *place);
+}
+
+ScriptCache::Slot& ScriptCache::compile(const Sha1Hex& name, std::string_view source) {
+  const ScriptSource parsed = parse_script(source);
+  Slot* slot = nullptr;
+  interpreter_.enter([&](lua_State* state) {
+    if (!lua::compile(state, parsed.code, "@user_script")) {
+      fail(fmt::format("ERR Error compiling script (new function): {}", lua::text_at(state, -1)));
+    }
+    slot = &scripts_.emplace(name, Slot{{name, parsed.flags, lua::Reference(state)}}).first->second;
+  });
+  return *slot;
+}
+
+void ScriptCache::enqueue(Slot& slot) {
+  slot.place_in_queue = queue_.insert(queue_.end(), slot.name);
+  if (queue_.size() <= most_evictable) return;
+  scripts_.erase(queue_.front());
+  queue_.pop_front();
+  ++evictions_;
+}
+
+}  // namespace trawl

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <list>
+#include <optional>
+#include <string_view>
+#include <unordered_map>
+
+#include "base/sha1.h"
+#include "containers/heap.h"
+#include "scripting/flags.h"
+#include "scripting/lua/interpreter.h"
+
+namespace trawl {
+
+struct Script {
+  Sha1Hex name;
+  ScriptFlags flags;
+  lua::Reference function;
+};
+
+/// The compiled scripts of EVAL and SCRIPT LOAD, with the interpreter that they run in.
+class ScriptCache {
+ public:
+  /// Applications that build a new script for each call would otherwise fill the memory.
+  static constexpr size_t most_evictable = 500;
+
+  enum class Tenure : uint8_t { evictable, permanent };
+
+  /// Counts each eviction in `evictions`.
+  ScriptCache(Heap& heap, uint64_t& evictions);
+
+  /// By its SHA-1, in either case. Null if there is none.
+  const Script* find(std::string_view name) const;
+
+  /// Compiles the source unless it is known. Throws CommandError.
+  const Script& add(std::string_view source, Tenure tenure);
+
+  /// Makes the script the last to be evicted.
+  void touch(const Script& script);
+
+  lua::Interpreter& interpreter() { return interpreter_; }
+  size_t size() const { return scripts_.size(); }
+
+  /// Outside the interpreter.
+  size_t memory() const { return size() * sizeof(Slot) + queue_.size() * sizeof(Sha1Hex); }
+
+ private:
+  using Queue = std::list<Sha1Hex, HeapAllocator<Sha1Hex>>;
+  struct Slot : Script {
+    std::optional<Queue::iterator> place_in_queue;
+  };
+  struct HashName {
+    size_t operator()(const Sha1Hex& name) const { return std::hash<std::string_view>()(as_text(name)); }
+  };
+  using Slots = std::unordered_map<Sha1Hex, Slot, HashName, std::equal_to<>,
+                                   HeapAllocator<std::pair<const Sha1Hex, Slot>>>;
+
+  Slot& compile(const Sha1Hex& name, std::string_view source);
+  void enqueue(Slot& slot);
+
+  lua::Interpreter interpreter_;
+  Slots scripts_;
+  Queue queue_;  // The evictable scripts, least recently used first.
+  uint64_t& evictions_;
+};
+
+}  // namespace trawl

@@ -1,0 +1,197 @@
+#include "scripting/script_run.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "scripting/lua/replies.h"
+#include "scripting/lua/stack.h"
+#include "scripting/scripting.h"
+
+namespace trawl {
+namespace {
+
+constexpr std::string_view wrong_script_arity = "ERR Wrong number of args calling Redis command from script";
+
+bool is_over_maxmemory(Engine& engine) {
+  const int64_t limit = engine.settings().maxmemory;
+  return limit > 0 && engine.used_memory() > static_cast<size_t>(limit);
+}
+
+/// Any other SHUTDOWN might save a script's work half done.
+bool is_allowed_while_busy(const Call& call) {
+  if (call.command.name != "shutdown") return call.command.has(flag::allow_busy);
+  const Arguments request = call.args.all();
+  return std::any_of(request.begin(), request.end(),
+                     [](auto word) { return equals_ignoring_case(word, "nosave"); });
+}
+
+}  // namespace
+
+ScriptRun::ScriptRun(Call& call, const Invocation& invocation)
+    : call_(call),
+      invocation_(invocation),
+      scripting_(call.engine.feature<Scripting>()),
+      client_(scripting_.client_for(call.client)),
+      started_us_(call.engine.clock().system_us()),
+      outer_effect_targets_(call.engine.effect_targets),
+      read_only_(call.command.has(flag::readonly) || (invocation.flags & script_flag::no_writes) != 0),
+      // A script that declares its flags was judged as a whole when it was admitted.
+      short_of_memory_(invocation.flags == script_flag::undeclared && is_over_maxmemory(call.engine)) {
+  if (call.command.has(flag::readonly) &&
+      (invocation.flags & (script_flag::undeclared | script_flag::no_writes)) == 0) {
+    fail("ERR Can not execute a script with write flag using *_ro command.");
+  }
+  call.replay_nothing();
+  client_.caller = &call.client;
+  client_.db = call.client.db;
+  client_.user = call.client.user;
+  client_.reply.set_protocol(2);
+  scripting_.set_running(this);
+}
+
+ScriptRun::~ScriptRun() {
+  constexpr size_t most_kept_bytes = 16 * 1024;
+  scripting_.set_running(nullptr);
+  call_.engine.effect_targets = outer_effect_targets_;
+  client_.caller = nullptr;
+  client_.user = nullptr;
+  client_.reply.rewind(0);
+  client_.reply.bytes().recycle(most_kept_bytes);
+}
+
+void ScriptRun::run(lua::Interpreter& interpreter) {
+  std::optional<lua::Failure> failure;
+  interpreter.enter([&](lua_State* state) {
+    failure = call_code(interpreter);
+    if (!failure) failure = lua::write_result(state, call_.reply, client_.reply.protocol());
+  });
+  if (failure) reply_failure(*failure);
+}
+
+std::optional<lua::Failure> ScriptRun::call_code(lua::Interpreter& interpreter) {
+  lua_State* state = interpreter.main_thread();
+  if (kind() == ScriptKind::function) {
+    invocation_.code.push(state);
+    lua::push_arguments(state, invocation_.keys);
+    lua::push_arguments(state, invocation_.arguments);
+    return interpreter.run(2, *this);
+  }
+
+  interpreter.push_globals();
+  const int globals = lua_gettop(state);
+  lua::push_arguments(state, invocation_.keys);
+  lua_setfield(state, globals, "KEYS");
+  lua::push_arguments(state, invocation_.arguments);
+  lua_setfield(state, globals, "ARGV");
+  invocation_.code.push(state);
+  // An earlier run may have called setfenv() on itself.
+  lua_pushvalue(state, LUA_GLOBALSINDEX);
+  lua_setfenv(state, -2);
+  auto failure = interpreter.run(0, *this);
+  // Large arguments must not stay until the next script. A nil would cost a rehash to fill again.
+  for (const char* global : {"KEYS", "ARGV"}) {
+    lua_pushboolean(state, false);
+    lua_setfield(state, globals, global);
+  }
+  return failure;
+}
+
+void ScriptRun::reply_failure(const lua::Failure& failure) {
+  const std::string text = failure.place.empty()
+                               ? failure.text
+                               : fmt::format("{} script: {}, on {}.", failure.text, name(), failure.place);
+  if (!failure.counted) return call_.reply_error(text);
+  call_.reply.error(text);
+  ++call_.engine.stats().of(call_.command).failed;
+}
+
+std::string_view ScriptRun::execute(Arguments request) {
+  Engine& engine = call_.engine;
+  const Command* command = engine.commands().find(request);
+  client_.reply.rewind(0);
+  if (command == nullptr) {
+    engine.refuse(client_, command, "ERR Unknown Redis command called from script");
+  } else if (!command->accepts(request.size())) {
+    engine.refuse(client_, command, wrong_script_arity);
+  } else if (command->has(flag::noscript)) {
+    engine.refuse(client_, command, "ERR This Redis command is not allowed from script");
+  } else {
+    engine.execute_nested(client_, command, request, Origin::script);
+  }
+  return client_.reply.view();
+}
+
+void ScriptRun::admit(const Call& call) {
+  if (&call.client != &client_) {
+    if (!is_allowed_while_busy(call)) fail_busy();
+    return;
+  }
+  if (read_only_ && call.command.has(flag::write | flag::may_replicate)) {
+    fail("ERR Write commands are not allowed from read-only scripts.");
+  }
+  // Once it has written, a refusal would leave its work half done.
+  if (short_of_memory_ && !has_written_ && call.command.has(flag::grows)) {
+    fail("OOM command not allowed when used memory > 'maxmemory'.");
+  }
+  has_written_ = has_written_ || call.command.has(flag::write);
+}
+
+bool ScriptRun::permits(Arguments request) {
+  const Command* command = call_.engine.commands().find(request);
+  if (command == nullptr) fail("ERR Invalid command passed to redis.acl_check_cmd()");
+  if (!command->accepts(request.size())) fail(wrong_script_arity);
+  return client_.user == nullptr;
+}
+
+void ScriptRun::set_propagation(bool to_file, bool to_replicas) {
+  const int wanted = (to_file ? effect_target::log : 0) | (to_replicas ? effect_target::replicas : 0);
+  call_.engine.effect_targets = static_cast<uint8_t>(outer_effect_targets_ & wanted);
+}
+
+std::vector<std::string_view>& ScriptRun::request_buffer() { return scripting_.request_; }
+
+std::optional<std::string_view> ScriptRun::poll() {
+  Host& host = call_.engine.host();
+  if (!busy_) {
+    const int64_t threshold_ms = call_.settings().busy_reply_threshold;
+    if (threshold_ms == 0 || elapsed_ms() < threshold_ms || client_.kind == Client::Kind::replay)
+      return std::nullopt;
+    busy_ = true;
+    host.log(LogLevel::warning,
+             fmt::format("Script {} is still running after {} ms. Other clients now get BUSY", name(),
+                         elapsed_ms()));
+  }
+  host.serve_others();
+  if (host.is_stopping()) return "ERR Script stopped because the server is shutting down";
+  if (!killed_) return std::nullopt;
+  host.log(LogLevel::warning, fmt::format("Script {} was killed", name()));
+  return "ERR Script killed by user with SCRIPT KILL...";
+}
+
+void ScriptRun::kill(ScriptKind kind) {
+  if (has_written_) {
+    fail(
+        "UNKILLABLE Sorry the script already executed write commands against the dataset. You can either "
+        "wait the "
+        "script termination or kill the server in a hard way using the SHUTDOWN NOSAVE command.");
+  }
+  if (kind != invocation_.kind) fail_busy();
+  killed_ = true;
+}
+
+void ScriptRun::fail_busy() const {
+  fail(fmt::format("BUSY Redis is busy running a script. You can only call {} KILL or SHUTDOWN NOSAVE.",
+                   kind() == ScriptKind::eval ? "SCRIPT" : "FUNCTION"));
+}
+
+uint32_t command_flags_for(const Command& command, ScriptFlags flags) {
+  if (flags == script_flag::undeclared) return command.flags;
+  uint32_t result = command.flags & ~(flag::stale | flag::may_replicate);
+  if ((flags & script_flag::no_writes) == 0) result |= flag::write;
+  if ((flags & (script_flag::no_writes | script_flag::allow_oom)) == 0) result |= flag::grows;
+  if ((flags & script_flag::allow_stale) != 0) result |= flag::stale;
+  return result;
+}
+
+}  // namespace trawl
