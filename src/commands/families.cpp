@@ -8,17 +8,17 @@ CommandTable make_command_table() {
 
   add_expiry_commands(table);
 
-  // add_scan_commands(table);
+  add_scan_commands(table);
 
-  // add_transaction_commands(table);
+  add_transaction_commands(table);
 
-  // add_server_commands(table);
+  add_server_commands(table);
 
-  // add_info_commands(table);
+  add_info_commands(table);
 
-  // add_memory_commands(table);
+  add_memory_commands(table);
 
-  // add_debug_commands(table);
+  add_debug_commands(table);
 
   // add_control_commands(table);
 

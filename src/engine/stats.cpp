@@ -1,6 +1,18 @@
 #include "engine/stats.h"
 
+#include <numeric>
+
 namespace trawl {
+
+uint64_t CommandStats::percentile_us(double percent) const {
+  const auto tracked = static_cast<double>(std::accumulate(histogram.begin(), histogram.end(), uint64_t{0}));
+  uint64_t seen = 0;
+  for (size_t power = 0; power < histogram.size(); ++power) {
+    seen += histogram[power];
+    if (seen > 0 && static_cast<double>(seen) * 100 >= tracked * percent) return uint64_t{1} << power;
+  }
+  return 0;
+}
 
 void Stats::count_error(std::string_view text) {
   // Scripts can make up any number of codes.

@@ -29,6 +29,9 @@ struct CommandStats {
     const auto above_one = static_cast<uint32_t>(std::clamp<int64_t>(duration_us - 1, 0, INT32_MAX));
     histogram[std::bit_width(above_one)] += track_latency ? 1 : 0;
   }
+
+  /// The power of two that this share of the calls did not exceed. Zero if none was tracked.
+  uint64_t percentile_us(double percent) const;
 };
 
 /// What CONFIG RESETSTAT clears.

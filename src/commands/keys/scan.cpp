@@ -1,0 +1,176 @@
+#include <algorithm>
+#include <vector>
+
+#include "base/glob.h"
+#include "base/numbers.h"
+#include "commands/families.h"
+#include "commands/keys/worst_case_scan.h"
+#include "engine/call.h"
+
+namespace trawl {
+namespace {
+
+struct ScanOptions {
+  size_t count = 10;
+  Glob pattern;
+  std::optional<std::string_view> type;
+  bool values = true;
+};
+
+Cursor read_cursor(ArgumentReader& args) {
+  const auto cursor = parse_unsigned(args.text());
+  if (!cursor) fail("ERR invalid cursor");
+  return *cursor;
+}
+
+/// `source` is the collection's type, or nothing for the keyspace.
+ScanOptions read_scan_options(ArgumentReader& args, std::optional<Type> source) {
+  ScanOptions options;
+  std::string_view pattern = "*";
+  while (!args.done()) {
+    if (args.take("count", 1)) {
+      const int64_t count = args.integer();
+      if (count < 1) fail(errors::syntax);
+      options.count = count;
+    } else if (args.take("match", 1)) {
+      pattern = args.text();
+    } else if (!source && args.take("type", 1)) {
+      options.type = args.text();
+    } else if (args.take("novalues")) {
+      if (source != Type::hash) fail("ERR NOVALUES option can only be used in HSCAN");
+      options.values = false;
+    } else {
+      fail(errors::syntax);
+    }
+  }
+  options.pattern = Glob(pattern);
+  return options;
+}
+
+/// Walks one page and writes the reply. `pairs` says whether an element is a name and a value.
+void reply_with_page(Call& call, Cursor cursor, size_t count, bool pairs, PageWalk walk) {
+  Reply& reply = call.reply;
+  const Reply::Mark start = reply.mark();
+  size_t items = 0;
+  const auto emit = [&](std::string_view name, std::string_view value) {
+    reply.bulk(name);
+    if (pairs) reply.bulk(value);
+    items += pairs ? 2 : 1;
+  };
+  const Cursor next = call.settings().scan_mode == ScanMode::exact
+                          ? walk(cursor, count, emit)
+                          : walk_worst_case(cursor, count, walk, emit);
+  reply.insert_at(start, [&] {
+    reply.array(2);
+    reply.bulk(std::to_string(next));
+    reply.array(items);
+  });
+}
+
+/// The expired keys that a walk meets. They can be removed only after it.
+class ExpiredKeys {
+ public:
+  explicit ExpiredKeys(Database& db) : db_(db) {}
+
+  bool note(const Entry& entry) {
+    if (!db_.has_expired(entry)) return false;
+    if (db_.store().expiry_rules.removes()) entries_.push_back(&entry);
+    return true;
+  }
+
+  void remove() {
+    for (const Entry* entry : entries_) db_.discard(*entry, EventClass::expired, "expired");
+  }
+
+ private:
+  Database& db_;
+  std::vector<const Entry*> entries_;
+};
+
+void scan_keyspace(Call& call) {
+  const Cursor cursor = read_cursor(call.args);
+  const ScanOptions options = read_scan_options(call.args, std::nullopt);
+  unsigned types = 0;
+  for (const Type type : {Type::string, Type::list, Type::set, Type::zset, Type::hash, Type::stream}) {
+    if (!options.type || equals_ignoring_case(*options.type, type_name(type)))
+      types |= 1U << static_cast<int>(type);
+  }
+  reply_with_page(
+      call, cursor, options.count, false, [&](Cursor from, size_t count, ScannableCollection::Emit emit) {
+        ExpiredKeys expired(call.db);
+        const auto wanted = [&](const Entry& entry) {
+          return options.pattern.matches(entry.key()) && !expired.note(entry) &&
+                 (types >> static_cast<int>(entry.type()) & 1) != 0;
+        };
+        const ScanResult page =
+            call.db.keys().scan(from, count, wanted, [&](const Entry& entry) { emit(entry.key(), {}); });
+        expired.remove();
+        return page.cursor;
+      });
+}
+
+template <Type type>
+void scan_collection(Call& call) {
+  const auto key = call.args.text();
+  const Cursor cursor = read_cursor(call.args);
+  const Entry* entry = call.db.read(key);
+  if (entry == nullptr) return call.reply.raw("*2\r\n$1\r\n0\r\n*0\r\n");
+  if (entry->type() != type) fail(errors::wrong_type);
+  const ScanOptions options = read_scan_options(call.args, type);
+  const auto& collection = static_cast<const ScannableCollection&>(*entry->collection());
+  const bool pages_compact = collection.table() == nullptr && call.settings().scan_mode != ScanMode::exact;
+  reply_with_page(call, cursor, options.count, type != Type::set && options.values,
+                  [&](Cursor from, size_t count, ScannableCollection::Emit emit) {
+                    if (!pages_compact) return collection.scan(from, count, options.pattern, emit);
+                    return page_by_position(collection, from, count, options.pattern,
+                                            call.db.store().context().seed, emit);
+                  });
+}
+
+void matching_keys(Call& call) {
+  const Glob pattern(call.args.text());
+  const Reply::Mark start = call.reply.mark();
+  ExpiredKeys expired(call.db);
+  size_t count = 0;
+  const auto consider = [&](const Entry& entry) {
+    if (!pattern.matches(entry.key()) || expired.note(entry)) return;
+    call.reply.bulk(entry.key());
+    ++count;
+  };
+  if (const auto literal = pattern.literal()) {
+    if (const Entry* entry = call.db.keys().find(*literal)) consider(*entry);
+  } else {
+    call.db.keys().for_each(consider);
+  }
+  expired.remove();
+  call.reply.insert_at(start, [&] { call.reply.array(count); });
+}
+
+}  // namespace
+
+void add_scan_commands(CommandTable& table) {
+  using namespace flag;
+  constexpr KeySpec scanned = first_key(key_use::reads);
+  // clang-format off
+  table.add(Group::generic, {
+    {.name = "scan", .run = scan_keyspace, .arity = -2, .flags = readonly,
+     .syntax = "cursor [MATCH pattern] [COUNT count] [TYPE type]", .summary = "Give the next page of keys."},
+    {.name = "keys", .run = matching_keys, .arity = 2, .flags = readonly,
+     .syntax = "pattern", .summary = "Give all keys that match, at once.", .categories = category::dangerous},
+  });
+  table.add(Group::hash, {
+    {.name = "hscan", .run = scan_collection<Type::hash>, .arity = -3, .flags = readonly, .keys = {scanned},
+     .syntax = "key cursor [MATCH pattern] [COUNT count] [NOVALUES]", .summary = "Give the next page of a hash."},
+  });
+  table.add(Group::set, {
+    {.name = "sscan", .run = scan_collection<Type::set>, .arity = -3, .flags = readonly, .keys = {scanned},
+     .syntax = "key cursor [MATCH pattern] [COUNT count]", .summary = "Give the next page of a set."},
+  });
+  table.add(Group::sorted_set, {
+    {.name = "zscan", .run = scan_collection<Type::zset>, .arity = -3, .flags = readonly, .keys = {scanned},
+     .syntax = "key cursor [MATCH pattern] [COUNT count]", .summary = "Give the next page of a sorted set."},
+  });
+  // clang-format on
+}
+
+}  // namespace trawl

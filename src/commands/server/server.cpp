@@ -1,0 +1,91 @@
+#include "base/numbers.h"
+#include "commands/families.h"
+#include "engine/call.h"
+
+namespace trawl {
+namespace {
+
+void flush_databases(Call& call, Database* db) {
+  Freeing freeing = Freeing::soon;
+  if (!call.args.done()) freeing = call.args.one_of({"sync", "async"}) == 0 ? Freeing::now : Freeing::lazy;
+  call.args.end();
+  call.engine.flush(db, freeing);
+  // It is replayed even if there was nothing to remove here.
+  call.replay_as(call.args.all());
+  call.reply.ok();
+}
+
+void flushdb(Call& call) { flush_databases(call, &call.db); }
+void flushall(Call& call) { flush_databases(call, nullptr); }
+void dbsize(Call& call) { call.reply.integer(call.db.size()); }
+
+void swapdb(Call& call) {
+  const int64_t first = call.args.integer(INT32_MIN, INT32_MAX, "ERR invalid first DB index");
+  const int64_t second = call.args.integer(INT32_MIN, INT32_MAX, "ERR invalid second DB index");
+  Database& one = call.engine.store().database(first);
+  Database& other = call.engine.store().database(second);
+  if (&one != &other) one.swap(other);
+  call.reply.ok();
+}
+
+void server_time(Call& call) {
+  constexpr int64_t us_a_second = 1'000'000;
+  // Inside a transaction or a script the store's time stands still, but this moves on, as it does in Redis.
+  const int64_t now_us = call.engine.clock().now_us();
+  call.reply.bulks({{NumberText(now_us / us_a_second), NumberText(now_us % us_a_second)}});
+}
+
+void shut_down_server(Call& call) {
+  ShutdownOptions options;
+  bool abort = false;
+  while (!call.args.done()) {
+    const std::array choices{&options.nosave, &options.save, &options.now, &options.force, &abort};
+    *choices[call.args.one_of({"nosave", "save", "now", "force", "abort"})] = true;
+  }
+  if ((options.save && options.nosave) || (abort && call.args.all().size() > 2)) fail(errors::syntax);
+  if (abort) fail("ERR No shutdown in progress.");
+  if (call.engine.is_sandbox()) fail("ERR SHUTDOWN is not allowed in a sandbox");
+  call.engine.host().log(LogLevel::notice, "User requested shutdown");
+  try {
+    call.engine.shut_down(options);
+  } catch (const CommandError& error) {
+    call.engine.host().log(LogLevel::warning, error.text());
+    fail("ERR Errors trying to SHUTDOWN. Check logs.");
+  }
+  call.client.close_after_reply();
+}
+
+/// A script that is running has done only part of its work, which must not be saved.
+uint32_t shutdown_flags(const Call& call) {
+  for (const std::string_view option : call.args.all()) {
+    if (equals_ignoring_case(option, "nosave")) return call.command.flags;
+  }
+  return call.command.flags & ~uint32_t{flag::allow_busy};
+}
+
+}  // namespace
+
+void add_server_commands(CommandTable& table) {
+  using namespace flag;
+  constexpr uint32_t risky = category::keyspace | category::dangerous;
+  // clang-format off
+  table.add(Group::server, {
+    {.name = "dbsize", .run = dbsize, .arity = 1, .flags = readonly | fast,
+     .summary = "Count the keys in this database.", .categories = category::keyspace},
+    {.name = "flushdb", .run = flushdb, .arity = -1, .flags = write,
+     .syntax = "[ASYNC | SYNC]", .summary = "Empty this database.", .categories = risky},
+    {.name = "flushall", .run = flushall, .arity = -1, .flags = write,
+     .syntax = "[ASYNC | SYNC]", .summary = "Empty every database.", .categories = risky},
+    {.name = "swapdb", .run = swapdb, .arity = 3, .flags = write | fast,
+     .syntax = "index1 index2", .summary = "Exchange the contents of two databases.", .categories = risky},
+    {.name = "time", .run = server_time, .arity = 1, .flags = anytime | fast,
+     .summary = "Give the clock's seconds and microseconds."},
+    {.name = "shutdown", .run = shut_down_server, .arity = -1,
+     .flags = admin | noscript | anytime | no_multi | allow_busy,
+     .syntax = "[NOSAVE | SAVE] [NOW] [FORCE] [ABORT]", .summary = "Save as configured, and stop the server.",
+     .find_flags = shutdown_flags},
+  });
+  // clang-format on
+}
+
+}  // namespace trawl

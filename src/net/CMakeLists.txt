@@ -1,0 +1,5 @@
+find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
+
+trawl_layer(net USES engine LINKS Threads::Threads)
+target_include_directories(trawl_net SYSTEM PUBLIC ${ASIO_INCLUDE_DIR})
+target_compile_definitions(trawl_net PUBLIC ASIO_NO_DEPRECATED ASIO_DISABLE_CO_AWAIT)

@@ -1,0 +1,188 @@
+#include "net/connection.h"
+
+#include <fmt/core.h>
+
+#include <new>
+#include <utility>
+
+#include "engine/engine.h"
+#include "net/network.h"
+
+namespace trawl {
+namespace {
+
+constexpr size_t least_read = 16 * 1024;
+constexpr size_t kept_input_capacity = 64 * 1024;
+constexpr size_t kept_output_capacity = 4 << 20;
+/// With this much waiting to be sent, a client's commands wait too.
+constexpr size_t most_waiting_output = 256 * 1024;
+constexpr int64_t most_unauthenticated_input = 1 << 20;
+
+}  // namespace
+
+Connection::Connection(Network& network, Peer peer)
+    : network_(network),
+      client_(network.host().main_engine(), Client::Kind::connection, this, std::move(peer)),
+      session_(client_) {}
+
+void Connection::wake() {
+  if (closed_ || woken_) return;
+  // Nobody owns a connection while its client is joining. It is woken once it has been added.
+  if (auto self = weak_from_this().lock()) {
+    woken_ = true;
+    network_.wake(std::move(self));
+  }
+}
+
+BufferSizes Connection::buffers() const {
+  const ByteBuffer& input = session_.input();
+  return {input.size(), input.capacity(), unsent(), sending_.capacity() + client_.reply.bytes().capacity()};
+}
+
+void Connection::send() {
+  woken_ = false;
+  if (executing_ || client_.is_closed()) return;
+  client_.engine->before_replies();
+  ByteBuffer& output = client_.reply.bytes();
+  if (output.empty()) return;
+  if (exceeds_output_limit()) {
+    return drop("client-output-buffer-limit", network_.host().facts().output_limit_disconnections);
+  }
+  if (!sending_.empty()) return;
+  const size_t written = write_now(output.view());
+  count_written(written);
+  output.consume(written);
+  if (!output.empty()) {
+    output.swap(sending_);
+    start_write(sending_.view());
+  }
+  output.recycle(kept_output_capacity);
+}
+
+void Connection::proceed() {
+  if (executing_ || closed_) return;
+  // A client that has stopped sending still gets the answers to what it sent, unless it would have to wait.
+  if (input_ended_ && (client_.blocked || client_.held)) client_.close();
+  if (client_.is_closed() || (unsent() == 0 && (client_.is_closing() || (input_ended_ && starved_)))) {
+    closed_ = true;
+    client_.close();
+    close_stream();
+    return network_.remove(*this);
+  }
+  if (can_run()) {
+    if (!std::exchange(turn_posted_, true)) network_.post_turn(shared_from_this());
+  } else if (!reading_ && !input_ended_ && !client_.is_closing()) {
+    // Reading goes on while commands wait, because many clients write a whole pipeline before they read.
+    try {
+      session_.input().recycle(kept_input_capacity);
+      start_read(session_.input().room(session_.input().empty() ? least_read : least_read / 2));
+      reading_ = true;
+    } catch (const std::bad_alloc&) {
+      drop("the memory that is left", network_.host().facts().input_limit_disconnections);
+    }
+  }
+}
+
+void Connection::run() {
+  turn_posted_ = false;
+  // A long script lets the loop run, which must leave the buffers of the script's caller alone.
+  if (executing_) return;
+  if (can_run()) {
+    executing_ = true;
+    try {
+      starved_ = session_.run(most_waiting_output) == Session::Stop::starved;
+    } catch (const std::bad_alloc&) {
+      client_.running = false;
+      drop("the memory that is left", network_.host().facts().output_limit_disconnections);
+    }
+    executing_ = false;
+  }
+  if (!client_.is_closed() && exceeds_input_limit()) {
+    drop("client-query-buffer-limit", network_.host().facts().input_limit_disconnections);
+  }
+  wake();
+}
+
+void Connection::inspect(int64_t now_ms) {
+  constexpr int64_t idle_buffer_life_ms = 2000;
+  if (executing_ || client_.is_closed()) return;
+  const int64_t idle_ms = now_ms - client_.active_ms;
+  const int64_t timeout = network_.host().main_engine().settings().timeout;
+  const bool waits =
+      client_.blocked || client_.held || client_.is_subscribed() || client_.is_monitor || client_.is_replica;
+  if (timeout > 0 && idle_ms / 1000 >= timeout && !waits) {
+    network_.host().log(LogLevel::verbose,
+                        fmt::format("Closing the idle client at {}", client_.peer.address));
+    client_.close();
+  } else if (exceeds_output_limit()) {
+    drop("client-output-buffer-limit", network_.host().facts().output_limit_disconnections);
+  } else if (idle_ms > idle_buffer_life_ms) {
+    client_.reply.bytes().recycle(0);
+    sending_.recycle(0);
+  }
+}
+
+void Connection::finish_read(Outcome outcome, size_t count) {
+  reading_ = false;
+  if (client_.is_closed()) return;
+  if (outcome == Outcome::failed) return client_.close();
+  input_ended_ = outcome == Outcome::ended;
+  if (count > 0) {
+    session_.input().commit(count);
+    starved_ = false;
+    ++client_.engine->stats().reads;
+    client_.engine->stats().input_bytes += count;
+  }
+  run();
+}
+
+void Connection::finish_write(Outcome outcome, size_t count) {
+  if (client_.is_closed()) return;
+  if (outcome != Outcome::done) return client_.close();
+  count_written(count);
+  client_.active_ms = system_time_us() / 1000;
+  sending_.consume(count);
+  if (!sending_.empty()) return start_write(sending_.view());
+  sending_.recycle(kept_output_capacity);
+  wake();
+}
+
+bool Connection::can_run() const {
+  return !starved_ && client_.may_run() && (client_.reply.mark() < most_waiting_output || client_.is_replica);
+}
+
+bool Connection::exceeds_input_limit() const {
+  const auto held =
+      static_cast<int64_t>(session_.input().size() + (client_.transaction ? client_.transaction->memory : 0));
+  if (held <= most_unauthenticated_input) return false;
+  return !client_.authenticated || held > network_.host().main_engine().settings().client_query_buffer_limit;
+}
+
+bool Connection::exceeds_output_limit() {
+  const OutputLimit& limit = client_.output_limit();
+  const auto size = static_cast<int64_t>(unsent());
+  if (limit.hard_bytes > 0 && size >= limit.hard_bytes) return true;
+  if (limit.soft_bytes == 0 || size < limit.soft_bytes) {
+    over_soft_limit_since_ms_ = 0;
+    return false;
+  }
+  const int64_t now_ms = system_time_us() / 1000;
+  if (over_soft_limit_since_ms_ == 0) over_soft_limit_since_ms_ = now_ms;
+  return (now_ms - over_soft_limit_since_ms_ - 1) / 1000 >= limit.soft_seconds &&
+         now_ms > over_soft_limit_since_ms_;
+}
+
+void Connection::drop(std::string_view reason, uint64_t& counter) {
+  ++counter;
+  network_.host().log(LogLevel::warning, fmt::format("Closing client {} at {}, which exceeded {}", client_.id,
+                                                     client_.peer.address, reason));
+  client_.close();
+}
+
+void Connection::count_written(size_t count) {
+  Stats& stats = client_.engine->stats();
+  stats.writes += count > 0 ? 1 : 0;
+  stats.output_bytes += count;
+}
+
+}  // namespace trawl

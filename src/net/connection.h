@@ -1,0 +1,69 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "engine/session.h"
+
+namespace trawl {
+
+class Network;
+
+/// Moves bytes between a client and its stream, which a subclass supplies.
+///
+/// A read runs the commands that came. The network then calls send() for every connection that was woken, and
+/// after that proceed(), so that all ready sockets are served before any is written to or read again.
+class Connection : public Link, public std::enable_shared_from_this<Connection> {
+ public:
+  Connection(Network& network, Peer peer);
+  virtual ~Connection() = default;
+
+  void wake() override;
+  BufferSizes buffers() const override;
+
+  Client& client() { return client_; }
+  void send();
+  void proceed();
+
+  /// Runs the requests that have come, as far as the client's state and its unsent replies allow.
+  void run();
+
+  /// About once a second: time limits, and idle buffers.
+  void inspect(int64_t now_ms);
+
+ protected:
+  /// Each of these two ends in the matching call below, never at once.
+  virtual void start_read(std::span<char> room) = 0;
+  virtual void start_write(std::string_view bytes) = 0;
+
+  /// Writes what it can without waiting, and returns how much. A failure is left for start_write() to report.
+  virtual size_t write_now(std::string_view bytes) = 0;
+  virtual void close_stream() = 0;
+
+  enum class Outcome : uint8_t { done, ended, failed };
+  void finish_read(Outcome outcome, size_t count);
+  void finish_write(Outcome outcome, size_t count);
+
+ private:
+  size_t unsent() const { return sending_.size() + client_.reply.bytes().size(); }
+  bool can_run() const;
+  bool exceeds_input_limit() const;
+  bool exceeds_output_limit();
+  void drop(std::string_view reason, uint64_t& counter);
+  void count_written(size_t count);
+
+  Network& network_;
+  Client client_;
+  Session session_;
+  ByteBuffer sending_;  // What a write in flight has yet to send.
+  int64_t over_soft_limit_since_ms_ = 0;
+  bool starved_ = true;
+  bool reading_ = false;
+  bool input_ended_ = false;
+  bool executing_ = false;
+  bool woken_ = false;
+  bool turn_posted_ = false;
+  bool closed_ = false;
+};
+
+}  // namespace trawl

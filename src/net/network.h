@@ -1,0 +1,48 @@
+#pragma once
+
+#include <memory>
+
+#include "engine/host.h"
+
+namespace asio {
+class io_context;
+}
+
+namespace trawl {
+
+class Connection;
+
+/// The listeners and the connections.
+class Network {
+ public:
+  Network(asio::io_context& loop, Host& host);
+  Network(const Network&) = delete;
+  Network& operator=(const Network&) = delete;
+  ~Network();
+
+  Host& host() const { return host_; }
+
+  /// Opens the listeners whose settings differ from `previous`, or all of them, and records the ports in the
+  /// host's facts. Throws a std::runtime_error of one line.
+  void listen(const Settings& settings, const Settings* previous = nullptr);
+
+  /// Sends what can be sent without waiting, and closes everything.
+  void close();
+
+  // For connections.
+  void add(std::shared_ptr<Connection> connection);
+  void wake(std::shared_ptr<Connection> connection);
+  void post_turn(std::shared_ptr<Connection> connection);
+  void remove(Connection& connection);
+
+ private:
+  struct State;
+
+  void flush();
+  void inspect_later();
+
+  Host& host_;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace trawl

@@ -1,0 +1,1 @@
+trawl_layer(server USES net commands LINKS spdlog::spdlog)

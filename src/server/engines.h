@@ -1,0 +1,49 @@
+#pragma once
+
+#include <asio/io_context.hpp>
+#include <asio/steady_timer.hpp>
+
+#include <map>
+#include <memory>
+#include <string>
+#include <unordered_map>
+
+#include "engine/engine.h"
+
+namespace trawl {
+
+/// The main engine and the sandboxes, each with a timer for its background work.
+class Engines {
+ public:
+  Engines(asio::io_context& loop, Host& host);
+  Engines(const Engines&) = delete;
+  Engines& operator=(const Engines&) = delete;
+  ~Engines();
+
+  void start_main(Settings settings);
+  Engine& main() const { return *main_; }
+  void for_each(FunctionRef<void(Engine&)> visit);
+  void schedule(Engine& engine, int64_t delay_ms);
+
+  Engine& sandbox(std::string_view name);
+  bool drop_sandbox(std::string_view name);
+
+ private:
+  struct Hosted {
+    asio::steady_timer timer;
+    std::unique_ptr<Engine> engine;
+    bool dropped = false;
+  };
+
+  Engine& add(Settings settings, std::optional<std::string> sandbox_name);
+  void maintain(Hosted& hosted);
+
+  asio::io_context& loop_;
+  Host& host_;
+  CommandTable commands_;
+  std::unordered_map<Engine*, std::shared_ptr<Hosted>> hosted_;
+  std::map<std::string, Engine*, std::less<>> sandboxes_;
+  Engine* main_ = nullptr;
+};
+
+}  // namespace trawl

@@ -1,0 +1,152 @@
+#include "server/runtime.h"
+
+#include <asio/post.hpp>
+#include <asio/signal_set.hpp>
+#include <spdlog/logger.h>
+
+#include <csignal>
+
+#include "config/log_level.h"
+#include "net/network.h"
+#include "server/engines.h"
+
+namespace trawl {
+
+class Runtime::Process final : public Host {
+ public:
+  Process(Settings settings, std::shared_ptr<spdlog::logger> logger) : log_(std::move(logger)) {
+    constexpr size_t run_id_digits = 40;
+    facts_.run_id = entropy_hex(run_id_digits);
+    facts_.started_ms = system_time_us() / 1000;
+    network_.listen(settings);
+    if (settings.port == auto_port) settings.port = facts_.port;
+    if (settings.tls_port == auto_port) settings.tls_port = facts_.tls_port;
+    engines_.start_main(std::move(settings));
+  }
+
+  void handle_signals() {
+    if (!signals_) signals_.emplace(loop_, SIGINT, SIGTERM);
+    signals_->async_wait([this](const asio::error_code& error, int signal) {
+      if (error) return;
+      handle_signals();
+      if (std::exchange(signalled_, true)) {
+        forced_ = true;
+        return stop();
+      }
+      log(LogLevel::notice,
+          signal == SIGINT ? "Received SIGINT, shutting down" : "Received SIGTERM, shutting down");
+      const Settings& settings = main_engine().settings();
+      shut_down_when_free(signal == SIGINT ? settings.shutdown_on_sigint : settings.shutdown_on_sigterm);
+    });
+  }
+
+  void run(const std::function<void()>& ready) {
+    main_engine().for_each_feature([this](Feature& feature) {
+      if (!stopping_) feature.start();
+    });
+    if (!stopping_) {
+      announce();
+      if (ready) ready();
+      main_engine().wake_within(0);
+      loop_.run();
+    }
+    network_.close();
+    if (forced_) throw std::runtime_error("stopped by a second signal, without saving");
+    log(LogLevel::notice, "Trawl is now ready to exit, bye bye");
+  }
+
+  void post(std::function<void(Host&)> work) {
+    asio::post(loop_, [this, work = std::move(work)] { work(*this); });
+  }
+
+  Engine& main_engine() override { return engines_.main(); }
+  void for_each_engine(FunctionRef<void(Engine&)> visit) override { engines_.for_each(visit); }
+  uint64_t next_client_id() override { return ++last_client_id_; }
+  ProcessFacts& facts() override { return facts_; }
+  void schedule(Engine& engine, int64_t delay_ms) override { engines_.schedule(engine, delay_ms); }
+  void serve_others() override { loop_.poll(); }
+  bool is_stopping() const override { return stopping_; }
+  Engine& sandbox(std::string_view name) override { return engines_.sandbox(name); }
+  bool drop_sandbox(std::string_view name) override { return engines_.drop_sandbox(name); }
+
+  void log(LogLevel level, std::string_view message) override {
+    if (!log_->should_log(spdlog_level(level))) return;
+    // The message may quote a client, who must not be able to start a line.
+    std::string line(message);
+    std::replace_if(
+        line.begin(), line.end(), [](char byte) { return byte == '\r' || byte == '\n'; }, ' ');
+    log_->log(spdlog_level(level), spdlog::string_view_t(line));
+  }
+
+  void settings_changed(const Settings& previous) override {
+    const Settings& settings = main_engine().settings();
+    log_->set_level(spdlog_level(settings.loglevel));
+    try {
+      network_.listen(settings, &previous);
+    } catch (const std::runtime_error& error) {
+      fail(fmt::format("ERR {}", error.what()));
+    }
+  }
+
+  void stop() override {
+    stopping_ = true;
+    loop_.stop();
+  }
+
+ private:
+  void announce() {
+    const Settings& settings = main_engine().settings();
+    if (facts_.port != 0) {
+      log(LogLevel::notice, fmt::format("Running mode=standalone, port={}.", facts_.port));
+      log(LogLevel::notice, "Ready to accept connections tcp");
+    }
+    if (facts_.tls_port != 0) {
+      log(LogLevel::notice, fmt::format("Running mode=standalone, tls-port={}.", facts_.tls_port));
+      log(LogLevel::notice, "Ready to accept connections tls");
+    }
+    if (!settings.unixsocket.empty()) log(LogLevel::notice, "Ready to accept connections unix");
+  }
+
+  /// Saving in the middle of a long script would save half of what it does.
+  void shut_down_when_free(const ShutdownOptions& options) {
+    if (main_engine().current_call() != nullptr && !options.nosave) {
+      shutdown_retry_.expires_after(std::chrono::milliseconds(50));
+      shutdown_retry_.async_wait([this, options](const asio::error_code& error) {
+        if (!error) shut_down_when_free(options);
+      });
+      return;
+    }
+    try {
+      main_engine().shut_down(options);
+    } catch (const CommandError& error) {
+      log(LogLevel::warning,
+          fmt::format("Still running, with all data: {} A second signal ends the server without saving.",
+                      error.text()));
+    }
+  }
+
+  std::shared_ptr<spdlog::logger> log_;
+  ProcessFacts facts_;
+  // Only post() is called from other threads, so sockets need no locks.
+  asio::io_context loop_{ASIO_CONCURRENCY_HINT_UNSAFE_IO};
+  Network network_{loop_, *this};
+  Engines engines_{loop_, *this};
+  std::optional<asio::signal_set> signals_;
+  asio::steady_timer shutdown_retry_{loop_};
+  uint64_t last_client_id_ = 0;
+  bool signalled_ = false;
+  bool forced_ = false;
+  bool stopping_ = false;
+};
+
+Runtime::Runtime(Settings settings, std::shared_ptr<spdlog::logger> log)
+    : process_(std::make_unique<Process>(std::move(settings), std::move(log))) {}
+
+Runtime::~Runtime() = default;
+
+void Runtime::handle_signals() { process_->handle_signals(); }
+void Runtime::run(const std::function<void()>& ready) { process_->run(ready); }
+int Runtime::port() const { return process_->facts().port; }
+void Runtime::post(std::function<void(Host&)> work) { process_->post(std::move(work)); }
+
+}  // namespace trawl

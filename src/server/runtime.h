@@ -1,0 +1,42 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "config/settings.h"
+
+namespace spdlog {
+class logger;
+}
+
+namespace trawl {
+
+class Host;
+
+/// A whole server: the loop, the network, the main engine and the sandboxes.
+class Runtime {
+ public:
+  /// Opens the listeners. It and run() throw a std::runtime_error of one line if the server can't start.
+  Runtime(Settings settings, std::shared_ptr<spdlog::logger> log);
+  Runtime(const Runtime&) = delete;
+  Runtime& operator=(const Runtime&) = delete;
+  ~Runtime();
+
+  /// Has SIGINT and SIGTERM shut the server down.
+  void handle_signals();
+
+  /// Loads the data, calls `ready`, and serves until it is shut down.
+  void run(const std::function<void()>& ready = {});
+
+  /// The TCP port, or zero.
+  int port() const;
+
+  /// From any thread: has the loop call `work`, unless it stops first.
+  void post(std::function<void(Host&)> work);
+
+ private:
+  class Process;
+  std::unique_ptr<Process> process_;
+};
+
+}  // namespace trawl
