@@ -38,9 +38,9 @@ CommandTable make_command_table() {
   add_set_commands(table);
   add_set_algebra_commands(table);
 
-  // add_sorted_set_commands(table);
+  add_sorted_set_commands(table);
 
-  // add_geo_commands(table);
+  add_geo_commands(table);
 
   // add_sort_commands(table);
 

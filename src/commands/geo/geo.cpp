@@ -1,0 +1,129 @@
+#include "commands/geo/geo.h"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "base/numbers.h"
+#include "commands/families.h"
+#include "commands/geo/region.h"
+#include "commands/sorted_sets/sorted_sets.h"
+
+namespace trawl::geo {
+
+Point read_point(ArgumentReader& args) {
+  const Point point{args.real(), args.real()};
+  if (!world.contains(point)) {
+    fail(fmt::format("ERR invalid longitude,latitude pair {:f},{:f}", point.longitude, point.latitude));
+  }
+  return point;
+}
+
+double read_unit(ArgumentReader& args) {
+  constexpr std::array metres{1.0, 1000.0, 0.3048, 1609.34};
+  return metres[args.one_of({"m", "km", "ft", "mi"},
+                            "ERR unsupported unit provided. please use M, KM, FT, MI")];
+}
+
+std::optional<Point> locate(const SortedSet* set, std::string_view member) {
+  const auto score = set != nullptr ? set->score(member) : std::nullopt;
+  if (!score) return std::nullopt;
+  return point_of(*score);
+}
+
+void reply_point(Reply& reply, Point point) {
+  reply.array(2);
+  reply.real_text(format_long_double(point.longitude));
+  reply.real_text(format_long_double(point.latitude));
+}
+
+void reply_distance(Reply& reply, double distance) {
+  const int64_t ten_thousandths = std::llrint(distance * 10000);
+  reply.bulk(fmt::format("{}.{:04}", ten_thousandths / 10000, ten_thousandths % 10000));
+}
+
+namespace {
+
+void geoadd(Call& call) {
+  ArgumentReader& args = call.args;
+  const auto key = args.text();
+  ScoreWrite write;
+  while (true) {
+    if (args.take("nx")) {
+      write.only_new = true;
+    } else if (args.take("xx")) {
+      write.only_present = true;
+    } else if (args.take("ch")) {
+      write.counts_updates = true;
+    } else {
+      break;
+    }
+  }
+  if (args.done() || args.left() % 3 != 0 || (write.only_new && write.only_present)) fail(errors::syntax);
+  for (ArgumentReader check = args; !check.done(); check.text()) read_point(check);
+
+  auto set = call.db.write<SortedSet>(key);
+  set->reserve(args.left() / 3);
+  while (!args.done()) {
+    const double score = score_of(read_point(args));
+    write.apply(*set, args.text(), score);
+  }
+  write.announce(set);
+  call.reply.integer(write.count());
+}
+
+void geopos(Call& call) {
+  const auto* set = call.db.read<SortedSet>(call.args.text());
+  call.reply.array(call.args.left());
+  for (const auto member : call.args.rest()) {
+    const auto point = locate(set, member);
+    point ? reply_point(call.reply, *point) : call.reply.null_array();
+  }
+}
+
+void geohash(Call& call) {
+  const auto* set = call.db.read<SortedSet>(call.args.text());
+  call.reply.array(call.args.left());
+  for (const auto member : call.args.rest()) {
+    const auto point = locate(set, member);
+    point ? call.reply.bulk(standard_geohash(*point)) : call.reply.null();
+  }
+}
+
+void geodist(Call& call) {
+  const auto key = call.args.text();
+  const Arguments members = call.args.texts(2);
+  const double unit = call.args.left() == 1 ? read_unit(call.args) : 1;
+  call.args.end();
+
+  const auto* set = call.db.read<SortedSet>(key);
+  const auto from = locate(set, members[0]);
+  const auto to = locate(set, members[1]);
+  from&& to ? reply_distance(call.reply, distance(*from, *to) / unit) : call.reply.null();
+}
+
+}  // namespace
+}  // namespace trawl::geo
+
+namespace trawl {
+
+void add_geo_commands(CommandTable& table) {
+  using namespace flag;
+  constexpr KeySpec asked = first_key(key_use::reads);
+  // clang-format off
+  table.add(Group::geo, {
+    {.name = "geoadd", .run = geo::geoadd, .arity = -5, .flags = write | grows, .keys = {first_key(key_use::updates)},
+     .syntax = "key [NX | XX] [CH] longitude latitude member [longitude latitude member ...]",
+     .summary = "Put members at places on the globe."},
+    {.name = "geopos", .run = geo::geopos, .arity = -2, .flags = readonly, .keys = {asked},
+     .syntax = "key [member [member ...]]", .summary = "Give where members are, in degrees."},
+    {.name = "geohash", .run = geo::geohash, .arity = -2, .flags = readonly, .keys = {asked},
+     .syntax = "key [member [member ...]]", .summary = "Give where members are, as standard geohashes."},
+    {.name = "geodist", .run = geo::geodist, .arity = -4, .flags = readonly, .keys = {asked},
+     .syntax = "key member1 member2 [M | KM | FT | MI]", .summary = "Give how far apart two members are."},
+  });
+  // clang-format on
+  geo::add_search_commands(table);
+}
+
+}  // namespace trawl

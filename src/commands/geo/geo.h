@@ -1,0 +1,24 @@
+#pragma once
+
+#include "commands/geo/geohash.h"
+#include "engine/call.h"
+#include "store/sorted_set.h"
+
+// What the files of geo commands share.
+namespace trawl::geo {
+
+void add_search_commands(CommandTable& table);
+
+/// A longitude and a latitude that lie in the world.
+Point read_point(ArgumentReader& args);
+
+/// Gives the metres in one.
+double read_unit(ArgumentReader& args);
+
+/// `set` may be null.
+std::optional<Point> locate(const SortedSet* set, std::string_view member);
+
+void reply_point(Reply& reply, Point point);
+void reply_distance(Reply& reply, double distance);
+
+}  // namespace trawl::geo
