@@ -48,15 +48,15 @@ CommandTable make_command_table() {
 
   add_stream_commands(table);
 
-  // add_connection_commands(table);
+  add_connection_commands(table);
 
-  // add_client_commands(table);
+  add_client_commands(table);
 
-  // add_command_commands(table);
+  add_command_commands(table);
 
-  // add_acl_commands(table);
+  add_acl_commands(table);
 
-  // add_diagnostic_commands(table);
+  add_diagnostic_commands(table);
 
   add_config_commands(table);
 

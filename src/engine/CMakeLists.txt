@@ -1,1 +1,3 @@
-trawl_layer(engine USES store resp)
+find_package(OpenSSL REQUIRED)
+
+trawl_layer(engine USES store resp LINKS OpenSSL::Crypto)

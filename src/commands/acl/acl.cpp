@@ -1,0 +1,243 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "commands/connection/checks.h"
+#include "commands/families.h"
+#include "config/error.h"
+#include "engine/acl/access.h"
+#include "engine/acl/categories.h"
+#include "engine/call.h"
+
+namespace trawl {
+namespace {
+
+Users& users_to_change(const Call& call) {
+  if (call.engine.is_sandbox()) fail("ERR Users can't be changed from a sandbox");
+  return users_of(call.engine);
+}
+
+Users& users_with_file(const Call& call) {
+  Users& users = users_to_change(call);
+  if (call.settings().aclfile.empty()) {
+    fail(
+        "ERR This Redis instance is not configured to use an ACL file. You may want to specify users via the "
+        "ACL SETUSER command and then issue a CONFIG REWRITE (assuming you have a Redis configuration file "
+        "set) in order to store users in the Redis configuration.");
+  }
+  return users;
+}
+
+void hide_acl_arguments(Call& call) {
+  for (size_t index = 2; index < call.args.all().size(); ++index) call.hide(index);
+}
+
+void acl_setuser(Call& call) {
+  hide_acl_arguments(call);
+  const auto name = call.args.text();
+  if (!is_bare_word(name)) fail("ERR Usernames can't contain spaces or null characters");
+  try {
+    users_to_change(call).change(name, call.args.rest());
+  } catch (const RuleError& error) {
+    if (error.kind() == RuleError::Kind::open_selector) {
+      fail(fmt::format("ERR Unmatched parenthesis in acl selector starting at '{}'.", error.rule()));
+    }
+    fail(fmt::format("ERR Error in ACL SETUSER modifier '{}': {}", error.rule(), error.what()));
+  }
+  call.reply.ok();
+}
+
+void acl_deluser(Call& call) {
+  hide_acl_arguments(call);
+  Users& users = users_to_change(call);
+  const Arguments names = call.args.rest();
+  if (std::find(names.begin(), names.end(), Users::default_name) != names.end()) {
+    fail("ERR The 'default' user cannot be removed");
+  }
+  size_t removed = 0;
+  for (const std::string_view name : names) removed += users.remove(name) ? 1 : 0;
+  call.reply.integer(removed);
+}
+
+void write_selector_fields(Reply& reply, const Selector& selector) {
+  reply.bulk("commands");
+  reply.bulk(selector.describe_commands());
+  reply.bulk("keys");
+  reply.bulk(selector.describe_keys());
+  reply.bulk("channels");
+  reply.bulk(selector.describe_channels());
+}
+
+void acl_getuser(Call& call) {
+  hide_acl_arguments(call);
+  Reply& reply = call.reply;
+  const User* user = users_of(call.engine).find(call.args.text());
+  if (user == nullptr) return reply.null();
+
+  reply.map(6);
+  reply.bulk("flags");
+  const std::vector<std::string_view> flags = user->flags();
+  reply.set(flags.size());
+  for (const std::string_view name : flags) reply.bulk(name);
+  reply.bulk("passwords");
+  reply.array(user->passwords().size());
+  for (const PasswordHash& hash : user->passwords()) reply.bulk(hash.hex());
+  write_selector_fields(reply, user->selectors().front());
+  reply.bulk("selectors");
+  reply.array(user->selectors().size() - 1);
+  for (const Selector& selector : std::span(user->selectors()).subspan(1)) {
+    reply.map(3);
+    write_selector_fields(reply, selector);
+  }
+}
+
+void acl_list(Call& call) {
+  const UserMap& users = users_of(call.engine).all();
+  call.reply.array(users.size());
+  for (const auto& [name, user] : users) call.reply.bulk(user.describe());
+}
+
+void acl_users(Call& call) {
+  const UserMap& users = users_of(call.engine).all();
+  call.reply.array(users.size());
+  for (const auto& [name, user] : users) call.reply.bulk(name);
+}
+
+void acl_whoami(Call& call) {
+  call.client.user != nullptr ? call.reply.bulk(call.client.user->name()) : call.reply.null();
+}
+
+void acl_cat(Call& call) {
+  limit_subcommand_arguments(call, 1);
+  if (call.args.done()) return call.reply.bulks(category_names);
+  const auto name = call.args.text();
+  const auto wanted = find_category(name);
+  if (!wanted) fail(fmt::format("ERR Unknown category '{}'", name.substr(0, 128)));
+
+  std::vector<std::string_view> names;
+  for (const Command& command : call.engine.commands().all()) {
+    if ((command.categories & *wanted) != 0) names.push_back(command.name);
+  }
+  call.reply.bulks(names);
+}
+
+void acl_dryrun(Call& call) {
+  const auto name = call.args.text();
+  const Arguments request = call.args.rest();
+  const User* user = users_of(call.engine).find(name);
+  if (user == nullptr) fail(fmt::format("ERR User '{}' not found", name));
+  const Command* command = call.engine.commands().find(request);
+  if (command == nullptr) fail(fmt::format("ERR Command '{}' not found", request.front()));
+  if (!command->accepts(request.size())) fail(wrong_arity_error(*command));
+
+  const auto denial = user->check(*command, request);
+  denial ? call.reply.bulk(explain_denial(*user, *denial, *command, request)) : call.reply.ok();
+}
+
+// The engine's generator can be seeded, so it is no source of secrets.
+void acl_genpass(Call& call) {
+  limit_subcommand_arguments(call, 1);
+  const int64_t bits = call.args.done() ? 256 : call.args.integer();
+  if (bits <= 0 || bits > 4096) {
+    fail(
+        "ERR ACL GENPASS argument must be the number of bits for the output password, a positive number up "
+        "to "
+        "4096");
+  }
+  call.reply.bulk(entropy_hex((bits + 3) / 4));
+}
+
+void write_access_log_entry(Reply& reply, const AccessLog::Entry& entry, int64_t now_ms) {
+  constexpr std::array<std::string_view, 4> reasons{"auth", "command", "key", "channel"};
+  const auto text = [&](std::string_view name, std::string_view value) {
+    reply.bulk(name);
+    reply.bulk(value);
+  };
+  const auto number = [&](std::string_view name, int64_t value) {
+    reply.bulk(name);
+    reply.integer(value);
+  };
+  reply.map(10);
+  number("count", entry.count);
+  text("reason", reasons[static_cast<size_t>(entry.reason)]);
+  text("context", entry.context);
+  text("object", entry.object);
+  text("username", entry.username);
+  reply.bulk("age-seconds");
+  reply.real(static_cast<double>(now_ms - entry.updated_ms) / 1000);
+  text("client-info", entry.client_info);
+  number("entry-id", entry.id);
+  number("timestamp-created", entry.created_ms);
+  number("timestamp-last-updated", entry.updated_ms);
+}
+
+void acl_log(Call& call) {
+  limit_subcommand_arguments(call, 1);
+  AccessLog& log = call.engine.feature<Access>().log();
+  if (call.args.take("reset")) {
+    log.clear();
+    return call.reply.ok();
+  }
+  const int64_t wanted = call.args.done() ? 10 : call.args.integer();
+  const auto count = std::clamp<int64_t>(wanted, 0, std::ssize(log.entries()));
+  call.reply.array(count);
+  for (int64_t index = 0; index < count; ++index) {
+    write_access_log_entry(call.reply, log.entries()[index], call.engine.clock().system_ms());
+  }
+}
+
+void acl_load(Call& call) {
+  try {
+    users_with_file(call).load_file();
+  } catch (const ConfigError& error) {
+    fail(fmt::format("ERR {}. The users have not changed.", error.what()));
+  }
+  call.reply.ok();
+}
+
+void acl_save(Call& call) {
+  try {
+    users_with_file(call).save_file();
+  } catch (const ConfigError& error) {
+    fail(fmt::format("ERR There was an error trying to save the ACLs: {}", error.what()));
+  }
+  call.reply.ok();
+}
+
+}  // namespace
+
+void add_acl_commands(CommandTable& table) {
+  using namespace flag;
+  constexpr uint32_t anyone = noscript | anytime;
+  constexpr uint32_t admins = anyone | admin;
+  // clang-format off
+  table.add(Group::server, {
+    {.name = "acl", .summary = "Manage users and what they may do."},
+    {.name = "acl|setuser", .run = acl_setuser, .arity = -3, .flags = admins,
+     .syntax = "username [rule [rule ...]]", .summary = "Make or change a user."},
+    {.name = "acl|deluser", .run = acl_deluser, .arity = -3, .flags = admins,
+     .syntax = "username [username ...]", .summary = "Remove users and close their connections."},
+    {.name = "acl|getuser", .run = acl_getuser, .arity = 3, .flags = admins, .syntax = "username",
+     .summary = "Get a user's flags, password hashes and permissions."},
+    {.name = "acl|list", .run = acl_list, .arity = 2, .flags = admins,
+     .summary = "Get every user as a line of rules."},
+    {.name = "acl|users", .run = acl_users, .arity = 2, .flags = admins, .summary = "Get every user's name."},
+    {.name = "acl|whoami", .run = acl_whoami, .arity = 2, .flags = anyone,
+     .summary = "Get the name of this connection's user."},
+    {.name = "acl|cat", .run = acl_cat, .arity = -2, .flags = anyone, .syntax = "[category]",
+     .summary = "List the categories, or the commands in one."},
+    {.name = "acl|dryrun", .run = acl_dryrun, .arity = -4, .flags = admins,
+     .syntax = "username command [arg [arg ...]]", .summary = "Ask whether a user may run a command."},
+    {.name = "acl|genpass", .run = acl_genpass, .arity = -2, .flags = anyone, .syntax = "[bits]",
+     .summary = "Make a random password, of 256 bits by default."},
+    {.name = "acl|log", .run = acl_log, .arity = -2, .flags = admins, .syntax = "[count | RESET]",
+     .summary = "List or forget the latest refusals."},
+    {.name = "acl|load", .run = acl_load, .arity = 2, .flags = admins,
+     .summary = "Replace the users with those in the aclfile."},
+    {.name = "acl|save", .run = acl_save, .arity = 2, .flags = admins,
+     .summary = "Write the users to the aclfile."},
+  });
+  // clang-format on
+}
+
+}  // namespace trawl

@@ -1,0 +1,136 @@
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "base/glob.h"
+#include "commands/command/descriptions.h"
+#include "commands/families.h"
+#include "engine/acl/categories.h"
+#include "engine/call.h"
+
+namespace trawl {
+namespace {
+
+std::vector<const Command*> top_level_commands(const Call& call) {
+  std::vector<const Command*> commands;
+  for (const Command& command : call.engine.commands().all()) {
+    if (command.container == nullptr) commands.push_back(&command);
+  }
+  return commands;
+}
+
+/// Null stands for an unknown name. No names mean every command.
+std::vector<const Command*> read_command_names(Call& call) {
+  if (call.args.done()) return top_level_commands(call);
+  std::vector<const Command*> commands;
+  for (const std::string_view name : call.args.rest()) commands.push_back(call.engine.commands().find(name));
+  return commands;
+}
+
+void command_count(Call& call) { call.reply.integer(top_level_commands(call).size()); }
+
+void command_info(Call& call) {
+  const std::vector<const Command*> commands = read_command_names(call);
+  call.reply.array(commands.size());
+  for (const Command* command : commands) {
+    command != nullptr ? write_command_info(call.reply, *command) : call.reply.null();
+    call.limit_reply();
+  }
+}
+
+void command_docs(Call& call) {
+  std::vector<const Command*> commands = read_command_names(call);
+  std::erase(commands, nullptr);
+  call.reply.map(commands.size());
+  for (const Command* command : commands) {
+    write_command_docs(call.reply, *command);
+    call.limit_reply();
+  }
+}
+
+void list_command_names(Call& call, FunctionRef<bool(const Command&)> wanted) {
+  std::vector<std::string_view> names;
+  for (const Command& command : call.engine.commands().all()) {
+    if (wanted(command)) names.push_back(command.name);
+  }
+  call.reply.bulks(names);
+}
+
+void command_list(Call& call) {
+  if (call.args.done()) return list_command_names(call, [](const Command&) { return true; });
+  if (call.args.left() != 3 || !call.args.take("filterby")) fail(errors::syntax);
+  if (call.args.take("aclcat")) {
+    const uint32_t wanted = find_category(call.args.text()).value_or(0);
+    list_command_names(call, [&](const Command& command) { return (command.categories & wanted) != 0; });
+  } else if (call.args.take("pattern")) {
+    const Glob pattern(call.args.text(), /*ignore_case=*/true);
+    list_command_names(call, [&](const Command& command) { return pattern.matches(command.name); });
+  } else {
+    call.args.one_of({"module"});
+    call.reply.array(0);
+  }
+}
+
+std::vector<std::pair<std::string_view, uint16_t>> read_keys_of_request(Call& call) {
+  const Arguments request = call.args.rest();
+  const Command* command = call.engine.commands().find(request);
+  if (command == nullptr) fail("ERR Invalid command specified");
+  const uint16_t first_use = command->keys.front().use;
+  if (first_use == 0 || (first_use & key_use::not_key) != 0) fail("ERR The command has no key arguments");
+  if (!command->accepts(request.size())) fail("ERR Invalid number of arguments specified for command");
+
+  std::vector<std::pair<std::string_view, uint16_t>> keys;
+  const bool fits = command->for_each_key(
+      request, [&](size_t index, uint16_t use) { keys.emplace_back(request[index], use); });
+  if (!fits) keys.clear();
+  if (keys.empty() && !command->has(flag::no_mandatory_keys))
+    fail("ERR Invalid arguments specified for command");
+  return keys;
+}
+
+void command_getkeys(Call& call) {
+  const auto keys = read_keys_of_request(call);
+  call.reply.array(keys.size());
+  for (const auto& [key, use] : keys) call.reply.bulk(key);
+}
+
+void command_getkeysandflags(Call& call) {
+  const auto keys = read_keys_of_request(call);
+  call.reply.array(keys.size());
+  for (const auto& [key, use] : keys) {
+    call.reply.array(2);
+    call.reply.bulk(key);
+    write_key_use(call.reply, use);
+  }
+}
+
+}  // namespace
+
+void add_command_commands(CommandTable& table) {
+  using namespace flag;
+  constexpr uint32_t connection = category::connection;
+  // clang-format off
+  table.add(Group::server, {
+    {.name = "command", .run = command_info, .arity = -1, .flags = anytime,
+     .summary = "Describe every command.", .categories = connection},
+    {.name = "command|count", .run = command_count, .arity = 2, .flags = anytime,
+     .summary = "Count the commands.", .categories = connection},
+    {.name = "command|info", .run = command_info, .arity = -2, .flags = anytime,
+     .syntax = "[command-name [command-name ...]]", .summary = "Get the arity, flags and keys of commands.",
+     .categories = connection},
+    {.name = "command|docs", .run = command_docs, .arity = -2, .flags = anytime,
+     .syntax = "[command-name [command-name ...]]", .summary = "Get the summary and arguments of commands.",
+     .categories = connection},
+    {.name = "command|list", .run = command_list, .arity = -2, .flags = anytime,
+     .syntax = "[FILTERBY <MODULE module-name | ACLCAT category | PATTERN pattern>]",
+     .summary = "List the names of commands and subcommands.", .categories = connection},
+    {.name = "command|getkeys", .run = command_getkeys, .arity = -3, .flags = anytime,
+     .syntax = "command [arg [arg ...]]", .summary = "Find the keys in a request.", .categories = connection},
+    {.name = "command|getkeysandflags", .run = command_getkeysandflags, .arity = -3, .flags = anytime,
+     .syntax = "command [arg [arg ...]]", .summary = "Find the keys in a request, and what it does to each.",
+     .categories = connection},
+  });
+  // clang-format on
+}
+
+}  // namespace trawl

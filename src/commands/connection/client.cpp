@@ -1,0 +1,159 @@
+#include <string>
+
+#include "commands/connection/checks.h"
+#include "commands/connection/client_filter.h"
+#include "commands/connection/pause.h"
+#include "commands/families.h"
+#include "engine/blocking.h"
+#include "engine/call.h"
+#include "engine/client_report.h"
+
+namespace trawl {
+namespace {
+
+void client_id(Call& call) { call.reply.integer(call.client.id); }
+
+void client_getname(Call& call) {
+  call.client.name.empty() ? call.reply.null() : call.reply.bulk(call.client.name);
+}
+
+void client_setname(Call& call) {
+  const auto name = call.args.text();
+  check_client_label(name, "Client names");
+  call.client.name = name;
+  call.reply.ok();
+}
+
+void client_setinfo(Call& call) {
+  const auto attribute = call.args.text();
+  const auto value = call.args.text();
+  const bool is_name = equals_ignoring_case(attribute, "lib-name");
+  if (!is_name && !equals_ignoring_case(attribute, "lib-ver")) {
+    fail("ERR Unrecognized option '" + std::string(attribute) + "'");
+  }
+  check_client_label(value, attribute);
+  (is_name ? call.client.library_name : call.client.library_version) = value;
+  call.reply.ok();
+}
+
+void client_info(Call& call) { call.reply.verbatim(report_client(call.client) + '\n'); }
+
+void client_list(Call& call) {
+  std::string lines;
+  if (call.args.take("id", 1)) {
+    while (!call.args.done()) {
+      const Client* client = call.engine.find_client(call.args.integer("ERR Invalid client ID"));
+      if (client != nullptr) lines += report_client(*client) + '\n';
+    }
+  } else {
+    ClientFilter filter;
+    if (call.args.left() == 2 && call.args.take("type")) filter.type = read_client_type(call.args);
+    call.args.end();
+    for (const Client* client : call.engine.clients()) {
+      if (filter.matches(*client)) lines += report_client(*client) + '\n';
+    }
+  }
+  call.reply.verbatim(lines);
+}
+
+size_t close_matching_clients(Call& call, const ClientFilter& filter) {
+  size_t closed = 0;
+  for (Client* client : call.engine.clients()) {
+    if (!filter.matches(*client)) continue;
+    client == &call.client ? client->close_after_reply() : client->close();
+    ++closed;
+  }
+  return closed;
+}
+
+void client_kill(Call& call) {
+  if (call.args.left() > 1) return call.reply.integer(close_matching_clients(call, read_kill_filter(call)));
+  if (close_matching_clients(call, {.address = call.args.text()}) == 0) fail("ERR No such client");
+  call.reply.ok();
+}
+
+void client_unblock(Call& call) {
+  limit_subcommand_arguments(call, 2);
+  ArgumentReader reason(call.args.all(), 3);
+  std::optional<std::string_view> error;
+  if (!reason.done() &&
+      reason.one_of({"timeout", "error"}, "ERR CLIENT UNBLOCK reason should be TIMEOUT or ERROR") == 1) {
+    error = "UNBLOCKED client unblocked via CLIENT UNBLOCK";
+  }
+  Client* client = call.engine.find_client(call.args.integer());
+  call.reply.integer(client != nullptr && call.engine.feature<Blocking>().unblock(*client, error) ? 1 : 0);
+}
+
+void client_pause(Call& call) {
+  limit_subcommand_arguments(call, 2);
+  ArgumentReader mode(call.args.all(), 3);
+  const bool writes_only =
+      !mode.done() && mode.one_of({"write", "all"}, "ERR CLIENT PAUSE mode must be WRITE or ALL") == 0;
+  const int64_t duration_ms = call.timeout_in_milliseconds();
+  call.engine.feature<Pause>().begin(writes_only ? Pause::Scope::writes : Pause::Scope::all, duration_ms);
+  call.reply.ok();
+}
+
+void client_unpause(Call& call) {
+  call.engine.feature<Pause>().end();
+  call.reply.ok();
+}
+
+void client_reply(Call& call) {
+  using enum Client::Replies;
+  Client::Replies& replies = call.client.replies;
+  switch (call.args.one_of({"on", "off", "skip"})) {
+    case 0: replies = on; break;
+    case 1: replies = off; break;
+    default: replies = replies == off ? off : skip_next;
+  }
+  // The engine drops this unless replies are now on.
+  call.reply.ok();
+}
+
+template <bool Client::*option>
+void client_switch(Call& call) {
+  call.client.*option = call.args.one_of({"on", "off"}) == 0;
+  call.reply.ok();
+}
+
+}  // namespace
+
+void add_client_commands(CommandTable& table) {
+  using namespace flag;
+  constexpr uint32_t own = noscript | anytime;
+  // clang-format off
+  table.add(Group::connection, {
+    {.name = "client", .summary = "Inspect and control connections."},
+    {.name = "client|id", .run = client_id, .arity = 2, .flags = own, .summary = "Get this connection's id."},
+    {.name = "client|getname", .run = client_getname, .arity = 2, .flags = own,
+     .summary = "Get this connection's name."},
+    {.name = "client|setname", .run = client_setname, .arity = 3, .flags = own, .syntax = "connection-name",
+     .summary = "Name this connection."},
+    {.name = "client|setinfo", .run = client_setinfo, .arity = 4, .flags = own,
+     .syntax = "<LIB-NAME libname | LIB-VER libver>", .summary = "Say which library this connection uses."},
+    {.name = "client|info", .run = client_info, .arity = 2, .flags = own, .summary = "Describe this connection."},
+    {.name = "client|list", .run = client_list, .arity = -2, .flags = own | admin,
+     .syntax = "[TYPE <NORMAL | MASTER | REPLICA | PUBSUB>] [ID client-id [client-id ...]]",
+     .summary = "Describe connections, one a line."},
+    {.name = "client|kill", .run = client_kill, .arity = -3, .flags = own | admin,
+     .syntax = "<ip:port | [ID client-id] [TYPE <NORMAL | MASTER | REPLICA | PUBSUB>] [USER username] "
+               "[ADDR ip:port] [LADDR ip:port] [SKIPME <YES | NO>] [MAXAGE seconds]>",
+     .summary = "Close the connections that meet every condition."},
+    {.name = "client|unblock", .run = client_unblock, .arity = -3, .flags = own | admin,
+     .syntax = "client-id [TIMEOUT | ERROR]", .summary = "End another connection's blocking command."},
+    {.name = "client|pause", .run = client_pause, .arity = -3, .flags = own | admin,
+     .syntax = "timeout [WRITE | ALL]", .summary = "Hold back writes, or all commands, for some milliseconds."},
+    {.name = "client|unpause", .run = client_unpause, .arity = 2, .flags = own | admin,
+     .summary = "End a pause early."},
+    {.name = "client|reply", .run = client_reply, .arity = 3, .flags = own, .syntax = "<ON | OFF | SKIP>",
+     .summary = "Choose whether this connection gets replies."},
+    {.name = "client|no-evict", .run = client_switch<&Client::no_evict>, .arity = 3, .flags = own | admin,
+     .syntax = "<ON | OFF>", .summary = "Exempt this connection from maxmemory-clients."},
+    {.name = "client|no-touch", .run = client_switch<&Client::no_touch>, .arity = 3, .flags = own,
+     .syntax = "<ON | OFF>", .summary = "Keep this connection's commands from counting as uses of a key."},
+  });
+  // clang-format on
+}
+
+}  // namespace trawl

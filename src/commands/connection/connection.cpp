@@ -1,0 +1,175 @@
+#include <optional>
+
+#include "base/version.h"
+#include "commands/connection/checks.h"
+#include "commands/families.h"
+#include "engine/acl/access.h"
+#include "engine/call.h"
+
+namespace trawl {
+namespace {
+
+struct Credentials {
+  std::string_view name;
+  std::string_view password;
+};
+
+bool asks_for_sandbox(const Call& call, const Credentials& credentials) {
+  return credentials.name == "sandbox" && users_of(call.engine).is_unguarded() &&
+         call.client.is_allowed(call.engine.host().main_engine().settings().test_controls);
+}
+
+void authenticate(Call& call, const Credentials& credentials) {
+  if (!asks_for_sandbox(call, credentials)) {
+    return call.engine.feature<Access>().log_in(call, credentials.name, credentials.password);
+  }
+  if (call.origin != Origin::client) fail("ERR A sandbox can't be entered inside a transaction");
+  call.client.move_to(call.engine.host().sandbox(credentials.password));
+}
+
+void auth(Call& call) {
+  for (size_t index = 1; index < call.args.all().size(); ++index) call.hide(index);
+  const bool names_user = call.args.left() > 1;
+  const Credentials credentials{names_user ? call.args.text() : Users::default_name, call.args.text()};
+  call.args.end();
+
+  if (!names_user && !users_of(call.engine).default_user().needs_password()) {
+    fail(
+        "ERR AUTH <password> called without any password configured for the default user. Are you sure your "
+        "configuration is correct?");
+  }
+  authenticate(call, credentials);
+  call.reply.ok();
+}
+
+/// Before anything is read, so that a request which fails gives nothing away either.
+void hide_hello_credentials(Call& call) {
+  const Arguments request = call.args.all();
+  for (size_t index = 1; index < request.size(); ++index) {
+    if (!equals_ignoring_case(request[index], "auth")) continue;
+    call.hide(index + 1);
+    call.hide(index + 2);
+  }
+}
+
+void introduce_server(Call& call) {
+  Reply& reply = call.reply;
+  const auto field = [&](std::string_view name, std::string_view value) {
+    reply.bulk(name);
+    reply.bulk(value);
+  };
+  reply.map(7);
+  field("server", "redis");
+  field("version", redis_version);
+  reply.bulk("proto");
+  reply.integer(reply.protocol());
+  reply.bulk("id");
+  reply.integer(call.client.id);
+  field("mode", "standalone");
+  field("role", call.engine.store().expiry_rules.follows_primary ? "replica" : "master");
+  reply.bulk("modules");
+  reply.array(0);
+}
+
+void hello(Call& call) {
+  hide_hello_credentials(call);
+  const int64_t protocol = call.args.done()
+                               ? call.reply.protocol()
+                               : call.args.integer("ERR Protocol version is not an integer or out of range");
+  if (protocol != 2 && protocol != 3) fail("NOPROTO unsupported protocol version");
+  std::optional<Credentials> credentials;
+  std::optional<std::string_view> name;
+  while (!call.args.done()) {
+    if (call.args.take("auth", 2)) {
+      credentials = {call.args.text(), call.args.text()};
+    } else if (call.args.take("setname", 1)) {
+      name = call.args.text();
+      check_client_label(*name, "Client names");
+    } else {
+      fail("ERR Syntax error in HELLO option '" + std::string(call.args.text()) + "'");
+    }
+  }
+
+  if (credentials) authenticate(call, *credentials);
+  if (!call.client.authenticated) {
+    fail(
+        "NOAUTH HELLO must be called with the client already authenticated, otherwise the HELLO <proto> AUTH "
+        "<user> <pass> option can be used to authenticate the client and select the RESP protocol version at "
+        "the same time");
+  }
+  if (name) call.client.name = *name;
+  call.reply.set_protocol(static_cast<int>(protocol));
+  introduce_server(call);
+}
+
+void ping(Call& call) {
+  if (call.args.left() > 1) call.fail_arity();
+  if (call.client.is_subscribed() && call.reply.protocol() == 2) {
+    call.reply.array(2);
+    call.reply.bulk("pong");
+    call.reply.bulk(call.args.done() ? "" : call.args.text());
+  } else if (call.args.done()) {
+    call.reply.raw("+PONG\r\n");
+  } else {
+    call.reply.bulk(call.args.text());
+  }
+}
+
+void echo(Call& call) { call.reply.bulk(call.args.text()); }
+
+void select_database(Call& call) {
+  const auto index = static_cast<int>(call.args.integer(INT32_MIN, INT32_MAX));
+  Store& store = call.engine.store();
+  if (index < 0 || index >= store.database_count()) fail(errors::bad_database);
+  call.client.db = &store.database(index);
+  call.reply.ok();
+}
+
+void quit(Call& call) {
+  call.reply.ok();
+  call.client.close_after_reply();
+}
+
+void reset_connection(Call& call) {
+  Client& client = call.client;
+  if (client.is_replica || client.kind != Client::Kind::connection) {
+    fail("ERR can only reset normal client connections");
+  }
+  call.engine.reset_client(client);
+  call.engine.feature<Access>().log_out(client);
+  client.db = &call.engine.store().database(0);
+  client.name.clear();
+  client.replies = Client::Replies::on;
+  client.no_evict = client.no_touch = client.reads_from_replica = false;
+  call.reply.set_protocol(2);
+  call.reply.simple("RESET");
+}
+
+}  // namespace
+
+void add_connection_commands(CommandTable& table) {
+  using namespace flag;
+  constexpr uint32_t handshake = noscript | anytime | fast | no_auth | allow_busy;
+  // clang-format off
+  table.add(Group::connection, {
+    {.name = "ping", .run = ping, .arity = -1, .flags = fast, .syntax = "[message]",
+     .summary = "Answer PONG, or with the message."},
+    {.name = "echo", .run = echo, .arity = 2, .flags = anytime | fast, .syntax = "message",
+     .summary = "Answer with the message."},
+    {.name = "select", .run = select_database, .arity = 2, .flags = anytime | fast, .syntax = "index",
+     .summary = "Switch this connection to another database."},
+    {.name = "auth", .run = auth, .arity = -2, .flags = handshake, .syntax = "[username] password",
+     .summary = "Log in as a user, or enter a sandbox."},
+    {.name = "hello", .run = hello, .arity = -1, .flags = handshake,
+     .syntax = "[protover [AUTH username password] [SETNAME clientname]]",
+     .summary = "Choose the protocol, log in, and learn about the server."},
+    {.name = "quit", .run = quit, .arity = -1, .flags = handshake | never_queued,
+     .summary = "Close the connection once its replies are sent."},
+    {.name = "reset", .run = reset_connection, .arity = 1, .flags = handshake | never_queued,
+     .summary = "Make the connection as it was when new."},
+  });
+  // clang-format on
+  table.add_setup([](Engine& engine) { engine.feature<Access>(); });
+}
+
+}  // namespace trawl

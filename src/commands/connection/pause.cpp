@@ -1,0 +1,51 @@
+#include "commands/connection/pause.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "engine/call.h"
+
+namespace trawl {
+
+void Pause::begin(Scope scope, int64_t duration_ms) {
+  const int64_t now_ms = engine().clock().system_ms();
+  end_ms_ = std::max(end_ms_, now_ms + std::min(duration_ms, INT64_MAX - 1 - now_ms));
+  set_scope(std::max(scope_, scope));
+  engine().wake_within(0);
+}
+
+void Pause::end() {
+  end_ms_ = 0;
+  set_scope(Scope::none);
+  for (const uint64_t client_id : std::exchange(held_, {})) {
+    if (Client* client = engine().find_client(client_id)) client->resume();
+  }
+  // Keys may have expired meanwhile.
+  engine().wake_within(0);
+}
+
+Verdict Pause::admit(Call& call) {
+  if (call.origin != Origin::client || call.client.link == nullptr || call.client.is_replica) {
+    return Verdict::proceed;
+  }
+  if (scope_ == Scope::writes && (call.flags() & (flag::write | flag::may_replicate)) == 0)
+    return Verdict::proceed;
+  held_.push_back(call.client.id);
+  return Verdict::hold;
+}
+
+Delay Pause::maintain() {
+  if (scope_ == Scope::none) return std::nullopt;
+  const int64_t left_ms = end_ms_ - engine().clock().system_ms();
+  if (left_ms >= 0) return left_ms + 1;
+  end();
+  return std::nullopt;
+}
+
+void Pause::set_scope(Scope scope) {
+  scope_ = scope;
+  engine().store().expiry_rules.writes_paused = scope != Scope::none;
+  engine().subscribe(id, Hook::admit, scope != Scope::none);
+}
+
+}  // namespace trawl

@@ -1,0 +1,144 @@
+#include "engine/acl/access.h"
+
+#include <fmt/core.h>
+
+#include "engine/call.h"
+#include "engine/client_report.h"
+#include "engine/info.h"
+
+namespace trawl {
+namespace {
+
+using Reason = Denial::Reason;
+
+constexpr std::string_view protected_mode_refusal =
+    "DENIED Redis is running in protected mode: the default user has no password, so only clients on the "
+    "loopback interface or a Unix socket are served. Set a password with requirepass or ACL SETUSER, or, if "
+    "no untrusted host can reach this port, set protected-mode to no.";
+
+std::string denial_error(const Call& call, const User& user, const Denial& denial) {
+  const bool of_command = denial.reason == Reason::command;
+  const std::string_view what = denial.reason == Reason::key ? "key" : "channel";
+  if (call.origin == Origin::transaction) {
+    return fmt::format(
+        "NOPERM ACLs rules changed between the moment the transaction was accumulated and the EXEC call. "
+        "This "
+        "command is no longer allowed for the following reason: no permission to {}",
+        of_command                     ? "execute the command or subcommand"
+        : denial.reason == Reason::key ? "touch the specified keys"
+                                       : "access one of the channels used as arguments");
+  }
+  const std::string text = of_command ? explain_denial(user, denial, call.command, call.args.all())
+                                      : fmt::format("No permissions to access a {}", what);
+  return (call.origin == Origin::script ? "ERR ACL failure in script: " : "NOPERM ") + text;
+}
+
+std::string_view denial_context(const Call& call) {
+  if (call.origin == Origin::script) return "lua";
+  return call.origin == Origin::transaction || call.client.transaction ? "multi" : "toplevel";
+}
+
+/// The client that asked for it still gets its answer.
+void send_away(Client& client) { client.running ? client.close_after_reply() : client.close(); }
+
+}  // namespace
+
+std::string explain_denial(const User& user, const Denial& denial, const Command& command,
+                           Arguments request) {
+  if (denial.reason == Reason::command) {
+    return fmt::format("User {} has no permissions to run the '{}' command", user.name(), command.name);
+  }
+  return fmt::format("User {} has no permissions to access the '{}' {}", user.name(), request[denial.index],
+                     denial.reason == Reason::key ? "key" : "channel");
+}
+
+void Access::log_in(Call& call, std::string_view name, std::string_view password) {
+  User* user = users_.find(name);
+  if (user == nullptr || !user->accepts(password)) {
+    record(call, Reason::auth, call.args.all().front(), name);
+    fail("WRONGPASS invalid username-password pair or user is disabled.");
+  }
+  // Guarded first, so that a failed allocation can't leave a restricted user unchecked.
+  guard(call.client, !user->unrestricted());
+  call.client.user = user;
+  call.client.authenticated = true;
+}
+
+void Access::log_out(Client& client) {
+  guard(client, true);
+  client.user = &users_.default_user();
+  client.authenticated = false;
+  review(client);
+}
+
+void Access::review_clients() {
+  for (Client* client : engine().clients()) review(*client);
+}
+
+void Access::dismiss_clients_of(const User& user) {
+  for (Client* client : engine().clients()) {
+    if (client->user != &user) continue;
+    // The rest of its transaction or script must not run as the default user.
+    guard(*client, true);
+    client->user = &users_.default_user();
+    client->authenticated = false;
+    send_away(*client);
+  }
+}
+
+Verdict Access::admit(Call& call) {
+  const Client& client = call.client.principal();
+  if (!client.authenticated && !call.command.has(flag::no_auth)) fail("NOAUTH Authentication required.");
+  if (client.user == nullptr || client.user->unrestricted()) return Verdict::proceed;
+
+  const Arguments request = call.args.all();
+  const auto denial = client.user->check(call.command, request);
+  if (!denial) return Verdict::proceed;
+  const bool of_command = denial->reason == Reason::command;
+  record(call, denial->reason, of_command ? call.command.name : request[denial->index], client.user->name());
+  fail(denial_error(call, *client.user, *denial));
+}
+
+void Access::client_joined(Client& client) {
+  // A client that moves between engines brings its user along.
+  if (client.user != nullptr) return review(client);
+  log_out(client);
+  const bool is_protected = engine().settings().protected_mode && !users_.default_user().needs_password();
+  if (is_protected && !client.peer.is_local) {
+    ++engine().host().facts().connections_rejected;
+    client.reply.error(protected_mode_refusal);
+    client.close_after_reply();
+  }
+}
+
+void Access::describe(Info& info) {
+  info.set("stats", "acl_access_denied_auth", log_.total(Reason::auth));
+  info.set("stats", "acl_access_denied_cmd", log_.total(Reason::command));
+  info.set("stats", "acl_access_denied_key", log_.total(Reason::key));
+  info.set("stats", "acl_access_denied_channel", log_.total(Reason::channel));
+}
+
+void Access::review(Client& client) {
+  if (users_.is_open() && !client.is_closing()) client.authenticated = true;
+  guard(client, !client.authenticated || !client.user->unrestricted());
+}
+
+void Access::guard(const Client& client, bool guarded) {
+  if (guarded) {
+    guarded_.insert(&client);
+  } else {
+    guarded_.erase(&client);
+  }
+  engine().subscribe(id, Hook::admit, !guarded_.empty());
+}
+
+void Access::record(Call& call, Reason reason, std::string_view object, std::string_view username) {
+  log_.add({.reason = reason,
+            .context = denial_context(call),
+            .object = std::string(object),
+            .username = std::string(username),
+            .client_info = report_client(call.client.principal())},
+           engine().clock().system_ms(), engine().host().main_engine().settings().acllog_max_len);
+}
+
+}  // namespace trawl

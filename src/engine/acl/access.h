@@ -1,0 +1,56 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <unordered_set>
+
+#include "engine/acl/access_log.h"
+#include "engine/acl/users.h"
+#include "engine/feature.h"
+
+namespace trawl {
+
+/// Holds an engine's clients to what their users may do. It sees commands only while one could be refused.
+class Access final : public Feature {
+ public:
+  static constexpr FeatureId id = FeatureId::access;
+
+  explicit Access(Engine& engine) : Feature(engine), users_(users_of(engine)) {}
+
+  /// Logs the client in as that user, or fails the command.
+  void log_in(Call& call, std::string_view name, std::string_view password);
+
+  /// Makes the client the default user again, logged in only if that needs no password.
+  void log_out(Client& client);
+
+  /// After some user has changed.
+  void review_clients();
+
+  /// Before the user is removed.
+  void dismiss_clients_of(const User& user);
+
+  AccessLog& log() { return log_; }
+
+  Verdict admit(Call& call) override;
+  void client_joined(Client& client) override;
+  void client_left(Client& client) override { guard(client, false); }
+  void describe(Info& info) override;
+  void reset_stats() override { log_.reset_totals(); }
+  void reset() override { log_.clear(); }
+
+ private:
+  void review(Client& client);
+  void guard(const Client& client, bool guarded);
+  void record(Call& call, Denial::Reason reason, std::string_view object, std::string_view username);
+
+  Users& users_;
+  AccessLog log_;
+
+  /// The clients that have not logged in, or whose user may not do everything.
+  std::unordered_set<const Client*> guarded_;
+};
+
+/// Says what was refused, and names the key or channel. A refused client is told less.
+std::string explain_denial(const User& user, const Denial& denial, const Command& command, Arguments request);
+
+}  // namespace trawl

@@ -1,0 +1,127 @@
+#include "engine/acl/user.h"
+
+#include <algorithm>
+
+#include "base/text.h"
+
+namespace trawl {
+namespace {
+
+PasswordHash hash_in_rule(std::string_view digits) {
+  const auto hash = PasswordHash::from_hex(digits);
+  if (!hash) throw RuleError(RuleError::Kind::bad_hash);
+  return *hash;
+}
+
+}  // namespace
+
+User::User(std::string_view name, const RuleContext& context)
+    : name_(name), selectors_{Selector(context.all_channels)} {}
+
+void User::apply(Arguments words, const RuleContext& context) {
+  for (const std::string& rule : gather_rules(words)) {
+    try {
+      apply_rule(rule, context);
+    } catch (const RuleError& error) {
+      throw RuleError(error.kind(), rule);
+    }
+  }
+  unrestricted_ = selectors_.front().allows_everything();
+}
+
+void User::apply_rule(std::string_view rule, const RuleContext& context) {
+  const auto is = [rule](std::string_view word) { return equals_ignoring_case(rule, word); };
+  if (is("on") || is("off")) {
+    enabled_ = is("on");
+  } else if (is("sanitize-payload") || is("skip-sanitize-payload")) {
+    sanitize_payload_ = is("sanitize-payload");
+  } else if (is("nopass") || is("resetpass")) {
+    reset_passwords(is("nopass"));
+  } else if (is("clearselectors")) {
+    selectors_.erase(selectors_.begin() + 1, selectors_.end());
+  } else if (is("reset")) {
+    *this = User(name_, context);
+  } else if (rule.starts_with('>')) {
+    add_password(PasswordHash::of(rule.substr(1)));
+  } else if (rule.starts_with('<')) {
+    remove_password(PasswordHash::of(rule.substr(1)));
+  } else if (rule.starts_with('#')) {
+    add_password(hash_in_rule(rule.substr(1)));
+  } else if (rule.starts_with('!')) {
+    remove_password(hash_in_rule(rule.substr(1)));
+  } else if (rule.starts_with('(')) {
+    add_selector(rule.substr(1, rule.size() - 2), context);
+  } else {
+    selectors_.front().apply(rule, context.commands);
+  }
+}
+
+void User::add_selector(std::string_view rules, const RuleContext& context) {
+  Selector selector(context.all_channels);
+  for (const std::string_view rule : split_rules(rules)) selector.apply(rule, context.commands);
+  selectors_.push_back(std::move(selector));
+}
+
+void User::reset_passwords(bool accept_any) {
+  passwords_.clear();
+  any_password_ = accept_any;
+}
+
+void User::add_password(const PasswordHash& hash) {
+  if (std::find(passwords_.begin(), passwords_.end(), hash) == passwords_.end()) passwords_.push_back(hash);
+  any_password_ = false;
+}
+
+void User::remove_password(const PasswordHash& hash) {
+  if (std::erase(passwords_, hash) == 0) throw RuleError(RuleError::Kind::no_such_password);
+}
+
+void User::set_password(std::string_view password) {
+  reset_passwords(password.empty());
+  if (!password.empty()) add_password(PasswordHash::of(password));
+}
+
+bool User::accepts(std::string_view password) const {
+  if (any_password_) return enabled_;
+  const bool known = std::count(passwords_.begin(), passwords_.end(), PasswordHash::of(password)) > 0;
+  return known && enabled_;
+}
+
+std::optional<Denial> User::check(const Command& command, Arguments arguments) const {
+  Denial furthest{Denial::Reason::command};
+  for (const Selector& selector : selectors_) {
+    const auto denial = selector.check(command, arguments);
+    if (!denial) return std::nullopt;
+    furthest = std::max(furthest, *denial);
+  }
+  return furthest;
+}
+
+bool User::allows_channel(std::string_view channel, bool is_pattern) const {
+  return std::any_of(selectors_.begin(), selectors_.end(),
+                     [&](const Selector& selector) { return selector.allows_channel(channel, is_pattern); });
+}
+
+bool User::reads_every_key(const Command& command, Arguments arguments) const {
+  return std::any_of(selectors_.begin(), selectors_.end(), [&](const Selector& selector) {
+    return selector.reads_every_key() && !selector.check(command, arguments);
+  });
+}
+
+std::vector<std::string_view> User::flags() const {
+  std::vector<std::string_view> names{enabled_ ? "on" : "off"};
+  if (any_password_) names.emplace_back("nopass");
+  names.emplace_back(sanitize_payload_ ? "sanitize-payload" : "skip-sanitize-payload");
+  return names;
+}
+
+std::string User::describe() const {
+  std::string text = "user " + name_;
+  for (const std::string_view name : flags()) append_rule(text, name);
+  for (const PasswordHash& hash : passwords_) append_rule(text, '#' + hash.hex());
+  append_rule(text, selectors_.front().describe());
+  for (size_t i = 1; i < selectors_.size(); ++i) append_rule(text, '(' + selectors_[i].describe() + ')');
+  return text;
+}
+
+}  // namespace trawl
