@@ -28,9 +28,9 @@ CommandTable make_command_table() {
 
   add_hyperloglog_commands(table);
 
-  // add_pubsub_commands(table);
+  add_pubsub_commands(table);
 
-  // add_tracking_commands(table);
+  add_tracking_commands(table);
 
   add_hash_commands(table);
   add_field_expiry_commands(table);

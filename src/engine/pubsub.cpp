@@ -1,0 +1,134 @@
+#include "engine/pubsub.h"
+
+#include <fmt/core.h>
+
+#include "engine/call.h"
+#include "engine/info.h"
+
+namespace trawl {
+namespace {
+
+constexpr std::array topic_kinds{TopicKind::channel, TopicKind::pattern, TopicKind::shard_channel};
+
+uint32_t& subscription_count(Client& client, TopicKind kind) {
+  if (kind == TopicKind::channel) return client.channels;
+  return kind == TopicKind::pattern ? client.patterns : client.shard_channels;
+}
+
+bool runs_while_subscribed(const Command& command) {
+  return (command.group == Group::pubsub && command.name.ends_with("subscribe")) || command.name == "ping" ||
+         command.name == "quit" || command.name == "reset";
+}
+
+}  // namespace
+
+void PubSub::subscribe(Client& client, TopicKind kind, std::string_view name) {
+  auto& [kept_name, topic] = *topics(kind).try_emplace(std::string(name)).first;
+  if (kind == TopicKind::pattern && !topic.pattern) topic.pattern = std::make_unique<Glob>(name);
+  auto& places = members_[&client][static_cast<size_t>(kind)];
+  const auto [place, is_new] = places.emplace(kept_name, topic.subscribers.size());
+  if (!is_new) return;
+  topic.subscribers.push_back({&client, &place->second});
+  ++subscription_count(client, kind);
+  engine().subscribe(id, Hook::admit);
+}
+
+void PubSub::unsubscribe(Client& client, TopicKind kind, std::string_view name) {
+  if (!client.is_subscribed()) return;
+  const auto place = members_.at(&client)[static_cast<size_t>(kind)].extract(name);
+  if (!place) return;
+
+  const auto topic = topics(kind).find(name);
+  std::vector<Subscriber>& subscribers = topic->second.subscribers;
+  *subscribers.back().place = place.mapped();
+  subscribers[place.mapped()] = subscribers.back();
+  subscribers.pop_back();
+  if (subscribers.empty()) topics(kind).erase(topic);
+
+  --subscription_count(client, kind);
+  if (!client.is_subscribed()) members_.erase(&client);
+  engine().subscribe(id, Hook::admit, has_subscribers());
+}
+
+std::vector<std::string> PubSub::subscriptions(const Client& client, TopicKind kind) const {
+  std::vector<std::string> names;
+  if (!client.is_subscribed()) return names;
+  for (const auto& [name, place] : members_.at(&client)[static_cast<size_t>(kind)]) names.emplace_back(name);
+  return names;
+}
+
+bool PubSub::any_subscription(const Client& client, FunctionRef<bool(std::string_view, bool)> test) const {
+  for (const TopicKind kind : topic_kinds) {
+    for (const std::string& name : subscriptions(client, kind)) {
+      if (test(name, kind == TopicKind::pattern)) return true;
+    }
+  }
+  return false;
+}
+
+size_t PubSub::publish(TopicKind kind, std::string_view channel, std::string_view message) {
+  const bool is_shard = kind == TopicKind::shard_channel;
+  size_t deliveries = 0;
+  if (const auto topic = topics(kind).find(channel); topic != topics(kind).end()) {
+    deliveries += deliver(topic->second, {{is_shard ? "smessage" : "message", channel, message}});
+  }
+  if (is_shard) return deliveries;
+  for (const auto& [name, topic] : topics(TopicKind::pattern)) {
+    if (matches_channel(*topic.pattern, channel))
+      deliveries += deliver(topic, {{"pmessage", name, channel, message}});
+  }
+  return deliveries;
+}
+
+/// The protocols differ only in a push's header, so the rest is encoded once for everyone.
+size_t PubSub::deliver(const Topic& topic, Arguments parts) {
+  constexpr size_t kept_capacity = 64 * 1024;
+  encoded_.rewind(0);
+  for (const std::string_view part : parts) encoded_.bulk(part);
+  const auto write = [count = parts.size(), body = encoded_.view()](Reply& reply) {
+    reply.push(count);
+    reply.raw(body);
+  };
+  for (const Subscriber& subscriber : topic.subscribers) subscriber.client->deliver(write);
+  encoded_.rewind(0);
+  encoded_.bytes().recycle(kept_capacity);
+  return topic.subscribers.size();
+}
+
+size_t PubSub::subscriber_count(TopicKind kind, std::string_view name) const {
+  const auto topic = topics(kind).find(name);
+  return topic != topics(kind).end() ? topic->second.subscribers.size() : 0;
+}
+
+std::vector<std::string_view> PubSub::topic_names(TopicKind kind) const {
+  std::vector<std::string_view> names;
+  for (const auto& [name, topic] : topics(kind)) names.emplace_back(name);
+  return names;
+}
+
+/// RESP2 has no pushes, so a subscriber could not tell most replies from messages.
+Verdict PubSub::admit(Call& call) {
+  if (call.client.is_subscribed() && call.reply.protocol() == 2 && call.origin == Origin::client &&
+      !runs_while_subscribed(call.command)) {
+    fail(fmt::format(
+        "ERR Can't execute '{}': only (P|S)SUBSCRIBE / (P|S)UNSUBSCRIBE / PING / QUIT / RESET are "
+        "allowed in this context",
+        call.command.name));
+  }
+  return Verdict::proceed;
+}
+
+void PubSub::client_reset(Client& client) {
+  for (const TopicKind kind : topic_kinds) {
+    for (const std::string& name : subscriptions(client, kind)) unsubscribe(client, kind, name);
+  }
+}
+
+void PubSub::describe(Info& info) {
+  info.set("clients", "pubsub_clients", members_.size());
+  info.set("stats", "pubsub_channels", topic_count(TopicKind::channel));
+  info.set("stats", "pubsub_patterns", topic_count(TopicKind::pattern));
+  info.set("stats", "pubsubshard_channels", topic_count(TopicKind::shard_channel));
+}
+
+}  // namespace trawl

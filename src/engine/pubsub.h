@@ -1,0 +1,82 @@
+#pragma once
+
+#include <array>
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+#include "base/function_ref.h"
+#include "base/glob.h"
+#include "engine/feature.h"
+#include "resp/reply.h"
+
+namespace trawl {
+
+/// What a client can subscribe to. Each kind has names of its own.
+enum class TopicKind : uint8_t { channel, pattern, shard_channel };
+
+/// Subscriptions and the delivery of messages. It keeps Client's counts of subscriptions.
+class PubSub final : public Feature {
+ public:
+  static constexpr FeatureId id = FeatureId::pubsub;
+  using Feature::Feature;
+
+  /// Each does nothing if it is so already.
+  void subscribe(Client& client, TopicKind kind, std::string_view name);
+  void unsubscribe(Client& client, TopicKind kind, std::string_view name);
+
+  std::vector<std::string> subscriptions(const Client& client, TopicKind kind) const;
+  bool any_subscription(const Client& client,
+                        FunctionRef<bool(std::string_view name, bool is_pattern)> test) const;
+
+  /// `kind` is one of the two kinds of channel. Returns the number of deliveries.
+  size_t publish(TopicKind kind, std::string_view channel, std::string_view message);
+
+  bool has_subscribers() const { return !members_.empty(); }
+  size_t subscriber_count(TopicKind kind, std::string_view name) const;
+  size_t topic_count(TopicKind kind) const { return topics(kind).size(); }
+
+  /// The names last until a subscription next ends.
+  std::vector<std::string_view> topic_names(TopicKind kind) const;
+
+  Verdict admit(Call& call) override;
+  void client_reset(Client& client) override;
+  void describe(Info& info) override;
+
+ private:
+  static constexpr size_t kind_count = 3;
+
+  struct Subscriber {
+    Client* client;
+    size_t*
+        place;  // Where the client's Member notes this subscriber's index, so that leaving needs no search.
+  };
+
+  /// It exists for as long as it has subscribers.
+  struct Topic {
+    std::vector<Subscriber> subscribers;
+    std::unique_ptr<Glob> pattern;
+  };
+  using Topics = std::map<std::string, Topic, std::less<>>;
+
+  /// For each kind, a client's places by the topic's name.
+  using Member = std::array<std::map<std::string_view, size_t>, kind_count>;
+
+  Topics& topics(TopicKind kind) { return topics_[static_cast<size_t>(kind)]; }
+  const Topics& topics(TopicKind kind) const { return topics_[static_cast<size_t>(kind)]; }
+  size_t deliver(const Topic& topic, Arguments parts);
+
+  std::array<Topics, kind_count> topics_;
+  std::unordered_map<const Client*, Member> members_;
+  Reply encoded_;
+};
+
+/// As Glob::matches(), except that not even `*` matches an empty channel name, as in Redis.
+inline bool matches_channel(const Glob& pattern, std::string_view channel) {
+  return pattern.matches(channel) && !(channel.empty() && pattern.matches_everything());
+}
+
+}  // namespace trawl
