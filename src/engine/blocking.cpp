@@ -64,6 +64,9 @@ void Blocking::time_out() {
 
 void Blocking::key_event(const KeyEvent& event) {
   if (event.event_class == EventClass::key_miss) return;
+  // Running XREADGROUP again has effects even if it reads nothing: it would bring a deleted consumer back.
+  if (event.event_class == EventClass::stream && event.name != "xadd" && event.name != "xgroup-destroy")
+    return;
   const auto queue = queues_.find(KeyView(event.db.index(), event.key));
   if (queue != queues_.end()) mark_ready(queue);
 }

@@ -128,6 +128,15 @@ def test_a_group_reader_hears_that_its_group_is_gone(redis: Client, connect: Con
     assert client.read() == ErrorStarting(code)
 
 
+def test_a_waiting_consumer_stays_deleted_until_it_reads(redis: Client, connect: Connect) -> None:
+    redis("XGROUP CREATE k g $ MKSTREAM")
+    client, = block(redis, connect, "XREADGROUP GROUP g c BLOCK 0 STREAMS k >")
+    redis("XGROUP DELCONSUMER k g c")
+    assert redis("XINFO CONSUMERS k g") == []
+    redis("XADD k 1 f a")
+    assert element_of(client.read()) == "a"
+
+
 def test_bad_timeouts_are_refused(redis: Client) -> None:
     assert redis("BLPOP k -1") == redis("XREAD BLOCK -1 STREAMS k $") == Error("ERR timeout is negative")
     assert redis("BLPOP k soon") == Error("ERR timeout is not a float or out of range")

@@ -2,6 +2,7 @@
 #include <string>
 
 #include "commands/lists/list_commands.h"
+#include "commands/multi_pop.h"
 
 namespace trawl {
 namespace {
@@ -45,17 +46,7 @@ struct ListPop {
   std::optional<size_t> count{};
 };
 
-ListPop read_lmpop(ArgumentReader& args) {
-  const auto keys = args.texts(args.integer(1, INT64_MAX, "ERR numkeys should be greater than 0"));
-  const auto end = read_list_end(args);
-  const auto count =
-      args.take("count", 1) ? args.integer(1, INT64_MAX, "ERR count should be greater than 0") : 1;
-  args.end();
-  return {keys, end, count};
-}
-
-/// Returns false, having written nothing, if there is no such list.
-bool pop_first_list(Call& call, const ListPop& pop) {
+void pop_first_list(Call& call, const ListPop& pop, int64_t timeout_ms) {
   for (const std::string_view key : pop.keys) {
     auto list = call.db.modify<List>(key);
     if (!list) continue;
@@ -68,33 +59,21 @@ bool pop_first_list(Call& call, const ListPop& pop) {
     } else {
       call.replay_as({pop_command(pop.end), key});
     }
-    pop_elements(call.reply, list, pop.end, count);
-    return true;
+    return pop_elements(call.reply, list, pop.end, count);
   }
-  return false;
-}
-
-void pop_first_list_or_block(Call& call, const ListPop& pop, int64_t timeout_ms) {
-  if (pop_first_list(call, pop)) return;
-  if (!call.may_block()) return call.reply.null_array();
+  if (!call.command.has(flag::blocking) || !call.may_block()) return call.reply.null_array();
   call.block({.keys = pop.keys, .type = Type::list, .timeout_ms = timeout_ms});
 }
 
 template <ListEnd end>
 void blocking_list_pop(Call& call) {
   const auto keys = call.args.texts(call.args.left() - 1);
-  pop_first_list_or_block(call, {keys, end}, call.timeout_in_seconds());
+  pop_first_list(call, {keys, end}, call.timeout_in_seconds());
 }
 
 void lmpop(Call& call) {
-  if (!pop_first_list(call, read_lmpop(call.args))) call.reply.null_array();
-}
-
-void blmpop(Call& call) {
-  // The timeout comes first but is checked last.
-  ArgumentReader rest(call.args.all(), call.args.position() + 1);
-  const ListPop pop = read_lmpop(rest);
-  pop_first_list_or_block(call, pop, call.timeout_in_seconds());
+  const MultiPop pop = read_multi_pop(call, {"left", "right"});
+  pop_first_list(call, {pop.keys, pop.end == 0 ? ListEnd::head : ListEnd::tail, pop.count}, pop.timeout_ms);
 }
 
 struct ListMove {
@@ -183,7 +162,7 @@ void add_list_pop_commands(CommandTable& table) {
     {.name = "lmpop", .run = lmpop, .arity = -4, .flags = write, .keys = {counted_keys(1, key_use::takes)},
      .syntax = "numkeys key [key ...] <LEFT | RIGHT> [COUNT count]",
      .summary = "Take elements from the first list that exists."},
-    {.name = "blmpop", .run = blmpop, .arity = -5, .flags = write | blocking,
+    {.name = "blmpop", .run = lmpop, .arity = -5, .flags = write | blocking,
      .keys = {counted_keys(2, key_use::takes)},
      .syntax = "timeout numkeys key [key ...] <LEFT | RIGHT> [COUNT count]",
      .summary = "Take elements from the first list that exists, or wait for one."},
