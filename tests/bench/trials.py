@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from support.resp import encode_command
 
 from .contestant import Instance
-from .generator import OK, Exchange, Generator, Totals, bulk, number
+from .generator import CONNECTIONS, OK, Exchange, Generator, Totals, bulk, number
 
 KEY, VALUE, MEMBER = f"key:{number()}", f"val:{number()}", f"mem:{number()}"
 GET = Exchange(f"GET {KEY}", bulk(VALUE))
@@ -68,8 +68,9 @@ def _per_command(totals: Totals) -> Sample:
 def steady(exchange: Exchange, pipeline: int, data: Data = STRINGS) -> Trial:
     """Random requests that leave the size of the data as it is."""
     def trial(bench: Bench, server: Instance) -> Sample:
-        send = functools.partial(bench.generator.send, server, exchange, pipeline=pipeline,
-                                 random_below=bench.scaled(data.share))
+        keys = bench.scaled(data.share)
+        send = functools.partial(bench.generator.send, server, exchange, pipeline=pipeline, random_below=keys,
+                                 connections=min(CONNECTIONS, keys))
         send(seconds=bench.seconds / 8)  # The others' turns have left the caches cold.
         return _per_command(send(seconds=bench.seconds))
     return trial

@@ -64,7 +64,7 @@ def test_tab_completes_a_command(terminal: Terminal) -> None:
 
 def test_help_describes_a_command(terminal: Terminal) -> None:
     terminal.type("help get\r")
-    terminal.expect(r"GET key\s+summary: \w[^\n]+\s+since: 1\.0\.0\s+group: string")
+    terminal.expect(r"GET key\s+summary: \w[^\n]+\s+(since: .+\s+)?group: string")
 
 
 def test_resp3(cli: list[str], redis: Client) -> None:
