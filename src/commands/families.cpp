@@ -42,7 +42,7 @@ CommandTable make_command_table() {
 
   add_geo_commands(table);
 
-  // add_sort_commands(table);
+  add_sort_commands(table);
 
   add_list_commands(table);
 

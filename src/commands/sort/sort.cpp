@@ -1,0 +1,278 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "base/loose_number.h"
+#include "commands/families.h"
+#include "commands/store_result.h"
+#include "engine/acl/user.h"
+#include "store/hash.h"
+#include "store/list.h"
+#include "store/set.h"
+#include "store/sorted_set.h"
+
+namespace trawl {
+namespace {
+
+/// What BY or GET looks up for an element: `#`, `before*after` or `before*after->field`.
+class SortPattern {
+ public:
+  explicit SortPattern(std::string_view text) : text_(text), star_(text.find('*')) {
+    const size_t arrow = text.find("->", star_);
+    if (arrow != std::string_view::npos && arrow + 2 < text.size()) {
+      text_ = text.substr(0, arrow);
+      field_ = text.substr(arrow + 2);
+    }
+  }
+
+  bool names_keys() const { return star_ != std::string_view::npos; }
+
+  /// A key of another type counts as missing.
+  std::optional<ElementText> look_up(Database& db, std::string_view element) const {
+    if (text_ == "#") return ElementText(element);
+    if (!names_keys()) return std::nullopt;
+    const Entry* entry = db.read(std::string(text_).replace(star_, 1, element));
+    if (entry == nullptr || entry->type() != (field_ ? Type::hash : Type::string)) return std::nullopt;
+    return field_ ? Database::collection_of<Hash>(entry)->get(*field_) : ElementText(entry->string());
+  }
+
+ private:
+  std::string_view text_;
+  size_t star_;
+  std::optional<std::string_view> field_;
+};
+
+struct SortOptions {
+  Ranks window(size_t size, Order from = Order::ascending) const {
+    // As an unsigned number, a negative count keeps everything.
+    return slice({0, size}, from, std::max<int64_t>(offset, 0), count);
+  }
+
+  std::optional<SortPattern> by;
+  std::vector<SortPattern> gets;
+  std::optional<std::string_view> destination;
+  int64_t offset = 0;
+  int64_t count = -1;
+  Order order = Order::ascending;
+  bool alpha = false;
+  bool unsorted = false;
+};
+
+/// Which keys a pattern reads depends on the data, so no narrower permission will do.
+void require_every_key(const Call& call, std::string_view option) {
+  const User* user = call.client.principal().user;
+  if (user != nullptr && !user->reads_every_key(call.command, call.args.all())) {
+    fail(fmt::format("ERR {} option of SORT denied due to insufficient ACL permissions.", option));
+  }
+}
+
+SortOptions read_sort_options(Call& call) {
+  ArgumentReader& args = call.args;
+  SortOptions options;
+  while (!args.done()) {
+    if (args.take("alpha")) {
+      options.alpha = true;
+    } else if (args.take("limit", 2)) {
+      options.offset = args.integer();
+      options.count = args.integer();
+    } else if (call.command.has(flag::write) && args.take("store", 1)) {
+      options.destination = args.text();
+    } else if (args.take("by", 1)) {
+      if (options.by.emplace(args.text()).names_keys()) {
+        require_every_key(call, "BY");
+      } else {
+        options.unsorted = true;
+      }
+    } else if (args.take("get", 1)) {
+      require_every_key(call, "GET");
+      options.gets.emplace_back(args.text());
+    } else {
+      options.order = args.one_of({"asc", "desc"}) == 0 ? Order::ascending : Order::descending;
+    }
+  }
+  return options;
+}
+
+/// Views of the collection, which sorting does not change.
+using SortElements = std::vector<ElementText>;
+
+/// A sorted set's compact form prints its integers afresh for each visit, and a view of those would not last.
+ElementText lasting_text(std::string_view member) { return Element(member).text(); }
+
+SortElements elements_of_list(const List& list, Ranks ranks) {
+  SortElements elements;
+  elements.reserve(ranks.size());
+  list.for_each(ranks.first, ranks.size(), [&](Element element) { elements.push_back(element.text()); });
+  return elements;
+}
+
+SortElements elements_of_sorted_set(const SortedSet& set, Ranks ranks) {
+  SortElements elements;
+  elements.reserve(ranks.size());
+  set.for_each(ranks, Order::ascending,
+               [&](std::string_view member, double) { elements.push_back(lasting_text(member)); });
+  return elements;
+}
+
+SortElements elements_of_set(const Set& set) {
+  SortElements elements;
+  elements.reserve(set.size());
+  set.for_each_element([&](Element member) {
+    elements.push_back(member.text());
+    return true;
+  });
+  return elements;
+}
+
+SortElements elements_of_sequence(const Entry& entry, Ranks ranks) {
+  return entry.type() == Type::list
+             ? elements_of_list(*Database::collection_of<List>(&entry), ranks)
+             : elements_of_sorted_set(*Database::collection_of<SortedSet>(&entry), ranks);
+}
+
+/// The part of `elements` that LIMIT asks for, in order of each one's `weigh(element)`.
+template <class Weigh>
+SortElements sort_by_weight(const SortElements& elements, const SortOptions& options, const Weigh& weigh) {
+  struct Weighed {
+    std::invoke_result_t<Weigh, std::string_view> weight;
+    const ElementText* element;
+  };
+  std::vector<Weighed> items;
+  items.reserve(elements.size());
+  for (const ElementText& element : elements) items.push_back({weigh(element), &element});
+
+  const auto precedes = [&](const Weighed& a, const Weighed& b) {
+    const auto order = a.weight <=> b.weight;
+    if (std::is_eq(order)) return a.element < b.element;
+    return std::is_lt(order) == (options.order == Order::ascending);
+  };
+  const Ranks window = options.window(items.size());
+  const auto first = items.begin() + window.first;
+  const auto last = items.begin() + window.last;
+  std::nth_element(items.begin(), last, items.end(), precedes);
+  if (window.first > 0) std::nth_element(items.begin(), first, last, precedes);
+  std::sort(first, last, precedes);
+
+  SortElements sorted;
+  sorted.reserve(window.size());
+  for (auto item = first; item != last; ++item) sorted.push_back(*item->element);
+  return sorted;
+}
+
+SortElements sort_as_text(const SortElements& elements, const SortOptions& options) {
+  return sort_by_weight(elements, options, [](std::string_view element) { return element; });
+}
+
+double sort_number(std::string_view text) {
+  const auto number = parse_double_loosely(text, OutOfRange::refused);
+  if (!number) fail("ERR One or more scores can't be converted into double");
+  return *number;
+}
+
+SortElements sort_elements(Database& db, const SortElements& elements, const SortOptions& options) {
+  if (!options.alpha) {
+    return sort_by_weight(elements, options, [&](std::string_view element) {
+      const auto text = options.by ? options.by->look_up(db, element) : ElementText(element);
+      return std::pair(text ? sort_number(*text) : 0, element);
+    });
+  }
+  if (!options.by) return sort_as_text(elements, options);
+  return sort_by_weight(elements, options, [&](std::string_view element) {
+    const auto text = options.by->look_up(db, element);
+    return text ? std::optional<std::string>(text->view()) : std::nullopt;
+  });
+}
+
+SortElements select_from_sequence(Database& db, const Entry& entry, const SortOptions& options) {
+  const size_t size = entry.collection()->size();
+  if (!options.unsorted) return sort_elements(db, elements_of_sequence(entry, {0, size}), options);
+  SortElements elements = elements_of_sequence(entry, options.window(size, options.order));
+  if (options.order == Order::descending) std::reverse(elements.begin(), elements.end());
+  return elements;
+}
+
+/// A table's order is an accident of its seed. What is stored must not depend on that, or a replay would
+/// differ.
+SortElements select_from_set(Call& call, const Set& set, const SortOptions& options) {
+  SortElements elements = elements_of_set(set);
+  if (!options.unsorted) {
+    const bool may_tie = options.alpha && options.by;
+    if (may_tie && options.destination && set.table() != nullptr) elements = sort_as_text(elements, {});
+    return sort_elements(call.db, elements, options);
+  }
+  if (options.destination || call.origin == Origin::script) return sort_as_text(elements, options);
+  const Ranks window = options.window(elements.size());
+  return {elements.begin() + window.first, elements.begin() + window.last};
+}
+
+SortElements select_sorted(Call& call, const Entry* entry, const SortOptions& options) {
+  if (entry == nullptr) return {};
+  if (entry->type() == Type::list || entry->type() == Type::zset)
+    return select_from_sequence(call.db, *entry, options);
+  return select_from_set(call, *Database::collection_of<Set>(entry), options);
+}
+
+void sort_key(Call& call) {
+  const auto key = call.args.text();
+  SortOptions options = read_sort_options(call);
+  const SortElements elements = select_sorted(call, call.db.read(key), options);
+  if (options.gets.empty()) options.gets.emplace_back("#");
+
+  auto list = options.destination ? call.db.make<List>() : nullptr;
+  if (!list) call.reply.array(elements.size() * options.gets.size());
+  for (const ElementText& element : elements) {
+    for (const SortPattern& pattern : options.gets) {
+      const auto value = pattern.look_up(call.db, element);
+      if (list) {
+        list->push(ListEnd::tail, value ? value->view() : "");
+      } else {
+        value ? call.reply.bulk(*value) : call.reply.null();
+        // Patterns can repeat one large value without end.
+        if (options.gets.size() > 1 || pattern.names_keys()) call.limit_reply();
+      }
+    }
+  }
+  if (list) store_result(call, *options.destination, std::move(list), "sortstore");
+}
+
+void find_sort_ro_keys(Arguments, KeyVisitor visit) { visit(1, key_use::reads); }
+
+void find_sort_keys(Arguments arguments, KeyVisitor visit) {
+  visit(1, key_use::reads);
+  std::optional<size_t> destination;
+  for (ArgumentReader args(arguments, 2); !args.done(); args.text()) {
+    if (args.take("limit", 2)) {
+      args.text();
+    } else if (!args.take("by", 1) && !args.take("get", 1) && args.take("store", 1)) {
+      destination = args.position();
+    }
+  }
+  if (destination) visit(*destination, key_use::overwrites);
+}
+
+}  // namespace
+
+void add_sort_commands(CommandTable& table) {
+  using namespace flag;
+  constexpr KeySpec sorted = first_key(key_use::reads);
+  constexpr KeySpec looked_up = key_at(0, key_use::reads);
+  constexpr KeySpec stored = key_at(0, key_use::overwrites);
+  constexpr uint32_t categories = category::set | category::sortedset | category::list | category::dangerous;
+  // clang-format off
+  table.add(Group::generic, {
+    {.name = "sort", .run = sort_key, .arity = -2, .flags = write | grows, .keys = {sorted, looked_up, stored},
+     .syntax = "key [BY pattern] [LIMIT offset count] [GET pattern [GET pattern ...]] [ASC | DESC] [ALPHA] "
+               "[STORE destination]",
+     .summary = "List or save the elements of a list, set or sorted set in order.",
+     .categories = categories, .find_keys = find_sort_keys},
+    {.name = "sort_ro", .run = sort_key, .arity = -2, .flags = readonly, .keys = {sorted, looked_up},
+     .syntax = "key [BY pattern] [LIMIT offset count] [GET pattern [GET pattern ...]] [ASC | DESC] [ALPHA]",
+     .summary = "List the elements of a list, set or sorted set in order.",
+     .categories = categories, .find_keys = find_sort_ro_keys},
+  });
+  // clang-format on
+}
+
+}  // namespace trawl
