@@ -1,7 +1,3 @@
-if(NOT EXISTS ${PROJECT_SOURCE_DIR}/src/server/runtime.cpp)
-  return()
-endif()
-
 option(TRAWL_USE_MIMALLOC "Link the server with mimalloc. Sanitizers need it off" ON)
 
 find_package(CLI11 REQUIRED)

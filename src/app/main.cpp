@@ -47,9 +47,10 @@ void serve(Settings settings, const std::shared_ptr<spdlog::logger>& log) {
   // Only now, so that a second server that fails on the same port leaves the first one's file alone.
   const PidFile pid_file(daemon && settings.pidfile.empty() ? default_daemon_pidfile : settings.pidfile,
                          *log);
-  if (daemon) daemon->detach();
-  supervisor.report_ready();
-  runtime.run();
+  runtime.run([&] {
+    if (daemon) daemon->detach();
+    supervisor.report_ready();
+  });
 }
 
 void run_program(const std::vector<std::string>& arguments) {

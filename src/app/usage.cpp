@@ -47,8 +47,10 @@ void describe_settings(CLI::App& app) {
 std::vector<std::string> program_flags(const std::vector<std::string>& arguments) {
   if (!arguments.empty() && (arguments.front() == "-h" || arguments.front() == "-v"))
     return {arguments.front()};
-  for (const std::string& argument : arguments) {
-    if (argument == "--help" || argument == "--version" || argument == "--help-markdown") return {argument};
+  bool is_value = false;
+  for (const std::string& word : arguments) {
+    if (!is_value && (word == "--help" || word == "--version" || word == "--help-markdown")) return {word};
+    is_value = !is_value && word.starts_with("--") && find_setting(word.substr(2)) != nullptr;
   }
   return {};
 }

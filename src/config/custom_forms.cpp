@@ -69,6 +69,17 @@ Custom shutdown_options() {
           [](const Settings& settings) { return format_shutdown_options(settings.*member); }};
 }
 
+template <int64_t Settings::*member>
+Custom port_or_auto() {
+  const auto assign = [](Settings& settings, std::string_view text) {
+    settings.*member = equals_ignoring_case(text, "auto") ? auto_port : parse_bounded(text, 0, 65535);
+  };
+  const auto print = [](const Settings& settings) {
+    return settings.*member == auto_port ? "auto" : std::to_string(settings.*member);
+  };
+  return {"0 to 65535, auto", assign, print};
+}
+
 }  // namespace
 
 Custom addresses() {
@@ -86,15 +97,8 @@ Custom addresses() {
   return {"address ...", assign, print};
 }
 
-Custom port() {
-  const auto assign = [](Settings& settings, std::string_view text) {
-    settings.port = equals_ignoring_case(text, "auto") ? auto_port : parse_bounded(text, 0, 65535);
-  };
-  const auto print = [](const Settings& settings) {
-    return settings.port == auto_port ? "auto" : std::to_string(settings.port);
-  };
-  return {"0 to 65535, auto", assign, print};
-}
+Custom port() { return port_or_auto<&Settings::port>(); }
+Custom tls_port() { return port_or_auto<&Settings::tls_port>(); }
 
 Custom socket_mode() {
   const auto assign = [](Settings& settings, std::string_view text) {

@@ -9,6 +9,7 @@ namespace trawl::form {
 
 Custom addresses();
 Custom port();
+Custom tls_port();
 Custom socket_mode();
 Custom output_limits();
 Custom client_memory();

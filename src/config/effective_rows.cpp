@@ -35,7 +35,7 @@ std::vector<Setting> listener_rows() {
 std::vector<Setting> tls_rows() {
   using enum Setting::Trait;
   return {
-      {"tls-port", Integer{&Settings::tls_port, 0, 65535}, 0, "The port for TLS. 0 means none."},
+      {"tls-port", tls_port(), 0, "The port for TLS. 0 means none, and `auto` picks a free one."},
       {"tls-cert-file", Text{&Settings::tls_cert_file, check_path}, 0,
        "The server's certificate chain, in PEM."},
       {"tls-key-file", Text{&Settings::tls_key_file, check_path}, 0, "The server's private key, in PEM."},
@@ -84,7 +84,7 @@ std::vector<Setting> process_rows() {
   using enum Setting::Trait;
   return {
       {"daemonize", YesNo{&Settings::daemonize}, immutable,
-       "Go into the background once the server is listening."},
+       "Go into the background once the server is ready."},
       {"supervised", choice<&Settings::supervised>("no upstart systemd auto"), immutable,
        "Tell this service manager when the server is ready."},
       {"pidfile", Text{&Settings::pidfile, check_path}, immutable,

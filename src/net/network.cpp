@@ -3,26 +3,34 @@
 #include <asio/post.hpp>
 
 #include <unordered_map>
+#include <utility>
 
+#include "config/error.h"
 #include "engine/engine.h"
 #include "net/listener.h"
 #include "net/stream_connection.h"
+#include "net/tls_gateway.h"
 
 namespace trawl {
 
 struct Network::State {
+  enum class Security : uint8_t { none, tls };
+
   State(asio::io_context& io, Network& owner)
       : loop(io),
         network(owner),
         tcp(io, owner.host(), [this](Socket socket) { accept(std::move(socket)); }),
         local(io, owner.host(), [this](Socket socket) { accept(std::move(socket)); }),
+        tls(io, owner.host(), [this](Socket socket) { accept(std::move(socket), Security::tls); }),
+        gateway(owner),
         inspection(io) {}
 
-  void accept(Socket socket) {
+  void accept(Socket socket, Security security = Security::none) {
     Host& host = network.host();
     const Settings& settings = host.main_engine().settings();
     Peer peer = prepare_socket(socket, settings.tcp_keepalive);
-    if (std::ssize(connections) < settings.maxclients) {
+    if (std::cmp_less(connections.size() + gateway.handshake_count(), settings.maxclients)) {
+      if (security == Security::tls) return gateway.admit(std::move(socket), std::move(peer));
       return network.add(
           std::make_shared<StreamConnection<Socket>>(network, std::move(peer), std::move(socket)));
     }
@@ -35,6 +43,8 @@ struct Network::State {
   Network& network;
   Listener tcp;
   Listener local;
+  Listener tls;
+  TlsGateway gateway;
   asio::steady_timer inspection;
   std::unordered_map<Connection*, std::shared_ptr<Connection>> connections;
   std::vector<std::shared_ptr<Connection>> woken;
@@ -49,18 +59,39 @@ Network::Network(asio::io_context& loop, Host& host)
 Network::~Network() = default;
 
 void Network::listen(const Settings& settings, const Settings* previous) {
-  if (previous == nullptr || settings.port != previous->port || settings.bind != previous->bind) {
-    host_.facts().port = state_->tcp.open_port(settings, settings.port);
-  }
-  if (previous != nullptr) return;
+  state_->gateway.configure(settings);
+  if (previous != nullptr) return move_ports(settings, *previous);
+  host_.facts().port = state_->tcp.open_port(settings, settings.port);
+  host_.facts().tls_port = state_->tls.open_port(settings, settings.tls_port);
   state_->local.open_path(settings);
-  if (!state_->tcp.is_open() && !state_->local.is_open()) {
+  if (!state_->tcp.is_open() && !state_->tls.is_open() && !state_->local.is_open()) {
     throw std::runtime_error("configured to listen nowhere: set port, tls-port or unixsocket");
   }
 }
 
+void Network::move_ports(const Settings& settings, const Settings& previous) {
+  const bool rebinds = settings.bind != previous.bind;
+  const auto reopen = [&](Listener& listener, const char* name, int64_t port) {
+    try {
+      return listener.open_port(settings, port);
+    } catch (const std::runtime_error& error) {
+      if (rebinds)
+        throw SettingRefused("bind", std::string("Failed to bind to specified addresses: ") + error.what());
+      throw SettingRefused(name, std::string("Unable to listen on this port: ") + error.what());
+    }
+  };
+  const bool moves_tls = rebinds || settings.tls_port != previous.tls_port;
+  // Each may be taking the other's port.
+  if (moves_tls) state_->tls.close();
+  if (rebinds || settings.port != previous.port)
+    host_.facts().port = reopen(state_->tcp, "port", settings.port);
+  if (moves_tls) host_.facts().tls_port = reopen(state_->tls, "tls-port", settings.tls_port);
+}
+
 void Network::close() {
   state_->tcp.close();
+  state_->tls.close();
+  state_->gateway.close();
   state_->local.close();
   flush();
   for (const auto& [connection, owned] : state_->connections) connection->client().close();

@@ -38,6 +38,7 @@ class Network {
  private:
   struct State;
 
+  void move_ports(const Settings& settings, const Settings& previous);
   void flush();
   void inspect_later();
 

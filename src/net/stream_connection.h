@@ -44,6 +44,7 @@ class StreamConnection final : public Connection {
   }
 
   void close_stream() override {
+    if constexpr (!std::is_same_v<Stream, Socket>) stream_.say_goodbye();
     asio::error_code ignored;
     // A process that is saving may hold a copy of the descriptor, which would keep the connection open.
     stream_.lowest_layer().shutdown(Socket::shutdown_send, ignored);

@@ -81,11 +81,7 @@ class Runtime::Process final : public Host {
   void settings_changed(const Settings& previous) override {
     const Settings& settings = main_engine().settings();
     log_->set_level(spdlog_level(settings.loglevel));
-    try {
-      network_.listen(settings, &previous);
-    } catch (const std::runtime_error& error) {
-      fail(fmt::format("ERR {}", error.what()));
-    }
+    network_.listen(settings, &previous);
   }
 
   void stop() override {

@@ -19,8 +19,9 @@ const Settings& settings_of_process(const Call& call) { return call.engine.host(
 std::string current_setting_value(const Call& call, const Setting& setting) {
   if (setting.is(Setting::per_engine)) return setting.print(call.settings());
   const Settings& settings = settings_of_process(call);
-  if (setting.name == "port" && settings.port == auto_port)
-    return std::to_string(call.engine.host().facts().port);
+  const ProcessFacts& facts = call.engine.host().facts();
+  if (setting.name == "port" && settings.port == auto_port) return std::to_string(facts.port);
+  if (setting.name == "tls-port" && settings.tls_port == auto_port) return std::to_string(facts.tls_port);
   return setting.print(settings);
 }
 
