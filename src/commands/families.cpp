@@ -20,7 +20,8 @@ CommandTable make_command_table() {
 
   add_debug_commands(table);
 
-  // add_control_commands(table);
+  add_control_commands(table);
+  add_fault_commands(table);
 
   add_string_commands(table);
 

@@ -16,6 +16,7 @@ void add_info_commands(CommandTable& table);
 void add_memory_commands(CommandTable& table);
 void add_debug_commands(CommandTable& table);
 void add_control_commands(CommandTable& table);
+void add_fault_commands(CommandTable& table);
 void add_string_commands(CommandTable& table);
 void add_bitmap_commands(CommandTable& table);
 void add_hyperloglog_commands(CommandTable& table);

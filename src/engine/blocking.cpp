@@ -62,6 +62,13 @@ void Blocking::time_out() {
   }
 }
 
+void Blocking::bring_forward(int64_t milliseconds) {
+  for (const auto& [deadline_ms, client] : std::exchange(deadlines_, {})) {
+    waiters_.at(client).deadline =
+        deadlines_.emplace_hint(deadlines_.end(), deadline_ms - milliseconds, client);
+  }
+}
+
 void Blocking::key_event(const KeyEvent& event) {
   if (event.event_class == EventClass::key_miss) return;
   // Running XREADGROUP again has effects even if it reads nothing: it would bring a deleted consumer back.

@@ -28,6 +28,7 @@ class Blocking final : public Feature {
 
   /// Ends the waits whose deadline has passed.
   void time_out();
+  void bring_forward(int64_t milliseconds);
 
   void key_event(const KeyEvent& event) override;
   void database_replaced(Database& db, const Database* incoming) override;

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "store/database.h"
+#include "config/table.h"
 
 namespace trawl {
 
@@ -81,6 +81,7 @@ void Engine::remove_client(Client& client) {
 }
 
 void Engine::change_settings(Settings next) {
+  if (!first_settings_) first_settings_ = std::make_unique<Settings>(settings_);
   std::swap(settings_, next);
   try {
     apply_settings(next);
@@ -116,6 +117,28 @@ void Engine::reset_stats() {
     facts.input_limit_disconnections = facts.output_limit_disconnections = 0;
   }
   for_each_feature([](Feature& feature) { feature.reset_stats(); });
+}
+
+void Engine::reset() {
+  flush(nullptr, Freeing::soon);
+  for (const auto& db : store_.databases()) {
+    if (db->keys().table().held()) db->keys().table().let_go();
+  }
+  for_each_feature([](Feature& feature) { feature.reset(); });
+  if (first_settings_) {
+    Settings restored = settings_;
+    for (const Setting* setting : all_settings()) {
+      if (setting->is(Setting::per_engine)) setting->assign(restored, setting->print(*first_settings_));
+    }
+    restored.seed = first_settings_->seed;
+    change_settings(std::move(restored));
+  }
+  reseed(settings_.seed ? *settings_.seed : entropy());
+  store_.expiry_rules.active = true;
+  const int64_t previous_ms = clock_.now_ms();
+  clock_.reset();
+  catch_up(previous_ms);
+  reset_stats();
 }
 
 void Engine::reseed(uint64_t seed) {

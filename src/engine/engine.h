@@ -112,8 +112,8 @@ class Engine final : private StoreListener {
   /// Moves the clock to the system's time, and the store's too unless a command is running.
   void read_clock();
 
-  /// After the clock was frozen or moved: does all that is now due.
-  void catch_up();
+  /// After the clock was frozen or moved from `previous_ms`: does all that is now due.
+  void catch_up(int64_t previous_ms);
 
   /// How long until the clock has passed this deadline. Nothing if it is frozen before it.
   Delay delay_until(int64_t deadline_ms) const;
@@ -135,6 +135,9 @@ class Engine final : private StoreListener {
   /// Either all of the new settings take effect, or this throws and none does.
   void change_settings(Settings next);
   void reset_stats();
+
+  /// Back to new: no data, real time, and the engine settings that it started with. Clients stay.
+  void reset();
 
   /// Sets the seed of the tables and of every random choice.
   void reseed(uint64_t seed);
@@ -175,6 +178,7 @@ class Engine final : private StoreListener {
   Host& host_;
   const CommandTable& commands_;
   Settings settings_;
+  std::unique_ptr<const Settings> first_settings_;  // Null until they change.
   std::optional<std::string> sandbox_name_;
   Clock clock_;
   Random random_;

@@ -19,7 +19,6 @@ struct ShutdownOptions;
 enum class FeatureId : uint8_t {
   users,
   access,
-  faults,
   cluster,
   eviction,
   snapshots,
@@ -30,6 +29,7 @@ enum class FeatureId : uint8_t {
   scripting,
   functions,
   pause,
+  faults,
   watches,
   blocking,
   notifications,

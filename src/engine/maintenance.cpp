@@ -26,12 +26,16 @@ void Engine::read_clock() {
   store_.context().passed_ms = clock_.passed_ms();
 }
 
-void Engine::catch_up() {
+void Engine::catch_up(int64_t previous_ms) {
   store_.context().now_ms = clock_.now_ms();
   store_.context().passed_ms = clock_.passed_ms();
   while (store_.expire_some()) {
   }
-  if (auto* blocking = find_feature<Blocking>()) blocking->time_out();
+  if (auto* blocking = find_feature<Blocking>()) {
+    // Setting the clock back must not make a wait longer than its timeout.
+    if (clock_.now_ms() < previous_ms) blocking->bring_forward(previous_ms - clock_.now_ms());
+    blocking->time_out();
+  }
   wake_within(0);
 }
 

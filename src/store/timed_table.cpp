@@ -53,7 +53,10 @@ Entry& TimedTable::set_expiry(Heap& heap, const Slot& slot, int64_t expiry) {
 
 Dict<Entry> TimedTable::release(const StoreContext& context) {
   queue_ = ExpiryQueue(context.heap);
-  return std::exchange(dict_, Dict<Entry>(context.heap, context.seed));
+  Dict<Entry> entries = std::exchange(dict_, Dict<Entry>(context.heap, context.seed));
+  // A rehash that a test has paused stays paused.
+  if (entries.table().held()) dict_.table().hold();
+  return entries;
 }
 
 }  // namespace trawl

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "engine/call.h"
+
+namespace trawl {
+
+/// What every TRAWL subcommand has.
+constexpr uint32_t control_flags =
+    flag::admin | flag::noscript | flag::stale | flag::no_multi | flag::test_control;
+
+/// Reads the word after the subcommand, and returns its index.
+inline size_t read_control_verb(Call& call, std::initializer_list<std::string_view> verbs) {
+  const std::string_view verb = call.args.peek();
+  return call.args.one_of(
+      verbs, "ERR unknown subcommand '" + std::string(verb.substr(0, 128)) + "'. Try TRAWL HELP.");
+}
+
+/// Fails unless exactly this many arguments are left.
+inline void expect_arguments(const Call& call, size_t count) {
+  if (call.args.left() != count) call.fail_arity();
+}
+
+}  // namespace trawl

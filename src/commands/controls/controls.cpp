@@ -1,0 +1,164 @@
+#include <algorithm>
+
+#include "base/numbers.h"
+#include "commands/controls/control_flags.h"
+#include "commands/families.h"
+#include "engine/checkpoints.h"
+
+namespace trawl {
+namespace {
+
+void trawl_sandbox(Call& call) {
+  enum Verb { enter, drop, leave, list };
+  Host& host = call.engine.host();
+  const size_t verb = read_control_verb(call, {"enter", "drop", "leave", "list"});
+  expect_arguments(call, verb == enter || verb == drop ? 1 : 0);
+  if (verb == drop) return call.reply.integer(host.drop_sandbox(call.args.text()));
+  if (verb == list) {
+    std::vector<std::string_view> names;
+    host.for_each_engine([&](Engine& engine) {
+      if (engine.is_sandbox()) names.emplace_back(*engine.sandbox_name());
+    });
+    return call.reply.bulks(names);
+  }
+  call.client.move_to(verb == enter ? host.sandbox(call.args.text()) : host.main_engine());
+  call.reply.ok();
+}
+
+void trawl_reset(Call& call) {
+  call.engine.reset();
+  call.replay_as({"FLUSHALL"});
+  call.replay_as({"FUNCTION", "FLUSH"});
+  call.reply.ok();
+}
+
+void trawl_clock(Call& call) {
+  enum Verb { freeze, resume, advance, set, reset };
+  Clock& clock = call.engine.clock();
+  const int64_t previous_ms = clock.now_ms();
+  const size_t verb = read_control_verb(call, {"freeze", "resume", "advance", "set", "reset"});
+  expect_arguments(call, verb == advance || verb == set ? 1 : 0);
+  switch (verb) {
+    case freeze: clock.freeze(); break;
+    case resume: clock.resume(); break;
+    case advance:
+      clock.set_us(clock.now_us() + 1000 * call.args.integer(0, Clock::latest_ms - previous_ms));
+      break;
+    case set: clock.set_us(1000 * call.args.integer(0, Clock::latest_ms)); break;
+    default: clock.reset();
+  }
+  call.engine.catch_up(previous_ms);
+  call.reply.ok();
+}
+
+void trawl_checkpoint(Call& call) {
+  enum Verb { save, load, del, list };
+  auto& checkpoints = call.engine.feature<Checkpoints>();
+  const size_t verb = read_control_verb(call, {"save", "load", "del", "list"});
+  expect_arguments(call, verb == list ? 0 : 1);
+  if (verb == list) return call.reply.bulks(checkpoints.names());
+  const auto name = call.args.text();
+  if (verb == del) return call.reply.integer(checkpoints.remove(name));
+  if (verb == save) {
+    checkpoints.save(name);
+  } else {
+    checkpoints.load(name);
+    call.replay_as({"FLUSHALL"});
+  }
+  call.reply.ok();
+}
+
+uint32_t checkpoint_flags(const Call& call) {
+  const std::string_view verb = call.args.peek();
+  if (equals_ignoring_case(verb, "load")) return control_flags | flag::write | flag::grows;
+  return equals_ignoring_case(verb, "save") ? control_flags | flag::grows : control_flags;
+}
+
+void trawl_seed(Call& call) {
+  const auto seed = parse_unsigned(call.args.text());
+  if (!seed) fail(errors::not_integer);
+  Settings settings = call.settings();
+  if (std::exchange(settings.seed, seed) == seed) {
+    call.engine.reseed(*seed);
+  } else {
+    call.engine.change_settings(std::move(settings));
+  }
+  call.reply.ok();
+}
+
+/// The keyspace's table, or that of the key which is the last argument.
+HashTable& read_table(Call& call) {
+  if (call.args.done()) return call.db.keys().table();
+  expect_arguments(call, 1);
+  const Entry* entry = call.db.peek(call.args.text());
+  if (entry == nullptr) fail(errors::no_such_key);
+  HashTable* table = entry->collection() != nullptr ? entry->collection()->table() : nullptr;
+  if (table == nullptr) fail("ERR this key has no table: its encoding is " + std::string(entry->encoding()));
+  return *table;
+}
+
+void trawl_table(Call& call) {
+  HashTable& table = read_table(call);
+  const TableShape shape = table.shape();
+  Reply& reply = call.reply;
+  const auto field = [&](std::string_view name) -> Reply& {
+    reply.bulk(name);
+    return reply;
+  };
+  const size_t slots = table.bucket_count() * Bucket::slots;
+  reply.map(9);
+  field("keys").integer(shape.keys);
+  field("buckets").integer(shape.old_buckets);
+  field("new-buckets").integer(shape.new_buckets);
+  field("moved-buckets").integer(shape.moved_buckets);
+  field("frontier").real(static_cast<double>(shape.frontier) / end_position);
+  field("frontier-cursor").integer(cursor_at(shape.frontier));
+  field("paused").integer(table.held());
+  field("fill").real(slots > 0 ? static_cast<double>(shape.keys) / static_cast<double>(slots) : 0);
+  const size_t lengths = shape.chains.rend() - std::find_if(shape.chains.rbegin(), shape.chains.rend(),
+                                                            [](size_t buckets) { return buckets > 0; });
+  field("chains").array(lengths);
+  for (size_t length = 0; length < lengths; ++length) reply.integer(shape.chains[length]);
+}
+
+void trawl_rehash(Call& call) {
+  enum Verb { pause, step, resume };
+  const size_t verb = read_control_verb(call, {"pause", "step", "resume"});
+  const int64_t buckets = verb == step ? call.args.integer(1, INT32_MAX) : 0;
+  HashTable& table = read_table(call);
+  if (verb == step) {
+    table.rehash(buckets);
+    return call.reply.integer(table.rehashing());
+  }
+  if (verb == pause && !table.held()) table.hold();
+  if (verb == resume && table.held()) table.let_go();
+  call.reply.ok();
+}
+
+}  // namespace
+
+void add_control_commands(CommandTable& table) {
+  // clang-format off
+  table.add(Group::server, {
+    {.name = "trawl", .flags = control_flags, .summary = "Controls for tests."},
+    {.name = "trawl|sandbox", .run = trawl_sandbox, .arity = -3, .flags = control_flags,
+     .syntax = "<ENTER name | LEAVE | DROP name | LIST>", .summary = "Work in a separate engine, made on first use."},
+    {.name = "trawl|reset", .run = trawl_reset, .arity = 2, .flags = control_flags | flag::write,
+     .summary = "Return this sandbox, or the main engine, to new."},
+    {.name = "trawl|clock", .run = trawl_clock, .arity = -3, .flags = control_flags,
+     .syntax = "<FREEZE | RESUME | ADVANCE milliseconds | SET unix-time-milliseconds | RESET>",
+     .summary = "Stop or move the time that expiries and timeouts go by."},
+    {.name = "trawl|checkpoint", .run = trawl_checkpoint, .arity = -3, .flags = control_flags,
+     .syntax = "<SAVE name | LOAD name | DEL name | LIST>", .summary = "Keep a copy of all keys in memory, or go back to one.",
+     .find_flags = checkpoint_flags},
+    {.name = "trawl|seed", .run = trawl_seed, .arity = 3, .flags = control_flags,
+     .syntax = "seed", .summary = "Make SCAN's order and every random choice repeatable."},
+    {.name = "trawl|table", .run = trawl_table, .arity = -2, .flags = control_flags,
+     .syntax = "[key]", .summary = "Show the shape of the keyspace's table, or of a key's."},
+    {.name = "trawl|rehash", .run = trawl_rehash, .arity = -3, .flags = control_flags,
+     .syntax = "<PAUSE | STEP buckets | RESUME> [key]", .summary = "Hold a resize half-way, and move it on by hand."},
+  });
+  // clang-format on
+}
+
+}  // namespace trawl

@@ -1,0 +1,95 @@
+#include "engine/faults.h"
+
+#include <fmt/core.h>
+
+#include "commands/controls/control_flags.h"
+#include "commands/families.h"
+
+namespace trawl {
+namespace {
+
+const Command& read_faulted_command(Call& call) {
+  const auto name = call.args.text();
+  const Command* command = call.engine.commands().find(name);
+  if (command == nullptr) fail(fmt::format("ERR unknown command '{}'", name.substr(0, 128)));
+  if (command->has(flag::test_control)) fail("ERR TRAWL commands are never faulted");
+  return *command;
+}
+
+Fault read_fault(Call& call) {
+  constexpr int64_t longest_delay_ms = int64_t{24} * 3600 * 1000;
+  ArgumentReader& args = call.args;
+  Fault fault;
+  fault.words.assign(args.all().begin() + static_cast<ptrdiff_t>(args.position()), args.all().end());
+  fault.action = static_cast<Fault::Action>(
+      args.one_of({"error", "delay", "hang", "drop", "drop-reply"},
+                  "ERR the action must be ERROR, DELAY, HANG, DROP or DROP-REPLY"));
+  if (fault.action == Fault::Action::error) {
+    fault.error = args.text();
+    if (fault.error.empty() || fault.error.find_first_of("\r\n") != std::string::npos) {
+      fail("ERR the error must be one line that is not empty");
+    }
+  } else if (fault.action == Fault::Action::delay) {
+    fault.delay_ms = args.integer(0, longest_delay_ms);
+  }
+  while (!args.done()) {
+    if (args.take("command", 1)) {
+      fault.command = &read_faulted_command(call);
+    } else if (args.take("key", 1)) {
+      fault.key = Glob(args.text());
+    } else if (args.take("client", 1)) {
+      fault.client = args.text();
+    } else if (args.take("skip", 1)) {
+      fault.skip = args.count("ERR SKIP must be an integer, 0 or more");
+    } else if (args.take("times", 1)) {
+      fault.times = args.integer(1, INT64_MAX, "ERR TIMES must be an integer, 1 or more");
+    } else if (args.take("chance", 1)) {
+      fault.chance = args.real();
+      if (fault.chance < 0 || fault.chance > 1) fail("ERR CHANCE must be from 0 to 1");
+    } else {
+      fail(errors::syntax);
+    }
+  }
+  return fault;
+}
+
+void list_faults(const Faults& faults, Reply& reply) {
+  reply.array(faults.all().size());
+  for (const auto& [fault_id, fault] : faults.all()) {
+    reply.map(3);
+    reply.bulk("id");
+    reply.integer(fault_id);
+    reply.bulk("rule");
+    reply.array(fault.words.size());
+    for (const std::string& word : fault.words) reply.bulk(word);
+    reply.bulk("fired");
+    reply.integer(fault.fired);
+  }
+}
+
+void trawl_fault(Call& call) {
+  enum Verb { add, del, list, clear };
+  auto& faults = call.engine.feature<Faults>();
+  const size_t verb = read_control_verb(call, {"add", "del", "list", "clear"});
+  if (verb == add) return call.reply.integer(faults.add(read_fault(call)));
+  expect_arguments(call, verb == del ? 1 : 0);
+  if (verb == del) return call.reply.integer(faults.remove(call.args.integer()));
+  if (verb == list) return list_faults(faults, call.reply);
+  faults.clear();
+  call.reply.ok();
+}
+
+}  // namespace
+
+void add_fault_commands(CommandTable& table) {
+  // clang-format off
+  table.add(Group::server, {
+    {.name = "trawl|fault", .run = trawl_fault, .arity = -3, .flags = control_flags,
+     .syntax = "<ADD <ERROR message | DELAY milliseconds | HANG | DROP | DROP-REPLY> [COMMAND name] [KEY pattern] "
+               "[CLIENT name] [SKIP count] [TIMES count] [CHANCE probability] | DEL id | LIST | CLEAR>",
+     .summary = "Make chosen commands fail, wait or lose their connection."},
+  });
+  // clang-format on
+}
+
+}  // namespace trawl

@@ -1,0 +1,126 @@
+#include "engine/faults.h"
+
+#include <fmt/core.h>
+
+#include "engine/call.h"
+#include "engine/watches.h"
+
+namespace trawl {
+namespace {
+
+bool fault_matches(const Fault& fault, const Call& call) {
+  if (fault.command != nullptr && fault.command != &call.command && fault.command != call.command.container)
+    return false;
+  if (fault.client && *fault.client != call.client.name) return false;
+  bool has_key = !fault.key;
+  if (fault.key) {
+    const Arguments request = call.args.all();
+    call.command.for_each_key(
+        request, [&](size_t index, uint16_t) { has_key = has_key || fault.key->matches(request[index]); });
+  }
+  return has_key;
+}
+
+}  // namespace
+
+int64_t Faults::add(Fault fault) {
+  constexpr size_t most_faults = 1024;
+  if (faults_.size() == most_faults) fail(fmt::format("ERR there can be at most {} faults", most_faults));
+  faults_.emplace(++last_id_, std::move(fault));
+  update_subscription();
+  return last_id_;
+}
+
+bool Faults::remove(int64_t fault_id) {
+  const bool removed = faults_.erase(fault_id) > 0;
+  update_subscription();
+  return removed;
+}
+
+void Faults::clear() {
+  faults_.clear();
+  update_subscription();
+}
+
+Verdict Faults::admit(Call& call) {
+  if (call.origin != Origin::client || call.command.has(flag::test_control)) return Verdict::proceed;
+  if (const auto held = held_until_us_.find(&call.client); held != held_until_us_.end()) {
+    if (held->second > engine().clock().system_us()) return Verdict::hold;
+    client_left(call.client);
+    return Verdict::proceed;
+  }
+  for (auto& [fault_id, fault] : faults_) {
+    if (!fires(fault, call)) continue;
+    if (fault.times != 0) return strike(fault, call);
+    const auto spent = faults_.extract(fault_id);
+    update_subscription();
+    return strike(spent.mapped(), call);
+  }
+  return Verdict::proceed;
+}
+
+Delay Faults::maintain() {
+  const int64_t now_us = engine().clock().system_us();
+  int64_t next_us = never;
+  for (const auto& [client, until_us] : held_until_us_) {
+    if (until_us <= now_us) {
+      client->resume();
+    } else {
+      next_us = std::min(next_us, until_us);
+    }
+  }
+  return next_us != never ? Delay((next_us - now_us) / 1000 + 1) : std::nullopt;
+}
+
+void Faults::client_left(Client& client) {
+  held_until_us_.erase(&client);
+  update_subscription();
+}
+
+void Faults::reset() {
+  clear();
+  last_id_ = 0;
+}
+
+bool Faults::fires(Fault& fault, const Call& call) {
+  if (!fault_matches(fault, call)) return false;
+  if (fault.skip > 0) {
+    --fault.skip;
+    return false;
+  }
+  if (fault.chance < 1 && engine().random().fraction() >= fault.chance) return false;
+  if (fault.times) --*fault.times;
+  ++fault.fired;
+  return true;
+}
+
+Verdict Faults::strike(const Fault& fault, Call& call) {
+  Client& client = call.client;
+  switch (fault.action) {
+    case Fault::Action::error:
+      if (call.command.name != "exec") fail(fault.error);
+      // Refusing EXEC the usual way would wrap the error in EXECABORT.
+      end_transaction(client);
+      call.reply_error(fault.error);
+      return Verdict::handled;
+    case Fault::Action::delay:
+    case Fault::Action::hang:
+      held_until_us_[&client] =
+          fault.action == Fault::Action::hang ? never : engine().clock().system_us() + fault.delay_ms * 1000;
+      update_subscription();
+      engine().wake_within(fault.delay_ms + 1);
+      return Verdict::hold;
+    case Fault::Action::drop: client.close_after_reply(); return Verdict::handled;
+    case Fault::Action::drop_reply:
+      client.replies = Client::Replies::off;
+      client.close_after_reply();
+      break;
+  }
+  return Verdict::proceed;
+}
+
+void Faults::update_subscription() {
+  engine().subscribe(id, Hook::admit, !faults_.empty() || !held_until_us_.empty());
+}
+
+}  // namespace trawl
