@@ -122,6 +122,7 @@ void acl_cat(Call& call) {
 }
 
 void acl_dryrun(Call& call) {
+  hide_acl_arguments(call);
   const auto name = call.args.text();
   const Arguments request = call.args.rest();
   const User* user = users_of(call.engine).find(name);

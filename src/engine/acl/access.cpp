@@ -5,6 +5,7 @@
 #include "engine/call.h"
 #include "engine/client_report.h"
 #include "engine/info.h"
+#include "engine/pubsub.h"
 
 namespace trawl {
 namespace {
@@ -36,6 +37,13 @@ std::string denial_error(const Call& call, const User& user, const Denial& denia
 std::string_view denial_context(const Call& call) {
   if (call.origin == Origin::script) return "lua";
   return call.origin == Origin::transaction || call.client.transaction ? "multi" : "toplevel";
+}
+
+bool hears_forbidden_channel(const Client& client) {
+  if (!client.is_subscribed()) return false;
+  return client.engine->feature<PubSub>().any_subscription(
+      client,
+      [&](std::string_view name, bool is_pattern) { return !client.user->allows_channel(name, is_pattern); });
 }
 
 /// The client that asked for it still gets its answer.
@@ -72,7 +80,10 @@ void Access::log_out(Client& client) {
 }
 
 void Access::review_clients() {
-  for (Client* client : engine().clients()) review(*client);
+  for (Client* client : engine().clients()) {
+    review(*client);
+    if (hears_forbidden_channel(*client)) send_away(*client);
+  }
 }
 
 void Access::dismiss_clients_of(const User& user) {
@@ -133,10 +144,11 @@ void Access::guard(const Client& client, bool guarded) {
 }
 
 void Access::record(Call& call, Reason reason, std::string_view object, std::string_view username) {
+  constexpr size_t longest_logged = 4096;
   log_.add({.reason = reason,
             .context = denial_context(call),
-            .object = std::string(object),
-            .username = std::string(username),
+            .object = std::string(object.substr(0, longest_logged)),
+            .username = std::string(username.substr(0, longest_logged)),
             .client_info = report_client(call.client.principal())},
            engine().clock().system_ms(), engine().host().main_engine().settings().acllog_max_len);
 }

@@ -15,7 +15,8 @@ class Access final : public Feature {
  public:
   static constexpr FeatureId id = FeatureId::access;
 
-  explicit Access(Engine& engine) : Feature(engine), users_(users_of(engine)) {}
+  explicit Access(Engine& engine) : Feature(engine), users_(users_of(engine)) { users_.attach(*this); }
+  ~Access() override { users_.detach(*this); }
 
   /// Logs the client in as that user, or fails the command.
   void log_in(Call& call, std::string_view name, std::string_view password);
@@ -23,7 +24,7 @@ class Access final : public Feature {
   /// Makes the client the default user again, logged in only if that needs no password.
   void log_out(Client& client);
 
-  /// After some user has changed.
+  /// After some user has changed. Closes the clients that are subscribed to a channel that they have lost.
   void review_clients();
 
   /// Before the user is removed.

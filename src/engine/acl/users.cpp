@@ -123,11 +123,11 @@ void Users::replace(UserMap next) {
 }
 
 void Users::dismiss_clients_of(const User& user) {
-  engine().host().for_each_engine([&](Engine& each) { each.feature<Access>().dismiss_clients_of(user); });
+  for (Access* access : attached_) access->dismiss_clients_of(user);
 }
 
 void Users::review_clients() {
-  engine().host().for_each_engine([](Engine& each) { each.feature<Access>().review_clients(); });
+  for (Access* access : attached_) access->review_clients();
 }
 
 }  // namespace trawl

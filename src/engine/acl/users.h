@@ -3,12 +3,15 @@
 #include <map>
 #include <string>
 #include <string_view>
+#include <unordered_set>
 #include <vector>
 
 #include "engine/acl/user.h"
 #include "engine/feature.h"
 
 namespace trawl {
+
+class Access;
 
 using UserMap = std::map<std::string, User, std::less<>>;
 
@@ -43,6 +46,10 @@ class Users final : public Feature {
   /// The `user` lines of a configuration file, as in Settings::users. There are none beside an aclfile.
   std::vector<std::vector<std::string>> declarations() const;
 
+  /// Each engine's Access, even a dropped sandbox's, must hear of changes for as long as it has clients.
+  void attach(Access& access) { attached_.insert(&access); }
+  void detach(Access& access) { attached_.erase(&access); }
+
   void start() override;
   void settings_changed(const Settings& previous) override;
   void finished(Call& call) override;
@@ -59,6 +66,7 @@ class Users final : public Feature {
   /// Clients point into it, so a user that stays is assigned to and never erased.
   UserMap users_;
   std::string requirepass_;
+  std::unordered_set<Access*> attached_;
 };
 
 Users& users_of(Engine& engine);
