@@ -5,9 +5,9 @@ target_compile_features(trawl PUBLIC cxx_std_20)
 target_link_libraries(trawl PRIVATE fmt::fmt)
 
 # A layer may include only the layers before it.
-foreach(layer base containers resp config store engine scripting persistence commands net server app)
-  file(GLOB_RECURSE present CONFIGURE_DEPENDS ${layer}/*.cpp)
-  if(present)
+set(layers base containers resp config store engine scripting persistence commands net server app)
+foreach(layer ${layers})
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${layer}/CMakeLists.txt)
     add_subdirectory(${layer})
   endif()
 endforeach()

@@ -96,6 +96,11 @@ class Client:
         assert not isinstance(reply, Error), reply
         return dict(line.split(":", 1) for line in reply.splitlines() if ":" in line)
 
+    def fields(self, command: str, *arguments: Argument) -> dict[str, Any]:
+        """A reply that is a map, in either protocol."""
+        reply = self(command, *arguments)
+        return reply if isinstance(reply, dict) else dict(zip(reply[::2], reply[1::2]))
+
     def wait_for_blocked(self, count: int = 1) -> None:
         """Waits until exactly `count` other clients are blocked."""
         wait_until(lambda: self.info("clients")["blocked_clients"] == str(count), f"{count} blocked clients")
