@@ -86,7 +86,7 @@ def test_no_command_sees_an_expired_field(hashes: Client, command: str, reply: o
 def test_the_key_goes_with_its_last_field(hashes: Client) -> None:
     hashes("DEBUG SET-ACTIVE-EXPIRE 0")
     outlive(hashes, "h", "a", "b", "c")
-    assert hashes.pipeline(["KEYS *", "EXISTS h", "SADD h a"]) == [[], 0, 1]
+    assert hashes.pipeline(["EXISTS h", "DBSIZE", "SADD h a"]) == [0, 0, 1]
 
 
 @pytest.mark.parametrize("journey", ["PING", "RENAME h g", "COPY h g", "MOVE h 1", "SWAPDB 0 1", "EXPIRE h 1000"])

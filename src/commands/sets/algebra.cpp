@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "commands/families.h"
+#include "commands/store_result.h"
 #include "engine/call.h"
 #include "store/set.h"
 
@@ -85,17 +86,6 @@ std::vector<Element> filter_set_operands(Call& call) {
   return members;
 }
 
-void store_set_result(Call& call, std::string_view key, std::unique_ptr<Set> result) {
-  const size_t size = result->size();
-  if (size > 0) {
-    call.db.put(key, std::move(result));
-    call.db.changed(key, EventClass::set, call.command.name);
-  } else if (call.db.erase(key)) {
-    call.db.changed(key, EventClass::generic, "del");
-  }
-  call.reply.integer(size);
-}
-
 /// SINTER and SDIFF.
 template <SetFilter filter>
 void reply_filtered_set(Call& call) {
@@ -111,7 +101,7 @@ void store_filtered_set(Call& call) {
   const auto members = filter_set_operands<filter>(call);
   auto result = call.db.make<Set>();
   for (const Element member : members) result->add(member.text(), members.size());
-  store_set_result(call, destination, std::move(result));
+  store_result(call, destination, std::move(result), call.command.name);
 }
 
 void sunion(Call& call) {
@@ -122,7 +112,8 @@ void sunion(Call& call) {
 
 void sunionstore(Call& call) {
   const auto destination = call.args.text();
-  store_set_result(call, destination, unite_sets(call.db, read_set_operands(call.db, call.args.rest())));
+  auto result = unite_sets(call.db, read_set_operands(call.db, call.args.rest()));
+  store_result(call, destination, std::move(result), call.command.name);
 }
 
 void sintercard(Call& call) {

@@ -12,7 +12,7 @@ FAMILY = Family(
     Command("HDEL <hash> <name>", weight=0.5),
     Command("HGETALL <hash>", compare=unordered_pairs),
     Command("(COPY <hash> <hash> REPLACE | RENAME <hash> <hash> | DEL <hash>)", weight=0.5, mutate=False),
-    Command("OBJECT ENCODING <hash>", mutate=False),
+    Command("OBJECT ENCODING <hash>", since="7.2", mutate=False),
 
     Command(f"HEXPIRE <hash> (<seconds> | <seconds> | <seconds> | 0) {CONDITION} {FIELDS}", since="7.4"),
     Command(f"HPEXPIRE <hash> <milliseconds> {CONDITION} {FIELDS}", since="7.4"),

@@ -15,6 +15,6 @@ FAMILY = Family(
     Command("HGETALL <hash>", compare=unordered_pairs),
     Command("HRANDFIELD <hash> [<signed-count> [WITHVALUES]]", compare=shape),
     Command("HRANDFIELD <hash> 100 WITHVALUES", compare=unordered_pairs, mutate=False, weight=0.3),
-    Command("OBJECT ENCODING <hash>", mutate=False),
+    Command("OBJECT ENCODING <hash>", since="7.2", mutate=False),
     Command("DEL <hash>", weight=0.5),
 )
