@@ -125,7 +125,8 @@ void CommandTable::define(Group group, const Command& declaration) {
   defined.group = group;
   defined.container = container;
   // A container that only groups its subcommands belongs to no family of data.
-  defined.categories = defined.run != nullptr ? all_categories(defined) : uint32_t{category::slow};
+  const bool only_groups = defined.run == nullptr && !defined.has(flag::admin);
+  defined.categories = only_groups ? uint32_t{category::slow} : all_categories(defined);
   const KeySpec& first = defined.keys[0];
   if (first.use != 0 && (first.use & key_use::not_key) == 0 && first.keyword.empty() && !first.counted) {
     defined.prefetched_key = static_cast<uint8_t>(first.index);
@@ -141,7 +142,8 @@ void CommandTable::define(Group group, const Command& declaration) {
                  .run = list_subcommands,
                  .arity = 2,
                  .flags = flag::anytime | (command.flags & (flag::debug | flag::test_control)),
-                 .summary = "Print this help."});
+                 .summary = "Print this help.",
+                 .categories = container->categories & category::connection});
 }
 
 }  // namespace trawl

@@ -1,0 +1,30 @@
+"""ACL rules and client libraries rest on what COMMAND INFO says, so each declaration must equal Redis's."""
+
+from typing import Any
+
+from support import Client, StartServer, reference_binary
+
+# What has changed since Redis 7.0.
+NEWER = {
+    "flags": {"blmove", "blpop", "brpop", "brpoplpush", "bzpopmax", "bzpopmin"},
+    "arity": {"command|getkeys", "command|getkeysandflags", "zrank", "zrevrank"},
+    "keys": {"sinterstore"},
+}
+
+
+def declarations(redis: Client) -> dict[str, dict[str, Any]]:
+    found = {}
+    for name, arity, flags, *positions, categories, _, specs, _ in redis("COMMAND INFO", *redis("COMMAND LIST")):
+        found[name] = {"arity": arity, "flags": flags, "positions": positions, "categories": categories,
+                       "keys": [(spec["flags"], spec["begin_search"], spec["find_keys"]) for spec in specs]}
+    return found
+
+
+def test_commands_are_declared_as_in_redis(start_server: StartServer, redis3: Client) -> None:
+    reference = start_server(binary=reference_binary()).connect(protocol=3)
+    ours, theirs = declarations(redis3), declarations(reference)
+    excused = NEWER if reference.info("server")["redis_version"].startswith("7.0.") else {}
+    differing = [f"{name} {part}: {value} against {theirs[name][part]}"
+                 for name in sorted(ours.keys() & theirs.keys())
+                 for part, value in ours[name].items() if value != theirs[name][part] and name not in excused.get(part, ())]
+    assert not differing, "\n".join(differing)
