@@ -144,7 +144,7 @@ void Engine::refuse(Client& client, const Command* command, std::string_view err
   if (command != nullptr) ++stats_.of(*command).rejected;
   if (client.transaction) client.transaction->spoiled = true;
   std::string text(error);
-  if (command != nullptr && command->name == "exec") {
+  if (command != nullptr && command->name == "exec" && client.caller == nullptr) {
     end_transaction(client);
     text = fmt::format("EXECABORT Transaction discarded because of: {}",
                        error.substr(error.starts_with("ERR ") ? 4 : 0));
@@ -200,6 +200,8 @@ void Engine::finish_unusual(Client& client, Reply::Mark start) {
 
 void Engine::commit_effects() {
   if (effects_.empty()) return;
+  // A shutdown cuts a long script short, and half of its work must not be logged.
+  if (host_.is_stopping()) return effects_.clear();
   active_ = true;
   notify(Hook::effects, [&](Feature& feature) { feature.effects(effects_); });
   effects_.clear();

@@ -161,6 +161,8 @@ Library LibraryCompiler::compile(std::string_view source) {
     if (!lua::compile(state, parsed.code, "@user_function")) {
       fail(fmt::format("ERR Error compiling function: {}", lua::text_at(state, -1)));
     }
+    // The top-level code is garbage once it has run. This keeps a long series of loads from piling it up.
+    lua_gc(state, LUA_GCSTEP, 0);
     LibraryLoad load(library, host_);
     if (const auto failure = interpreter_.run(0, load, &*loading_globals_)) {
       fail("ERR Error registering functions: " + failure->text);

@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstdlib>
 
+#include "engine/acl/user.h"
 #include "scripting/lua/replies.h"
 #include "scripting/lua/stack.h"
 #include "scripting/scripting.h"
@@ -11,19 +13,9 @@
 namespace trawl {
 namespace {
 
-constexpr std::string_view wrong_script_arity = "ERR Wrong number of args calling Redis command from script";
-
 bool is_over_maxmemory(Engine& engine) {
   const int64_t limit = engine.settings().maxmemory;
   return limit > 0 && engine.used_memory() > static_cast<size_t>(limit);
-}
-
-/// Any other SHUTDOWN might save a script's work half done.
-bool is_allowed_while_busy(const Call& call) {
-  if (call.command.name != "shutdown") return call.command.has(flag::allow_busy);
-  const Arguments request = call.args.all();
-  return std::any_of(request.begin(), request.end(),
-                     [](auto word) { return equals_ignoring_case(word, "nosave"); });
 }
 
 }  // namespace
@@ -113,7 +105,7 @@ std::string_view ScriptRun::execute(Arguments request) {
   if (command == nullptr) {
     engine.refuse(client_, command, "ERR Unknown Redis command called from script");
   } else if (!command->accepts(request.size())) {
-    engine.refuse(client_, command, wrong_script_arity);
+    engine.refuse(client_, command, "ERR Wrong number of args calling Redis command from script");
   } else if (command->has(flag::noscript)) {
     engine.refuse(client_, command, "ERR This Redis command is not allowed from script");
   } else {
@@ -124,7 +116,7 @@ std::string_view ScriptRun::execute(Arguments request) {
 
 void ScriptRun::admit(const Call& call) {
   if (&call.client != &client_) {
-    if (!is_allowed_while_busy(call)) fail_busy();
+    if ((call.flags() & flag::allow_busy) == 0) fail_busy();
     return;
   }
   if (read_only_ && call.command.has(flag::write | flag::may_replicate)) {
@@ -140,8 +132,12 @@ void ScriptRun::admit(const Call& call) {
 bool ScriptRun::permits(Arguments request) {
   const Command* command = call_.engine.commands().find(request);
   if (command == nullptr) fail("ERR Invalid command passed to redis.acl_check_cmd()");
-  if (!command->accepts(request.size())) fail(wrong_script_arity);
-  return client_.user == nullptr;
+  if (client_.user == nullptr) return true;
+  // Arguments may be left out. The check needs stand-ins for them, and what it says of those doesn't count.
+  std::vector<std::string_view> whole(request.begin(), request.end());
+  whole.resize(std::max<size_t>(request.size(), std::abs(command->arity)));
+  const auto denial = client_.user->check(*command, whole);
+  return !denial || denial->index >= request.size();
 }
 
 void ScriptRun::set_propagation(bool to_file, bool to_replicas) {

@@ -24,9 +24,7 @@ Verdict Scripting::admit(Call& call) {
 }
 
 void Scripting::describe(Info& info) {
-  const size_t interpreter_memory = cache_ ? cache_->interpreter().memory() : 0;
-  info.set("memory", "used_memory_lua", interpreter_memory);
-  info.set("memory", "used_memory_vm_eval", interpreter_memory);
+  info.set("memory", "used_memory_vm_eval", cache_ ? cache_->interpreter().memory() : 0);
   info.set("memory", "used_memory_scripts_eval", cache_ ? cache_->memory() : 0);
   info.set("memory", "number_of_cached_scripts", cache_ ? cache_->size() : 0);
   info.set("stats", "evicted_scripts", evictions_);

@@ -98,9 +98,10 @@ void describe_memory(Engine& engine, Info& info) {
   info.set(section, "used_memory_dataset", memory.dataset());
   info.set(section, "used_memory_dataset_perc", percent(memory.dataset(), memory.used() - memory.startup));
   set_bytes("total_system_memory", system_memory());
-  set_bytes("used_memory_lua", 0);
-  set_bytes("used_memory_scripts", 0);
-  set_zeros(info, section, {"number_of_cached_scripts", "number_of_functions", "number_of_libraries"});
+  set_zeros(
+      info, section,
+      {"used_memory_vm_eval", "used_memory_scripts_eval", "number_of_cached_scripts", "number_of_functions",
+       "number_of_libraries", "used_memory_vm_functions", "used_memory_functions"});
   set_bytes("maxmemory", engine.settings().maxmemory);
   info.set(section, "maxmemory_policy", find_setting("maxmemory-policy")->print(engine.settings()));
   info.set(section, "allocator_frag_bytes", engine.store().heap().slack());
@@ -114,6 +115,21 @@ void describe_memory(Engine& engine, Info& info) {
   info.set(section, "active_defrag_running", 0);
   info.set(section, "lazyfree_pending_objects", engine.store().graveyard().pending());
   info.set(section, "lazyfreed_objects", engine.store().graveyard().freed());
+}
+
+/// Scripts and functions have each described their own memory by now.
+void add_up_script_memory(Info& info) {
+  constexpr std::string_view section = "memory";
+  const auto bytes = [&](std::string_view name) {
+    return parse_unsigned(info.get(section, name)).value_or(0);
+  };
+  const auto set_bytes = [&](const std::string& name, size_t total) {
+    info.set(section, name, total);
+    info.set(section, name + "_human", human_bytes(total));
+  };
+  set_bytes("used_memory_lua", bytes("used_memory_vm_eval"));
+  set_bytes("used_memory_vm_total", bytes("used_memory_vm_eval") + bytes("used_memory_vm_functions"));
+  set_bytes("used_memory_scripts", bytes("used_memory_scripts_eval") + bytes("used_memory_functions"));
 }
 
 void describe_persistence(Engine& engine, Info& info) {
@@ -162,7 +178,7 @@ void describe_stats(Engine& engine, Info& info) {
   info.set(section, "client_query_buffer_limit_disconnections", facts.input_limit_disconnections);
   info.set(section, "client_output_buffer_limit_disconnections", facts.output_limit_disconnections);
   set_zeros(info, section,
-            {"acl_access_denied_auth", "acl_access_denied_cmd", "acl_access_denied_key",
+            {"evicted_scripts", "acl_access_denied_auth", "acl_access_denied_cmd", "acl_access_denied_key",
              "acl_access_denied_channel"});
 }
 
@@ -277,6 +293,7 @@ void server_info(Call& call) {
     if (is_wanted(section)) section.describe(call.engine, info);
   }
   call.engine.for_each_feature([&](Feature& feature) { feature.describe(info); });
+  add_up_script_memory(info);
   std::string text;
   for (const InfoSection& section : info_sections) {
     if (!is_wanted(section)) continue;

@@ -134,8 +134,10 @@ void* Interpreter::reallocate(void* self, void* block, size_t size, size_t new_s
   }
 }
 
-void Interpreter::require_memory(size_t size) const {
-  if (size > memory_limit_ - std::min(memory(), memory_limit_)) throw std::bad_alloc();
+void Interpreter::require_memory(size_t size) {
+  if (size <= memory_limit_ - std::min(memory(), memory_limit_)) return;
+  ran_out_ = true;
+  throw std::bad_alloc();
 }
 
 void Interpreter::enter(FunctionRef<void(lua_State*)> work) {

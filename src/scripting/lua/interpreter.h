@@ -97,7 +97,7 @@ class Interpreter {
   Supervisor& supervisor() const { return *run_->supervisor; }
 
   /// Throws std::bad_alloc if `size` more bytes would pass the limit.
-  void require_memory(size_t size) const;
+  void require_memory(size_t size);
 
   /// Counts work that the instruction hook can't see, so that a script which does little else can be stopped.
   void tick(lua_State* thread) {
