@@ -26,5 +26,6 @@ def test_commands_are_declared_as_in_redis(start_server: StartServer, redis3: Cl
     excused = NEWER if reference.info("server")["redis_version"].startswith("7.0.") else {}
     differing = [f"{name} {part}: {value} against {theirs[name][part]}"
                  for name in sorted(ours.keys() & theirs.keys())
-                 for part, value in ours[name].items() if value != theirs[name][part] and name not in excused.get(part, ())]
+                 for part, value in ours[name].items()
+                 if value != theirs[name][part] and name not in excused.get(part, ())]
     assert not differing, "\n".join(differing)

@@ -11,7 +11,8 @@ def hint(argument: dict[str, Any]) -> str:
     """An argument of COMMAND DOCS, written out as redis-cli does."""
     flags = argument.get("flags", ())
     parts = [hint(part) for part in argument.get("arguments", ())]
-    body = {"oneof": "|".join(parts), "block": " ".join(parts), "pure-token": ""}.get(argument["type"], argument["name"])
+    bodies = {"oneof": "|".join(parts), "block": " ".join(parts), "pure-token": ""}
+    body = bodies.get(argument["type"], argument["name"])
     text = f"{argument.get('token', '')} {body}".strip()
     if "multiple" in flags:
         text += f" [{text if 'multiple_token' in flags else body} ...]"
@@ -24,7 +25,7 @@ def every_command(redis3: Client) -> dict[str, Any]:
 
 
 def test_docs_describe_arguments(redis3: Client) -> None:
-    key = {"name": "key", "type": "key", "display_text": "key", "key_spec_index": 0}
+    key: dict[str, Any] = {"name": "key", "type": "key", "display_text": "key", "key_spec_index": 0}
     assert redis3("COMMAND DOCS del nosuch")["del"]["arguments"] == [{**key, "flags": {"multiple"}}]
     assert redis3("COMMAND DOCS mset")["mset"]["arguments"] == [{
         "name": "key-value", "type": "block", "flags": {"multiple"},

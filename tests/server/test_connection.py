@@ -185,7 +185,7 @@ def test_a_paused_client_may_leave(redis: Client, connect: Connect) -> None:
 
 def test_keys_are_hidden_but_not_removed_during_a_pause(redis: Client) -> None:
     redis.pipeline(["MULTI", "SET k 1 PX 1", "CLIENT PAUSE 600000 WRITE", "EXEC"])
-    wait_until(lambda: redis("GET k") is None)
+    wait_until(lambda: not redis("EXISTS k"))
     assert redis("DBSIZE") == 1
     redis("CLIENT UNPAUSE")
     wait_until(lambda: redis("DBSIZE") == 0)
