@@ -90,14 +90,12 @@ void SortedSet::sample(Sample sample, Random& random, TakeScored take) const {
   with_form(*this, [&](const auto& form) { form.sample(sample, random, take); });
 }
 
-void SortedSet::reserve(size_t count) {
-  if (packed() != nullptr && std::cmp_greater(count, context().settings.zset_max_listpack_entries)) {
-    form_ = indexed_copy(count);
-  }
+void SortedSet::reserve(size_t count, size_t longest) {
+  if (packed() != nullptr && !fits_compact_form(count, longest)) form_ = indexed_copy(count);
 }
 
 void SortedSet::update(std::string_view member, Rescore rescore) {
-  if (packed() == nullptr || has_compact_room_for(member) || score(member)) {
+  if (packed() == nullptr || fits_compact_form(size() + 1, member.size()) || score(member)) {
     with_form(*this, [&](auto& form) { form.update(member, rescore); });
   } else if (const auto first_score = rescore(std::nullopt)) {
     form_ = indexed_copy(size() + 1);
@@ -122,11 +120,11 @@ void SortedSet::erase(Ranks ranks) {
   with_form(*this, [&](auto& form) { form.erase(ranks); });
 }
 
-bool SortedSet::has_compact_room_for(std::string_view member) const {
+bool SortedSet::fits_compact_form(size_t count, size_t longest) const {
   const Settings& settings = context().settings;
-  return std::cmp_less(size(), settings.zset_max_listpack_entries) &&
-         std::cmp_less_equal(member.size(), settings.zset_max_listpack_value) &&
-         packed()->byte_size() + member.size() <= PackedList::safe_bytes;
+  return std::cmp_less_equal(count, settings.zset_max_listpack_entries) &&
+         std::cmp_less_equal(longest, settings.zset_max_listpack_value) &&
+         packed()->byte_size() + longest <= PackedList::safe_bytes;
 }
 
 SortedSet::Indexed SortedSet::indexed_copy(size_t capacity) const {

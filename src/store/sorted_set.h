@@ -47,8 +47,8 @@ class SortedSet final : public ScannableCollection {
   void for_each(VisitScored visit) const { for_each(all(), Order::ascending, visit); }
   void sample(Sample sample, Random& random, TakeScored take) const;
 
-  /// Takes at once the form, and the table, that `count` members need.
-  void reserve(size_t count);
+  /// Takes at once the form, and the table, that `count` members of up to `longest` bytes need.
+  void reserve(size_t count, size_t longest = 0);
 
   /// Adds a member or changes its score, with one look-up. If `rescore` throws, nothing changes.
   void update(std::string_view member, Rescore rescore);
@@ -69,7 +69,7 @@ class SortedSet final : public ScannableCollection {
   template <class Cut>
   Ranks ranks_between(Cut from, Cut to) const;
 
-  bool has_compact_room_for(std::string_view member) const;
+  bool fits_compact_form(size_t count, size_t longest) const;
   Indexed indexed_copy(size_t capacity) const;
 
   std::variant<PackedScores, Indexed> form_;

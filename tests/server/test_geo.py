@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from support import SYNTAX_ERROR, Client, Error, Server, StartServer
+from support import SYNTAX_ERROR, Client, Error, ErrorStarting, Server, StartServer
 
 
 @pytest.fixture(params=[128, 0], ids=["listpack", "skiplist"])
@@ -64,3 +64,10 @@ def test_a_search_finds_exactly_the_points_within_its_radius(redis: Client, long
     for radius in (10, 40, 90, 170):
         expected = {name for name, distance in distances.items() if distance <= radius}
         assert sorted(redis("GEORADIUSBYMEMBER points centre", radius, "km")) == sorted(expected)
+
+
+def test_every_store_destination_needs_permission(redis: Client) -> None:
+    redis("ACL SETUSER limited on nopass +@all ~cities ~mine")
+    redis("AUTH limited any")
+    assert redis("GEORADIUSBYMEMBER cities Lisbon 1 km STORE mine") == 1
+    assert redis("GEORADIUSBYMEMBER cities Lisbon 1 km STORE mine STORE other") == ErrorStarting("NOPERM")

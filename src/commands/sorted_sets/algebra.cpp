@@ -185,7 +185,9 @@ void zcombinestore(Call& call) {
   const auto destination = call.args.text();
   ScoredResults results = ScoreCombination(call, algebra, true).sorted_results();
   auto set = call.db.make<SortedSet>();
-  set->reserve(results.size());
+  size_t longest = 0;
+  for (const auto& result : results) longest = std::max(longest, result->key().size());
+  set->reserve(results.size(), longest);
   for (auto& result : results) {
     set->set(result->key(), result->score());
     result.reset();

@@ -1,6 +1,7 @@
 #include <variant>
 
 #include "base/loose_number.h"
+#include "commands/index_range.h"
 #include "commands/sorted_sets/sorted_sets.h"
 #include "commands/store_result.h"
 
@@ -53,10 +54,8 @@ class MemberRange {
   };
 
   static Ranks resolve(const SortedSet& set, const Indexes& ends) {
-    const auto size = static_cast<int64_t>(set.size());
-    const int64_t start = ends.start < 0 ? std::max<int64_t>(ends.start + size, 0) : ends.start;
-    const int64_t stop = ends.stop < 0 ? ends.stop + size : std::min(ends.stop, size - 1);
-    return start > stop ? Ranks{} : slice(set.all(), ends.order, start, stop - start + 1);
+    const IndexRange range = resolve_index_range(ends.start, ends.stop, set.size());
+    return slice(set.all(), ends.order, range.first, range.count);
   }
 
   template <class Cut>
