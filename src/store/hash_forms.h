@@ -48,9 +48,11 @@ class PackedFields {
 
   std::optional<int64_t> expiry(std::string_view name) const;
   std::optional<int64_t> next_expiry() const;
-  void set_expiry(std::string_view name, int64_t expiry) requires expiring;
-  void expire(int64_t until, size_t limit, FunctionRef<void(std::string_view)> removed) requires expiring;
-  void move_expiries(FunctionRef<int64_t(int64_t)> move) requires expiring;
+
+  /// These three are only for the expiring form.
+  void set_expiry(std::string_view name, int64_t expiry);
+  void expire(int64_t until, size_t limit, FunctionRef<void(std::string_view)> removed);
+  void move_expiries(FunctionRef<int64_t(int64_t)> move);
 
  private:
   using Place = PackedList::Iterator;
@@ -60,7 +62,7 @@ class PackedFields {
   static bool visit_at(Place field, FieldVisitor visit);
 
   /// Writes a field anew, in the place that `field.expiry` gives it. `field` must not be a view of the list.
-  void relocate(Place old, const HashField& field) requires expiring;
+  void relocate(Place old, const HashField& field);
 
   PackedList list_;
 };

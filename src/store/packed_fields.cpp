@@ -63,7 +63,7 @@ std::optional<int64_t> PackedFields<expiring>::next_expiry() const {
 }
 
 template <bool expiring>
-void PackedFields<expiring>::set_expiry(std::string_view name, int64_t expiry) requires expiring {
+void PackedFields<expiring>::set_expiry(std::string_view name, int64_t expiry) {
   const Place field = list_.find(name, stride);
   const std::string value((*field.next()).text().view());
   relocate(field, {name, value, expiry});
@@ -71,7 +71,7 @@ void PackedFields<expiring>::set_expiry(std::string_view name, int64_t expiry) r
 
 template <bool expiring>
 void PackedFields<expiring>::expire(int64_t until, size_t limit,
-                                    FunctionRef<void(std::string_view)> removed) requires expiring {
+                                    FunctionRef<void(std::string_view)> removed) {
   Place field = list_.begin();
   for (; limit > 0 && field != list_.end(); --limit, field = field.next(stride)) {
     if (expiry_at(field) == no_field_expiry || expiry_at(field) > until) break;
@@ -81,7 +81,7 @@ void PackedFields<expiring>::expire(int64_t until, size_t limit,
 }
 
 template <bool expiring>
-void PackedFields<expiring>::move_expiries(FunctionRef<int64_t(int64_t)> move) requires expiring {
+void PackedFields<expiring>::move_expiries(FunctionRef<int64_t(int64_t)> move) {
   Place field = list_.begin();
   while (field != list_.end() && expiry_at(field) != no_field_expiry) {
     field = list_.replace(field.next(2), move(expiry_at(field))).next();
@@ -94,7 +94,7 @@ bool PackedFields<expiring>::visit_at(Place field, FieldVisitor visit) {
 }
 
 template <bool expiring>
-void PackedFields<expiring>::relocate(Place old, const HashField& field) requires expiring {
+void PackedFields<expiring>::relocate(Place old, const HashField& field) {
   Place place = field.expiry == no_field_expiry ? list_.end() : list_.begin();
   while (place != list_.end() && expiry_at(place) != no_field_expiry && expiry_at(place) < field.expiry) {
     place = place.next(stride);

@@ -18,7 +18,7 @@ def outlive(redis: Client, key: str, *fields: str) -> None:
     """Lets fields expire without touching their key."""
     assert redis("HPEXPIRE", key, 1, "FIELDS", len(fields), *fields) == [1] * len(fields)
     redis("SET timer 1 PX 5")
-    wait_until(lambda: redis("EXISTS timer") == 0, "the fields' time to pass")
+    wait_until(lambda: not redis("EXISTS timer"), "the fields' time to pass")
 
 
 def test_an_expiry_reads_back_in_each_unit(hashes: Client) -> None:
@@ -97,9 +97,9 @@ def test_fields_expire_unread_wherever_their_key_goes(hashes: Client, journey: s
 
 def test_many_fields_expire_unread(redis: Client) -> None:
     fields = range(20_000)
-    redis("HSET h", *(word for field in fields for word in (field, "v")))
+    redis("HSET h", *(word for field in fields for word in (field, 0)))
     redis("HPEXPIRE h 1 FIELDS", len(fields), *fields)
-    wait_until(lambda: redis("DBSIZE") == 0, "the key to go")
+    wait_until(lambda: not redis("DBSIZE"), "the key to go")
     assert redis.info("stats")["expired_subkeys"] == "20000"
 
 
@@ -126,10 +126,10 @@ def test_expiries_outlast_a_change_of_encoding(redis: Client) -> None:
 
 def test_a_change_of_expiry_aborts_a_watching_transaction(hashes: Client, connect: Connect) -> None:
     watcher = connect()
-    for command, outcome in (("HEXPIRE h 100 XX", []), ("HEXPIRE h 100", None), ("HPERSIST h", None)):
+    for command, aborts in (("HEXPIRE h 100 XX", False), ("HEXPIRE h 100", True), ("HPERSIST h", True)):
         watcher("WATCH h")
         hashes(f"{command} FIELDS 1 a")
-        assert watcher.pipeline(["MULTI", "EXEC"])[-1] == outcome
+        assert watcher.pipeline(["MULTI", "EXEC"])[-1] == (None if aborts else [])
 
 
 def test_events(hashes: Client, connect: Connect) -> None:
