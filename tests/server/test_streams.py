@@ -121,6 +121,20 @@ def test_lag_is_unknown_while_a_deletion_lies_ahead(redis3: Client) -> None:
     assert progress(redis3) == (5, 0)
 
 
+def test_a_deletion_before_the_oldest_entry_leaves_the_count_in_use(redis3: Client) -> None:
+    fill(redis3)
+    redis3.pipeline(["XDEL s 1", "XGROUP SETID s g 0 ENTRIESREAD 2"])
+    assert progress(redis3) == (2, 3)
+
+
+def test_a_read_counts_as_one_change_and_a_second_delivery_as_none(redis: Client) -> None:
+    fill(redis)
+    redis("XGROUP CREATECONSUMER s g c")
+    before = int(redis.info("persistence")["rdb_changes_since_last_save"])
+    redis.pipeline(["XREADGROUP GROUP g c STREAMS s >", "XREADGROUP GROUP g c STREAMS s 0"])
+    assert int(redis.info("persistence")["rdb_changes_since_last_save"]) == before + 1
+
+
 def test_a_copy_has_its_own_groups(redis: Client) -> None:
     fill(redis)
     redis("XREADGROUP GROUP g ann COUNT 2 STREAMS s >")

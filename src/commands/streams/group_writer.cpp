@@ -33,7 +33,6 @@ Consumer& GroupWriter::meet(std::string_view consumer) {
 
 void GroupWriter::assign(StreamId id, Delivery delivery) {
   group_->assign(id, delivery);
-  call_.db.store().count_changes(1);
   if (!call_.is_replayed()) return;
   call_.replay_as({"XCLAIM", key_, name_, delivery.consumer->name(), "0", StreamIdText(id), "TIME",
                    NumberText(delivery.time_ms), "RETRYCOUNT",

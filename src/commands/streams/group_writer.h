@@ -22,7 +22,7 @@ class GroupWriter {
   /// Adds the consumer if it is new, and notes that it was seen.
   Consumer& meet(std::string_view consumer);
 
-  /// The entry must be in the stream.
+  /// The entry must be in the stream. This alone does not count among the changes that call for a save.
   void assign(StreamId id, Delivery delivery);
 
   /// For a pending entry that is no longer in the stream.

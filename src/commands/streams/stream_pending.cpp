@@ -121,6 +121,7 @@ ClaimOutcome claim_entry(Call& call, GroupWriter& group, Consumer& consumer, Str
   group.assign(id,
                {&consumer, claim.time_ms, claim.delivery_count >= 0 ? claim.delivery_count : usual_count});
   consumer.active_ms = call.now_ms();
+  call.db.store().count_changes(1);
   claim.just_id ? reply_stream_id(call.reply, id) : reply_stream_entry(call.reply, *entry);
   return ClaimOutcome::claimed;
 }

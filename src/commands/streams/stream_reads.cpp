@@ -112,8 +112,11 @@ StreamId resolve_xread_id(std::string_view text, const Stream* stream) {
         "option.");
   }
   if (text != "$" && text != "+") return parse_stream_id(text);
-  const StreamId last = stream != nullptr ? stream->history().last_id : StreamId::least();
-  return text == "$" ? last : last.previous().value_or(last);
+  if (stream == nullptr) return StreamId::least();
+  if (text == "$") return stream->history().last_id;
+  const auto before_last = stream->history().last_id.previous();
+  if (!before_last) fail("ERR the stream last element ID is 0-0");
+  return *before_last;
 }
 
 /// The wait must keep the ids that `$` and `+` mean now.

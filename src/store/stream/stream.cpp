@@ -45,8 +45,7 @@ bool Stream::dismantle(size_t effort) {
 }
 
 void Stream::set_history(const History& history) {
-  // Deleted entries must not stand in the way of the ids that are now free again.
-  if (!nodes_.empty()) writable(*nodes_.rbegin()).forget_after(history.last_id);
+  forget_after(history.last_id);
   history_ = history;
 }
 
@@ -130,7 +129,10 @@ size_t Stream::trim(const StreamTrim& rule) {
 }
 
 bool Stream::append_node(StreamNode node) {
-  if (node.base() <= history_.last_id) return false;
+  // Redis can keep a node with no live entry, and deleted entries whose ids were used again after XSETID.
+  if (node.size() == 0) return true;
+  if (node.base() <= newest_id()) return false;
+  forget_after(*node.base().previous());
   const StreamNode& added = *nodes_.insert(nodes_.end(), std::move(node));
   size_ += added.size();
   history_.last_id = added.last_id();
@@ -161,7 +163,8 @@ bool Stream::remove_group(std::string_view name) {
 }
 
 void Stream::advance(ConsumerGroup& group, StreamId id) const {
-  if (group.entries_read && !has_gaps_from(group.last_id)) {
+  // As in Redis 7.4, deleted entries that the group steps over here go uncounted.
+  if (group.entries_read && !has_gaps_from(id)) {
     // A client can set the count to anything, so it is left to wrap.
     group.entries_read = static_cast<int64_t>(static_cast<uint64_t>(*group.entries_read) + 1);
   } else {
@@ -206,6 +209,11 @@ size_t Stream::erase_in(Nodes::const_iterator node, StreamRange range, size_t li
   return erased;
 }
 
+/// Deleted entries must not stand in the way of ids that are free again.
+void Stream::forget_after(StreamId id) {
+  if (!nodes_.empty()) writable(*nodes_.rbegin()).forget_after(id);
+}
+
 void Stream::find_oldest_id() {
   oldest_id_ = StreamId::least();
   walk_forwards({}, [&](const StreamEntry& entry) {
@@ -215,7 +223,7 @@ void Stream::find_oldest_id() {
 }
 
 bool Stream::has_gaps_from(StreamId id) const {
-  return size_ > 0 && history_.max_deleted_id != StreamId::least() && history_.max_deleted_id >= id;
+  return size_ > 0 && history_.max_deleted_id >= std::max(id, oldest_id_);
 }
 
 }  // namespace trawl

@@ -81,7 +81,7 @@ class Stream final : public Collection {
 
   const Nodes& nodes() const { return nodes_; }
 
-  /// For loading, before set_history(). Refuses a node unless it follows history().last_id, which it raises.
+  /// For loading, before set_history(). Refuses a node unless it follows newest_id(). It raises history().
   bool append_node(StreamNode node);
 
   const Groups& groups() const { return groups_; }
@@ -110,6 +110,7 @@ class Stream final : public Collection {
 
   bool has_room(const StreamNode& node, StreamFields fields) const;
   size_t erase_in(Nodes::const_iterator node, StreamRange range, size_t limit);
+  void forget_after(StreamId id);
   void find_oldest_id();
   bool has_gaps_from(StreamId id) const;
 

@@ -110,15 +110,16 @@ bool StreamNode::is_sound() const {
   uint64_t deleted = items.integer();
   const uint64_t name_count = items.integer();
   items.skip(name_count);
-  items.require(items.integer() == 0 && live > 0);
+  items.require(items.integer() == 0);
 
   StreamId previous = base_.previous().value_or(base_);
   while (items.more()) {
     const uint64_t flags = items.integer();
     const StreamId id{base_.ms + items.integer(), base_.sequence + items.integer()};
     items.require(flags <= (StreamEntry::deleted_flag | StreamEntry::shared_names_flag) && id > previous);
-    previous = id;
-    --((flags & StreamEntry::deleted_flag) != 0 ? deleted : live);
+    const bool is_live = (flags & StreamEntry::deleted_flag) == 0;
+    --(is_live ? live : deleted);
+    if (is_live) previous = id;
 
     const bool shares_names = (flags & StreamEntry::shared_names_flag) != 0;
     const uint64_t field_count = shares_names ? name_count : items.integer();

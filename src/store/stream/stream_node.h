@@ -56,7 +56,7 @@ class StreamNode {
   /// A node of one entry.
   StreamNode(Heap& heap, StreamId id, StreamFields fields);
 
-  /// Checks the whole layout of untrusted items, that the ids rise, and that some entry is live.
+  /// Checks the whole layout of untrusted items, and that the ids of the live entries rise.
   static std::optional<StreamNode> from_packed(StreamId base, PackedList items);
 
   StreamNode clone() const { return {base_, items_.clone()}; }

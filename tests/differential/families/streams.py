@@ -27,7 +27,7 @@ def without_times(frame: Frame) -> Frame:
 
 
 def same_report(ours: Frame, theirs: Frame) -> bool:
-    compare = ignoring("radix-tree-nodes", "seen-time", "active-time", "idle", "inactive")
+    compare = ignoring("radix-tree-keys", "radix-tree-nodes", "seen-time", "active-time", "idle", "inactive")
     return compare(without_times(ours), without_times(theirs))
 
 

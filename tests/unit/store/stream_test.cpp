@@ -114,6 +114,25 @@ TEST_CASE("a damaged stream node is refused or still walks to its end") {
   }
 }
 
+TEST_CASE("nodes load whatever their deleted entries are") {
+  Heap heap;
+  Settings settings;
+  StoreContext context{heap, settings};
+  Stream stream(context);
+  const std::vector<std::string_view> fields{"a", "1"};
+  const auto load = [&](uint64_t first_ms, uint64_t second_ms, uint64_t deleted_from_ms) {
+    StreamNode node(heap, {first_ms, 0}, fields);
+    node.append({second_ms, 0}, fields);
+    node.erase({.first = {deleted_from_ms, 0}}, SIZE_MAX);
+    return stream.append_node(StreamNode::from_packed(node.base(), node.packed().clone()).value());
+  };
+  CHECK(load(1, 2, 1));
+  CHECK(load(3, 9, 9));
+  CHECK(load(4, 5, 9));
+  CHECK(stream.size() == 3);
+  CHECK(stream.trim({.min_id = StreamId{5, 0}}) == 2);
+}
+
 TEST_CASE("a pending entry belongs to one consumer, in a stream and in its copy") {
   Heap heap;
   Settings settings;
