@@ -101,7 +101,7 @@ def test_client_list_counts_the_bytes_of_an_unfinished_request(redis: Client, co
     other = connect()
     other_id = other("CLIENT ID")
     other.send_bytes(b"*1\r\n$900\r\n" + b"x" * 490)
-    wait_until(lambda: listed(redis, other_id)["qbuf"] == "500")
+    wait_until(lambda: bool(listed(redis, other_id)["qbuf"] == "500"))
 
 
 def test_client_list_by_type(redis: Client, connect: Connect) -> None:
@@ -185,7 +185,7 @@ def test_a_paused_client_may_leave(redis: Client, connect: Connect) -> None:
 
 def test_keys_are_hidden_but_not_removed_during_a_pause(redis: Client) -> None:
     redis.pipeline(["MULTI", "SET k 1 PX 1", "CLIENT PAUSE 600000 WRITE", "EXEC"])
-    wait_until(lambda: not redis("EXISTS k"))
+    wait_until(lambda: bool(redis("EXISTS k") == 0))
     assert redis("DBSIZE") == 1
     redis("CLIENT UNPAUSE")
-    wait_until(lambda: redis("DBSIZE") == 0)
+    wait_until(lambda: bool(redis("DBSIZE") == 0))
