@@ -140,7 +140,7 @@ void push_loading_globals(lua_State* state) {
 size_t Library::memory() const {
   size_t total = sizeof(Library) + name.size() + source.size();
   for (const auto& [key, function] : functions) {
-    total += sizeof key + sizeof function + 2 * key.size() +
+    total += sizeof(std::pair<std::string, Function>) + 2 * key.size() +
              (function.description ? function.description->size() : 0);
   }
   return total;
@@ -162,7 +162,7 @@ Library LibraryCompiler::compile(std::string_view source) {
       fail(fmt::format("ERR Error compiling function: {}", lua::text_at(state, -1)));
     }
     // The top-level code is garbage once it has run. This keeps a long series of loads from piling it up.
-    lua_gc(state, LUA_GCSTEP, 0);
+    lua_gc(state, LUA_GCSTEP, 4);
     LibraryLoad load(library, host_);
     if (const auto failure = interpreter_.run(0, load, &*loading_globals_)) {
       fail("ERR Error registering functions: " + failure->text);

@@ -37,7 +37,6 @@ ScriptRun::ScriptRun(Call& call, const Invocation& invocation)
   call.replay_nothing();
   client_.caller = &call.client;
   client_.db = call.client.db;
-  client_.user = call.client.user;
   client_.reply.set_protocol(2);
   scripting_.set_running(this);
 }
@@ -47,7 +46,6 @@ ScriptRun::~ScriptRun() {
   scripting_.set_running(nullptr);
   call_.engine.effect_targets = outer_effect_targets_;
   client_.caller = nullptr;
-  client_.user = nullptr;
   client_.reply.rewind(0);
   client_.reply.bytes().recycle(most_kept_bytes);
 }
@@ -70,6 +68,7 @@ std::optional<lua::Failure> ScriptRun::call_code(lua::Interpreter& interpreter) 
     return interpreter.run(2, *this);
   }
 
+  const size_t memory_before = interpreter.memory();
   interpreter.push_globals();
   const int globals = lua_gettop(state);
   lua::push_arguments(state, invocation_.keys);
@@ -81,10 +80,13 @@ std::optional<lua::Failure> ScriptRun::call_code(lua::Interpreter& interpreter) 
   lua_pushvalue(state, LUA_GLOBALSINDEX);
   lua_setfenv(state, -2);
   auto failure = interpreter.run(0, *this);
-  // Large arguments must not stay until the next script. A nil would cost a rehash to fill again.
-  for (const char* global : {"KEYS", "ARGV"}) {
-    lua_pushboolean(state, false);
-    lua_setfield(state, globals, global);
+  // Large arguments must not stay until the next script.
+  constexpr size_t most_left_behind = 64 * 1024;
+  if (interpreter.memory() > memory_before + most_left_behind) {
+    for (const char* global : {"KEYS", "ARGV"}) {
+      lua_pushnil(state);
+      lua_setfield(state, globals, global);
+    }
   }
   return failure;
 }
@@ -132,11 +134,12 @@ void ScriptRun::admit(const Call& call) {
 bool ScriptRun::permits(Arguments request) {
   const Command* command = call_.engine.commands().find(request);
   if (command == nullptr) fail("ERR Invalid command passed to redis.acl_check_cmd()");
-  if (client_.user == nullptr) return true;
+  const User* user = call_.client.user;
+  if (user == nullptr) return true;
   // Arguments may be left out. The check needs stand-ins for them, and what it says of those doesn't count.
   std::vector<std::string_view> whole(request.begin(), request.end());
   whole.resize(std::max<size_t>(request.size(), std::abs(command->arity)));
-  const auto denial = client_.user->check(*command, whole);
+  const auto denial = user->check(*command, whole);
   return !denial || denial->index >= request.size();
 }
 

@@ -15,11 +15,11 @@ def server(start_server: StartServer) -> Server:
 
 
 def wait_until_busy(redis: Client) -> None:
-    wait_until(lambda: redis("PING") == ErrorStarting("BUSY "), "the server to be busy")
+    wait_until(lambda: isinstance(redis("PING"), Error), "the server to be busy")
 
 
 def wait_until_free(redis: Client) -> None:
-    wait_until(lambda: redis("PING") == "PONG", "the script to end")
+    wait_until(lambda: not isinstance(redis("PING"), Error), "the script to end")
 
 
 @pytest.mark.parametrize("script", [

@@ -78,9 +78,14 @@ def test_a_random_seed_lasts_for_one_run(redis: Client) -> None:
     (r"return cmsgpack.unpack('\221\255\255\255\255')", "Missing bytes"),
     ("return struct.unpack('c2147483647', 'x')", "data string too short"),
     ("return struct.pack('i99999999999', 1)", "integral size overflow"),
-], ids=lambda text: text[:40])
+], ids=lambda text: str(text)[:40])
 def test_past_a_limit_comes_an_error(redis: Client, script: str, error: str) -> None:
     assert error in failure(redis, script)
+
+
+def test_large_arguments_are_not_kept(redis: Client) -> None:
+    assert redis("EVAL 'return #ARGV[1]' 0", "x" * 10_000_000) == 10_000_000
+    assert int(redis.info()["used_memory_lua"]) < 100_000
 
 
 def test_a_reply_may_nest_a_thousand_deep(redis: Client) -> None:
