@@ -42,8 +42,9 @@ def test_ids_only_rise(redis: Client) -> None:
 
 
 def test_entries_keep_their_own_fields(redis: Client) -> None:
-    entries = [["1-0", ["a", "1", "b", ""]], ["1-5", ["a", "007", "b", "x"]], ["2-0", ["b", "2", "b", "3", "4", "5"]]]
-    redis.pipeline(["XADD", "s", entry_id, *fields] for entry_id, fields in entries)
+    added = {"1-0": ["a", "1", "b", ""], "1-5": ["a", "007", "b", "x"], "2-0": ["b", "2", "b", "3", "4", "5"]}
+    redis.pipeline(["XADD", "s", entry_id, *fields] for entry_id, fields in added.items())
+    entries = [[entry_id, fields] for entry_id, fields in added.items()]
     assert redis("XRANGE s - +") == entries
     assert redis("XREVRANGE s + -") == entries[::-1]
 

@@ -1,8 +1,9 @@
 #include "commands/lists/list_commands.h"
 
-#include <algorithm>
+#include <cstdlib>
 
 #include "commands/families.h"
+#include "commands/index_range.h"
 
 namespace trawl {
 namespace {
@@ -11,19 +12,6 @@ namespace {
 std::optional<size_t> resolve_list_index(int64_t index, size_t size) {
   const size_t resolved = index < 0 ? size + index : index;
   return resolved < size ? std::optional(resolved) : std::nullopt;
-}
-
-struct ListSlice {
-  size_t first = 0;
-  size_t count = 0;
-};
-
-ListSlice resolve_list_range(int64_t start, int64_t stop, size_t size) {
-  const auto length = static_cast<int64_t>(size);
-  start = start < 0 ? std::max<int64_t>(start + length, 0) : start;
-  stop = stop < 0 ? stop + length : std::min(stop, length - 1);
-  if (start > stop) return {};
-  return {static_cast<size_t>(start), static_cast<size_t>(stop - start + 1)};
 }
 
 void push_elements(Call& call, Writer<List> list, ListEnd end) {
@@ -84,7 +72,7 @@ void ltrim(Call& call) {
 
   if (auto list = call.db.modify<List>(key)) {
     const size_t size = list->size();
-    const ListSlice kept = resolve_list_range(start, stop, size);
+    const IndexRange kept = resolve_index_range(start, stop, size);
     list->drop(ListEnd::head, kept.first);
     list->drop(ListEnd::tail, size - kept.first - kept.count);
     list.changed("ltrim", size - kept.count);
@@ -111,7 +99,7 @@ void lrange(Call& call) {
 
   const auto* list = call.db.read<List>(key);
   if (list == nullptr) return call.reply.array(0);
-  const ListSlice slice = resolve_list_range(start, stop, list->size());
+  const IndexRange slice = resolve_index_range(start, stop, list->size());
   call.reply.array(slice.count);
   list->for_each(slice.first, slice.count,
                  [&reply = call.reply](Element element) { reply.bulk(element.text()); });
