@@ -91,6 +91,7 @@ std::vector<Setting> redis_internals_rows() {
        "Every payload is checked in full."},
       {"server-cpulist", Inert{""}, immutable, "", "server_cpulist"},
       {"set-proc-title", Inert{"yes", as_yes_no}, immutable},
+      {"aof-disable-auto-gc", Inert{"no", as_yes_no}, hidden},
       {"key-load-delay", Inert{"0", as_integer<-int32_limit>}, hidden},
       {"loading-process-events-interval-bytes", Inert{"2097152", as_size<1024>}, hidden},
       {"rdb-key-save-delay", Inert{"0", as_integer<-int32_limit>}, hidden},

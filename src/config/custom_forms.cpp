@@ -44,9 +44,9 @@ OutputLimit parse_output_limit(std::string_view hard, std::string_view soft, std
 
 ShutdownOptions parse_shutdown_options(std::string_view text) {
   constexpr std::string_view names = "default save nosave now force";
-  if (text.empty()) throw ConfigError("wrong number of arguments");
   unsigned chosen = 0;
-  for (const std::string_view word : split_at_spaces(text)) chosen |= 1U << parse_choice(word, names);
+  for (const std::string_view word : text.empty() ? std::vector{text} : split_at_spaces(text))
+    chosen |= 1U << parse_choice(word, names);
   const auto has = [&](std::string_view name) { return (chosen >> parse_choice(name, names) & 1U) != 0; };
   if (has("save") && has("nosave"))
     throw ConfigError("shutdown options SAVE and NOSAVE can't be used simultaneously");

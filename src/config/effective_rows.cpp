@@ -75,8 +75,10 @@ std::vector<Setting> security_rows() {
       {"aclfile", Text{&Settings::aclfile, check_path}, immutable,
        "A file of users, for ACL LOAD and ACL SAVE."},
       {"acllog-max-len", Integer{&Settings::acllog_max_len}, 0, "Entries that ACL LOG keeps."},
-      {"acl-pubsub-default", choice<&Settings::acl_pubsub_default>("resetchannels allchannels"), 0,
-       "The channels that a new user may use."},
+      {"acl-pubsub-default",
+       choice_among<&Settings::acl_pubsub_default, PubsubDefault::allchannels, PubsubDefault::resetchannels>(
+           "allchannels resetchannels"),
+       0, "The channels that a new user may use."},
   };
 }
 
@@ -194,8 +196,10 @@ std::vector<Setting> append_only_rows() {
        "The start of the names of the log's files."},
       {"appenddirname", Text{&Settings::appenddirname, check_file_name}, immutable,
        "The log's folder, inside `dir`."},
-      {"appendfsync", choice<&Settings::appendfsync>("always everysec no"), 0,
-       "When the log is synced to disk."},
+      {"appendfsync",
+       choice_among<&Settings::appendfsync, FsyncPolicy::everysec, FsyncPolicy::always, FsyncPolicy::no>(
+           "everysec always no"),
+       0, "When the log is synced to disk."},
       {"no-appendfsync-on-rewrite", YesNo{&Settings::no_appendfsync_on_rewrite}, 0,
        "Skip syncs while a save or a rewrite runs."},
       {"auto-aof-rewrite-percentage", Integer{&Settings::auto_aof_rewrite_percentage, 0, int32_limit}, 0,
@@ -228,11 +232,12 @@ std::vector<Setting> inspection_rows() {
 std::vector<Setting> test_control_rows() {
   using enum Setting::Trait;
   return {
-      {"test-controls", choice<&Settings::test_controls>("no yes local"), immutable,
+      {"test-controls", choice<&Settings::test_controls>("no yes local"), immutable | restatable,
        "Who may run TRAWL and enter sandboxes."},
       {"max-sandboxes", Integer{&Settings::max_sandboxes, 0, int32_limit}, 0,
        "Sandboxes that may exist at once."},
-      {"seed", seed(), immutable, "Makes SCAN's order and every random choice repeat from run to run."},
+      {"seed", seed(), immutable | restatable,
+       "Makes SCAN's order and every random choice repeat from run to run."},
       {"scan-mode", choice<&Settings::scan_mode>("exact worst-case"), per_engine,
        "`worst-case` makes scans do all that Redis's contract allows."},
   };

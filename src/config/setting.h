@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -49,6 +51,16 @@ constexpr Choice choice(std::string_view names) {
           [](const Settings& settings) { return static_cast<size_t>(settings.*member); }};
 }
 
+/// For `names` in the order of `values` instead, where Redis's error lists them so.
+template <auto member, auto... values>
+constexpr Choice choice_among(std::string_view names) {
+  return {names, [](Settings& settings, size_t index) { settings.*member = std::array{values...}[index]; },
+          [](const Settings& settings) -> size_t {
+            constexpr std::array order{values...};
+            return std::find(order.begin(), order.end(), settings.*member) - order.begin();
+          }};
+}
+
 /// A syntax of its own.
 struct Custom {
   std::string_view syntax;
@@ -86,6 +98,9 @@ struct Setting {
     several_words = 1 << 4,
     /// CONFIG GET gives it only when asked by its exact name.
     hidden = 1 << 5,
+    /// Immutable, but CONFIG SET takes its present value. Tools that replay `CONFIG GET *` skip only Redis's
+    /// own.
+    restatable = 1 << 6,
   };
 
   std::string_view name;

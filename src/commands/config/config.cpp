@@ -9,6 +9,7 @@
 #include "config/open_files.h"
 #include "config/rewrite.h"
 #include "config/table.h"
+#include "engine/acl/users.h"
 #include "engine/call.h"
 
 namespace trawl {
@@ -81,7 +82,8 @@ void check_setting_changes(const Call& call, const std::vector<SettingChange>& c
   for (const auto& [name, setting, value] : changes) {
     if (setting == nullptr)
       fail(fmt::format("ERR Unknown option or number of arguments for CONFIG SET - '{}'", name));
-    if (setting->is(Setting::immutable)) fail_config_set(name, "can't set immutable config");
+    const bool is_restated = setting->is(Setting::restatable) && value == setting->print(call.settings());
+    if (setting->is(Setting::immutable) && !is_restated) fail_config_set(name, "can't set immutable config");
     if (setting->is(Setting::guarded) &&
         !call.client.is_allowed(settings_of_process(call).enable_protected_configs)) {
       fail_config_set(name, "can't set protected config");
@@ -129,8 +131,10 @@ void config_rewrite(Call& call) {
   if (call.engine.is_sandbox()) fail("ERR A sandbox can't rewrite the config file");
   if (call.settings().config_file.empty()) fail("ERR The server is running without a config file");
   Host& host = call.engine.host();
+  Settings settings = call.settings();
+  settings.users = users_of(call.engine).declarations();
   try {
-    rewrite_config_file(call.settings());
+    rewrite_config_file(settings);
   } catch (const ConfigError& error) {
     host.log(LogLevel::warning, fmt::format("CONFIG REWRITE failed: {}", error.what()));
     fail(fmt::format("ERR Rewriting config file: {}", error.what()));

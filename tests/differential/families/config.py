@@ -1,0 +1,26 @@
+"""CONFIG, over one setting of each form. None of them changes how another command answers."""
+
+from differential import Command, Family, unordered_pairs
+
+FAMILY = Family(
+    Command("CONFIG GET <setting>...", compare=unordered_pairs),
+    Command("CONFIG GET <setting_pattern>...", compare=unordered_pairs),
+    Command("CONFIG SET <setting> <setting_value> ; CONFIG GET $2", weight=4),
+    "CONFIG SET <setting> <setting_value> <setting> <setting_value>",
+    "CONFIG SET notify-keyspace-events <events> ; CONFIG GET notify-keyspace-events",
+    "CONFIG SET client-output-buffer-limit <limits> ; CONFIG GET client-output-buffer-limit",
+    "CONFIG SET latency-tracking-info-percentiles <percentiles> ; CONFIG GET latency-tracking-info-percentiles",
+    "CONFIG SET (databases | daemonize | dir | dbfilename | nosuch) <setting_value>",
+    Command("CONFIG (RESETSTAT | REWRITE)", weight=0.3),
+    pools={
+        "setting": ["maxmemory-samples", "maxmemory-policy", "slowlog-max-len", "rdbcompression", "appendfsync", "hz",
+                    "active-expire-effort", "auto-aof-rewrite-min-size", "shutdown-on-sigint", "lua-time-limit",
+                    "repl-timeout", "slave-priority", "masteruser", "lazyfree-lazy-expire"],
+        "setting_pattern": ["lfu-*", "*-ziplist-entries", "maxmemory-?olicy", "[a-b]ppendf*", "nosuch*", "*of"],
+        "setting_value": ["1", "7", "50", "0", "-1", "1.5", "yes", "NO", "2kb", "3M", "allkeys-lru", "everysec",
+                          "nosave", "now force", "save nosave", "default", "x"],
+        "events": ["", "KEA", "Kg$", "Elshzxe", "AKmn", "td", "Q"],
+        "limits": ["pubsub 1gb 10mb 5", "replica 3gb 2gb 1 pubsub 0 0 0", "pubsub 1", "master 0 0 0", "slave x 0 0"],
+        "percentiles": ["", "50", "0 99.99 100", "101", "x"],
+    },
+)
