@@ -1,1 +1,1 @@
-trawl_layer(commands USES scripting)
+trawl_layer(commands USES persistence)

@@ -21,6 +21,7 @@ enum class FeatureId : uint8_t {
   access,
   cluster,
   eviction,
+  child_slot,
   snapshots,
   append_only,
   replication,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -11,6 +12,7 @@
 namespace trawl {
 
 class Engine;
+class Outbound;
 
 struct ProcessFacts {
   std::string run_id;
@@ -42,6 +44,10 @@ class Host {
 
   /// From inside a long command: serves the sockets that are ready, without waiting.
   virtual void serve_others() = 0;
+
+  /// Waits for a TCP connection to another server. Null if none can be made in time.
+  virtual std::unique_ptr<Outbound> connect(const std::string& host, const std::string& port,
+                                            int64_t timeout_ms) = 0;
 
   /// The main engine's settings have changed. Fails the command if they can't take effect.
   virtual void settings_changed(const Settings& previous) = 0;

@@ -7,6 +7,7 @@
 #include <csignal>
 
 #include "config/log_level.h"
+#include "net/blocking_socket.h"
 #include "net/network.h"
 #include "server/engines.h"
 
@@ -68,6 +69,11 @@ class Runtime::Process final : public Host {
   bool is_stopping() const override { return stopping_; }
   Engine& sandbox(std::string_view name) override { return engines_.sandbox(name); }
   bool drop_sandbox(std::string_view name) override { return engines_.drop_sandbox(name); }
+
+  std::unique_ptr<Outbound> connect(const std::string& host, const std::string& port,
+                                    int64_t timeout_ms) override {
+    return connect_blocking(host, port, timeout_ms);
+  }
 
   void log(LogLevel level, std::string_view message) override {
     if (!log_->should_log(spdlog_level(level))) return;

@@ -1,0 +1,3 @@
+find_package(liblzf REQUIRED)
+
+trawl_layer(persistence USES scripting LINKS liblzf::liblzf)

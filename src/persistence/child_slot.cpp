@@ -1,0 +1,119 @@
+#include "persistence/child_slot.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <climits>
+#include <csignal>
+
+#include "engine/engine.h"
+#include "engine/info.h"
+#include "persistence/files.h"
+
+namespace trawl {
+namespace {
+
+constexpr int64_t child_poll_ms = 5;
+constexpr std::string_view child_succeeded = "+";
+
+void close_between(int first, int last) {
+  if (first > last || close_range(first, last, 0) == 0) return;
+  const int64_t end = std::min<int64_t>(sysconf(_SC_OPEN_MAX), int64_t{last} + 1);
+  for (int descriptor = first; descriptor < end; ++descriptor) close(descriptor);
+}
+
+/// A socket that stayed open here would hide its closing from the peer, and keep the port from a new server.
+void close_all_but(int one, int other) {
+  const auto [low, high] = std::minmax(one, other);
+  close_between(STDERR_FILENO + 1, low - 1);
+  close_between(std::max(low, STDERR_FILENO) + 1, high - 1);
+  close_between(high + 1, INT_MAX);
+}
+
+[[noreturn]] void run_as_child(pid_t parent, int kept, int report, FunctionRef<void()> work) {
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  if (getppid() != parent) _exit(1);
+  std::signal(SIGINT, SIG_DFL);
+  std::signal(SIGTERM, SIG_DFL);
+  std::signal(SIGXFSZ, SIG_IGN);
+  close_all_but(kept, report);
+  std::string outcome(child_succeeded);
+  try {
+    work();
+  } catch (const std::exception& error) {
+    outcome = error.what();
+  }
+  const bool reported = write(report, outcome.data(), std::min<size_t>(outcome.size(), PIPE_BUF)) > 0;
+  _exit(reported && outcome == child_succeeded ? 0 : 1);
+}
+
+}  // namespace
+
+pid_t ChildSlot::launch(FeatureId owner, int kept, FunctionRef<void()> work, Done done) {
+  std::array<int, 2> ends{};
+  if (pipe2(ends.data(), O_CLOEXEC | O_NONBLOCK) != 0) throw_system_failure("open", "a pipe");
+  Descriptor reading(ends[0]);
+  const Descriptor writing(ends[1]);
+
+  const pid_t parent = getpid();
+  const int64_t started_us = system_time_us();
+  const pid_t pid = fork();
+  if (pid < 0) throw_system_failure("fork", "the server");
+  if (pid == 0) run_as_child(parent, kept, writing.get(), work);
+
+  latest_fork_us_ = system_time_us() - started_us;
+  ++forks_;
+  pid_ = pid;
+  owner_ = owner;
+  report_ = std::move(reading);
+  done_ = std::move(done);
+  engine().wake_within(child_poll_ms);
+  return pid;
+}
+
+void ChildSlot::cancel(FeatureId owner) {
+  if (!is_held_by(owner)) return;
+  // If the program around us has reaped the child, its pid may be another process's by now.
+  if (waitpid(pid_, nullptr, WNOHANG) == 0) {
+    kill(pid_, SIGKILL);
+    while (waitpid(pid_, nullptr, 0) < 0 && errno == EINTR) {
+    }
+  }
+  pid_ = 0;
+  report_ = Descriptor();
+  done_ = nullptr;
+}
+
+Delay ChildSlot::maintain() {
+  if (!is_busy()) return std::nullopt;
+  int status = 0;
+  if (waitpid(pid_, &status, WNOHANG) == 0) return child_poll_ms;
+  const Failure failure = read_report(status);
+  pid_ = 0;
+  report_ = Descriptor();
+  std::exchange(done_, nullptr)(failure);
+  return std::nullopt;
+}
+
+ChildSlot::Failure ChildSlot::read_report(int status) const {
+  std::array<char, PIPE_BUF> bytes;
+  const ssize_t size = read(report_.get(), bytes.data(), bytes.size());
+  if (size <= 0) {
+    return WIFSIGNALED(status) ? fmt::format("the child process was killed by signal {}", WTERMSIG(status))
+                               : "the child process ended early";
+  }
+  const std::string_view report(bytes.data(), static_cast<size_t>(size));
+  return report == child_succeeded ? Failure() : Failure(report);
+}
+
+void ChildSlot::describe(Info& info) {
+  info.set("stats", "latest_fork_usec", latest_fork_us_);
+  info.set("stats", "total_forks", forks_);
+}
+
+}  // namespace trawl

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "base/descriptor.h"
+#include "base/function_ref.h"
+#include "engine/feature.h"
+
+namespace trawl {
+
+/// The one forked copy of the process that an engine may have, so that no two of them double its memory.
+/// It is polled by pid: the server may be a guest in a program that has its own use for SIGCHLD.
+class ChildSlot final : public Feature {
+ public:
+  /// It comes before its users, so that their maintain() finds the slot free as soon as it is.
+  static constexpr FeatureId id = FeatureId::child_slot;
+
+  /// Why the child failed, or nothing if it succeeded.
+  using Failure = std::optional<std::string>;
+  using Done = std::function<void(const Failure&)>;
+
+  explicit ChildSlot(Engine& engine) : Feature(engine) {}
+  ~ChildSlot() override { cancel(owner_); }
+
+  bool is_busy() const { return pid_ != 0; }
+  bool is_held_by(FeatureId owner) const { return is_busy() && owner_ == owner; }
+
+  /// The slot must be free. `work` runs in the child, which has no open descriptor but `kept` and so can't
+  /// log, and fails by throwing. `done` runs in this process, from maintain(), with the slot free again.
+  /// Returns the child's pid, or throws PersistenceError.
+  pid_t launch(FeatureId owner, int kept, FunctionRef<void()> work, Done done);
+
+  /// If the child is this owner's, kills it and waits for it. Its `done` is dropped.
+  void cancel(FeatureId owner);
+
+  Delay maintain() override;
+  void describe(Info& info) override;
+  void reset_stats() override { forks_ = latest_fork_us_ = 0; }
+
+ private:
+  Failure read_report(int status) const;
+
+  pid_t pid_ = 0;
+  FeatureId owner_ = id;
+  Descriptor report_;
+  Done done_;
+  int64_t forks_ = 0;
+  int64_t latest_fork_us_ = 0;
+};
+
+}  // namespace trawl

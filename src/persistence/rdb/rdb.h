@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <string>
+#include <string_view>
+
+namespace trawl {
+
+class Engine;
+
+/// Facts that a file carries beside its data, such as "aof-base" and "repl-id".
+using RdbNotes = std::map<std::string, std::string, std::less<>>;
+
+/// Writes every database and function library. It changes nothing, does not log and does not sync, so it
+/// suits a forked child. Throws PersistenceError.
+void write_rdb(Engine& engine, int descriptor, const RdbNotes& notes = {});
+
+struct RdbLoadOptions {
+  /// For errors.
+  std::string_view file_name;
+
+  /// For data that commands will follow, from a log or a primary: they may still use what has expired since.
+  bool keep_expired = false;
+
+  /// Otherwise a key or a library that is already there is an error.
+  bool replace = false;
+
+  /// Told how many bytes have been read, every few kilobytes and between keys. It may throw.
+  std::function<void(size_t)> progress{};
+};
+
+struct RdbLoaded {
+  /// The offset just past the checksum.
+  size_t end = 0;
+  uint64_t keys = 0;
+  uint64_t expired_keys = 0;
+  RdbNotes notes;
+};
+
+inline bool starts_as_rdb(std::string_view bytes) { return bytes.starts_with("REDIS"); }
+
+/// Adds the RDB that `bytes` start with to the engine's data, and announces nothing but new keys. Throws a
+/// PersistenceError that names the file and the offset, and then leaves a part of the data loaded.
+RdbLoaded load_rdb(Engine& engine, std::string_view bytes, const RdbLoadOptions& options);
+
+}  // namespace trawl
