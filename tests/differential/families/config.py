@@ -13,7 +13,7 @@ FAMILY = Family(
     "CONFIG SET (databases | daemonize | dir | dbfilename | nosuch) <setting_value>",
     Command("CONFIG (RESETSTAT | REWRITE)", weight=0.3),
     pools={
-        "setting": ["maxmemory-samples", "maxmemory-policy", "slowlog-max-len", "rdbcompression", "appendfsync", "hz",
+        "setting": ["lfu-decay-time", "maxmemory-policy", "slowlog-max-len", "rdbcompression", "appendfsync", "hz",
                     "active-expire-effort", "auto-aof-rewrite-min-size", "shutdown-on-sigint", "lua-time-limit",
                     "repl-timeout", "slave-priority", "masteruser", "lazyfree-lazy-expire"],
         "setting_pattern": ["lfu-*", "*-ziplist-entries", "maxmemory-?olicy", "[a-b]ppendf*", "nosuch*", "*of"],
