@@ -127,6 +127,13 @@ Verdict Engine::admit(Call& call) {
       notify(Hook::admit, [&](Feature& feature) {
         if (verdict == Verdict::proceed) verdict = feature.admit(call);
       });
+      // News of what was evicted to make room comes before the reply, unless it would be silenced along with
+      // it.
+      if (call.client.deferred_ && current_call_ == nullptr && call.client.replies == Client::Replies::on &&
+          call.command.name != "client|reply") {
+        call.reply.raw(std::exchange(call.client.deferred_, nullptr)->view());
+        call.reply_start_ = call.reply.mark();
+      }
     }
     if (verdict != Verdict::proceed || !call.client.transaction || call.command.has(flag::never_queued)) {
       return verdict;

@@ -93,6 +93,15 @@ def test_a_message_to_oneself_follows_the_whole_reply(redis3: Client, kind: Kind
 
 
 @each_kind
+def test_client_reply_off_silences_neither_confirmations_nor_messages(redis: Client, redis3: Client,
+                                                                      kind: Kind) -> None:
+    redis3.send("CLIENT REPLY OFF")
+    assert redis3(kind.subscribe, "a") == [kind.subscribe, "a", 1]
+    redis("EVAL", f"return redis.call('{kind.publish}', 'a', 'x')", 0)
+    assert redis3.read() == [kind.message, "a", "x"]
+
+
+@each_kind
 def test_channels_ignore_the_database(redis: Client, connect: Connect, kind: Kind) -> None:
     connect()(kind.subscribe, "a")
     redis("SELECT 3")

@@ -55,6 +55,12 @@ def test_caching_covers_the_next_command_or_transaction(redis: Client, redis3: C
     assert invalidated(redis3) == expected.split()
 
 
+def test_a_refused_command_uses_up_caching_too(redis: Client, redis3: Client) -> None:
+    redis3.pipeline(["CLIENT TRACKING ON OPTOUT", "CLIENT CACHING NO", "NOSUCH", "GET a"])
+    redis("SET a 1")
+    assert invalidated(redis3) == ["a"]
+
+
 def test_a_script_tracks_what_it_reads(redis: Client, redis3: Client) -> None:
     redis3("CLIENT TRACKING ON")
     redis3("EVAL_RO", "return redis.call('GET', 'read')", 1, "declared")

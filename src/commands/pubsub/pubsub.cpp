@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "commands/connection/checks.h"
 #include "commands/families.h"
 #include "engine/call.h"
 #include "engine/notifications.h"
@@ -60,10 +61,7 @@ void publish_message(Call& call) {
 
 template <TopicKind kind>
 void pubsub_channels(Call& call) {
-  if (call.args.left() > 1) {
-    fail(fmt::format("ERR unknown subcommand or wrong number of arguments for '{}'. Try PUBSUB HELP.",
-                     call.args.all()[1]));
-  }
+  limit_subcommand_arguments(call, 1);
   std::vector<std::string_view> names = call.engine.feature<PubSub>().topic_names(kind);
   if (!call.args.done()) {
     const Glob pattern(call.args.text());

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <string>
 #include <vector>
 
@@ -65,8 +66,8 @@ void lcs(Call& call) {
 
   std::vector<CommonRun> runs = longest_common_subsequence(left, right);
   std::string common;
-  for (auto run = runs.rbegin(); run != runs.rend(); ++run)
-    common += left.substr(run->left_offset, run->size);
+  std::for_each(runs.rbegin(), runs.rend(),
+                [&](const CommonRun& run) { common += left.substr(run.left_offset, run.size); });
   if (options.length_only) return call.reply.integer(common.size());
   if (!options.indexes) return call.reply.bulk(common);
   call.reply.map(2);
