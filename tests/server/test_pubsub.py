@@ -69,7 +69,7 @@ def test_channels_are_listed_while_they_have_subscribers(redis: Client, connect:
     assert redis(kind.channels, "s*") == ["sport"]
     assert redis(f"{kind.numsub} news sport none") == ["news", 2, "sport", 1, "none", 0]
     first.close()
-    wait_until(lambda: redis(kind.channels) == ["news"])
+    wait_until(lambda: bool(redis(kind.channels) == ["news"]))
     assert second("RESET") == "RESET"
     assert [redis(kind.channels), redis(kind.publish, "news", "x")] == [[], 0]
 
