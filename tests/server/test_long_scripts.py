@@ -30,6 +30,8 @@ def wait_until_free(redis: Client) -> None:
     f"while true do coroutine.resume(coroutine.create(function() {SPIN} end)) end",
     "local function f(n) for i = 1, n > 0 and 9 or 0 do coroutine.wrap(f)(n - 1) end end f(50)",
     "while true do redis.pcall('ping') end",
+    "string.find(('a'):rep(100), ('a*'):rep(50) .. 'b')",
+    "string.gsub(('('):rep(1e7), '%b()', '')",
     "local t = {} for i = 1, 9 do t[i] = t end cmsgpack.pack(t)",
 ])
 def test_it_can_be_killed(redis: Client, connect: Connect, script: str) -> None:

@@ -84,24 +84,6 @@ int repeat_within_limit(lua_State* state) {
   return run_guarded(state);
 }
 
-/// Lua's matcher recurses once for each repetition and capture in a pattern, with no limit of its own.
-int match_within_stack(lua_State* state) {
-  constexpr ptrdiff_t deepest = 5000;
-  const auto pattern = check_text(state, 2);
-  const auto recurses = [](char byte) {
-    return std::string_view("?*+-()").find(byte) != std::string_view::npos;
-  };
-  if (std::ssize(pattern) > deepest && std::count_if(pattern.begin(), pattern.end(), recurses) > deepest) {
-    return luaL_error(state, "pattern too complex");
-  }
-  return run_guarded(state);
-}
-
-int find_within_stack(lua_State* state) {
-  const bool plain = lua_toboolean(state, 4);
-  return plain ? run_guarded(state) : match_within_stack(state);
-}
-
 /// bitop negates a negative width, and overruns its buffer when that overflows. Any width past 8 means 8.
 int tohex_within_buffer(lua_State* state) {
   if (lua_isnumber(state, 2)) {
@@ -155,12 +137,8 @@ void open_libraries(lua_State* state) {
   publish("table");
 
   open_stock_library(state, luaopen_string);
-  guard_functions(state, {{"rep", native<repeat_within_limit>},
-                          {"find", find_within_stack},
-                          {"match", match_within_stack},
-                          {"gmatch", match_within_stack},
-                          {"gfind", match_within_stack},
-                          {"gsub", match_within_stack}});
+  guard_functions(state, {{"rep", native<repeat_within_limit>}});
+  set_search_functions(state);
   publish("string");
   push(state, "");
   lua_getmetatable(state, -1);

@@ -20,6 +20,9 @@ void reset_cjson_settings(lua_State* state);
 /// Replaces random() and randomseed() in the table on top of the stack. Lua's share one state in a process.
 void set_random_functions(lua_State* state);
 
+/// Replaces find(), match(), gmatch() and gsub() in the table on top of the stack.
+void set_search_functions(lua_State* state);
+
 /// A guard for a function that changes a setting.
 int run_setter(lua_State* state);
 

@@ -46,6 +46,16 @@ def expression(random: Random) -> str:
     return "return {" + first + "".join(random.choice(OPERANDS[part[0]]) + part[1:] for part in rest) + "}"
 
 
+PATTERN_PARTS = [*"aab1 .()^$*+-?%[]\0", "()", "(a*)", "(.-)", "(%w+)", "%1", "%2", "%0", "%b()", "%baa", "%b", "%f[%w]",
+                 "%f[^a]", "%f", "[a-c]", "[^%s]", "[]a]", "[a-]", "[%]]", *(f"%{name}" for name in "acdlpsuwxzADSWq.")]
+SEARCHES = [
+    "return {s:find(p)}", "return {s:find(p, n)}", "return {s:find(p, n, true)}", "return {s:match(p, n)}",
+    "local t = {} for a, b in s:gmatch(p) do t[#t + 1] = {a, b} end return t",
+    "return {s:gsub(p, '<%0%1%%>')}", "return {s:gsub(p, '%2%', n)}", "return {s:gsub(p, {a = 1, b = true})}",
+    "return {s:gsub(p, function(a, b) return b or a == 'a' and 'x' end)}",
+]
+
+
 def library(random: Random) -> str:
     name = random.choice(["lib1", "lib2", "lib2", "bad-name"])
     function = random.choice(["f", "g", "h"])
@@ -58,6 +68,7 @@ FAMILY = Family(
     Command(f"(EVAL | EVAL_RO) <script> #<key>... {COMMANDS}", weight=4),
     Command("EVAL <expression> 0", weight=12, mutate=False),
     Command(f"(EVALSHA | EVALSHA_RO) <sha> 0 {COMMANDS}", weight=2),
+    Command("EVAL <search> 0 <subject> <lua-pattern> <index>", weight=12, mutate=False),
     "SCRIPT LOAD <script>",
     "SCRIPT EXISTS <sha>...",
     Command("SCRIPT FLUSH [SYNC | ASYNC]", weight=0.3),
@@ -75,6 +86,9 @@ FAMILY = Family(
         "sha": [sha1(script.encode()).hexdigest() for script in SCRIPTS],
         "expression": expression,
         "library": library,
+        "search": [f"local s, p, n = unpack(ARGV) {search}" for search in SEARCHES],
+        "subject": lambda random: "".join(random.choices("aaaabb1F ().]-\0\n\udcff", k=random.randrange(10))),
+        "lua-pattern": lambda random: "".join(random.choices(PATTERN_PARTS, k=random.randrange(5))),
     },
     setup=["SCRIPT FLUSH", "FUNCTION FLUSH"],
 )
