@@ -64,6 +64,9 @@ CommandTable make_command_table() {
   add_script_commands(table);
 
   add_function_commands(table);
+  add_save_commands(table);
+  add_dump_commands(table);
+  add_migrate_commands(table);
 
   return table;
 }

@@ -39,5 +39,8 @@ void add_diagnostic_commands(CommandTable& table);
 void add_config_commands(CommandTable& table);
 void add_script_commands(CommandTable& table);
 void add_function_commands(CommandTable& table);
+void add_save_commands(CommandTable& table);
+void add_dump_commands(CommandTable& table);
+void add_migrate_commands(CommandTable& table);
 
 }  // namespace trawl

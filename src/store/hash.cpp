@@ -5,6 +5,7 @@
 
 #include "base/glob.h"
 #include "config/settings.h"
+#include "store/packing.h"
 
 namespace trawl {
 
@@ -27,6 +28,14 @@ void Hash::expect(size_t count) {
   if (packed() != nullptr && std::cmp_greater(count, context().settings.hash_max_listpack_entries)) {
     form_ = copy_to_table(std::max(count, size()));
   }
+}
+
+bool Hash::pack(PackedList::Elements items) {
+  const Settings& settings = context().settings;
+  if (std::cmp_greater(items.size() / 2, settings.hash_max_listpack_entries)) return false;
+  auto list = pack_if_short(context().heap, items, 1, settings.hash_max_listpack_value);
+  if (list) form_ = Packed(std::move(*list));
+  return list.has_value();
 }
 
 std::optional<ElementText> Hash::get(std::string_view name) const {

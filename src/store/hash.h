@@ -24,6 +24,9 @@ class Hash final : public ScannableCollection {
   /// them.
   void expect(size_t count);
 
+  /// Fills a new hash at once with distinct names and their values in turn, if the packed form can hold them.
+  bool pack(PackedList::Elements items);
+
   std::optional<ElementText> get(std::string_view name) const;
   bool contains(std::string_view name) const { return expiry(name).has_value(); }
 

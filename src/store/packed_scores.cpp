@@ -73,8 +73,7 @@ void PackedScores::update(std::string_view member, Rescore rescore) {
   const auto score = rescore(old_score);
   if (!score || score == old_score) return;
 
-  // As in Redis, this form keeps a whole score as an integer, and so has no negative zero.
-  const NumberText text(*score == 0 ? 0.0 : *score);
+  const NumberText text = text_of(*score);
   const auto place = place_for(member, *score);
   if (present && (place == old_pair || place == old_pair.next(2))) {
     list_.replace(old_pair.next(), text);

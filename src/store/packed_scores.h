@@ -12,6 +12,9 @@ class PackedScores {
  public:
   explicit PackedScores(PackedList list) : list_(std::move(list)) {}
 
+  /// As in Redis, this form keeps a whole score as an integer, and so has no negative zero.
+  static NumberText text_of(double score) { return NumberText(score == 0 ? 0.0 : score); }
+
   const PackedList& list() const { return list_; }
   size_t size() const { return list_.size() / 2; }
 

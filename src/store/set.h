@@ -25,6 +25,9 @@ class Set final : public ScannableCollection {
   /// outgrow.
   void expect(size_t count, std::string_view first);
 
+  /// Fills a new set at once with distinct members, if a listpack is the form for them.
+  bool pack(PackedList::Elements members);
+
   /// Returns whether the member is new. If it makes the set a table, that has room for `capacity` members.
   bool add(std::string_view member, size_t capacity = 0);
   bool remove(std::string_view member);

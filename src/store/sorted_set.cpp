@@ -1,9 +1,13 @@
 #include "store/sorted_set.h"
 
+#include <algorithm>
+#include <numeric>
 #include <utility>
+#include <vector>
 
 #include "config/settings.h"
 #include "store/indexed_scores.h"
+#include "store/packing.h"
 
 namespace trawl {
 
@@ -92,6 +96,27 @@ void SortedSet::sample(Sample sample, Random& random, TakeScored take) const {
 
 void SortedSet::reserve(size_t count, size_t longest) {
   if (packed() != nullptr && !fits_compact_form(count, longest)) form_ = indexed_copy(count);
+}
+
+bool SortedSet::pack(PackedList::Elements members, std::span<const double> scores) {
+  const Settings& settings = context().settings;
+  if (std::cmp_greater(members.size(), settings.zset_max_listpack_entries)) return false;
+  std::vector<size_t> order(members.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(), [&](size_t left, size_t right) {
+    if (scores[left] != scores[right]) return scores[left] < scores[right];
+    return members[left].text().view() < members[right].text().view();
+  });
+  std::vector<NumberText> texts(members.size());
+  std::vector<Element> items;
+  items.reserve(2 * members.size());
+  for (const size_t index : order) {
+    texts[index] = PackedScores::text_of(scores[index]);
+    items.insert(items.end(), {members[index], texts[index]});
+  }
+  auto list = pack_if_short(context().heap, items, 2, settings.zset_max_listpack_value);
+  if (list) form_ = PackedScores(std::move(*list));
+  return list.has_value();
 }
 
 void SortedSet::update(std::string_view member, Rescore rescore) {

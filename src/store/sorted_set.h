@@ -50,6 +50,9 @@ class SortedSet final : public ScannableCollection {
   /// Takes at once the form, and the table, that `count` members of up to `longest` bytes need.
   void reserve(size_t count, size_t longest = 0);
 
+  /// Fills a new set at once with distinct members in any order, if the compact form can hold them.
+  bool pack(PackedList::Elements members, std::span<const double> scores);
+
   /// Adds a member or changes its score, with one look-up. If `rescore` throws, nothing changes.
   void update(std::string_view member, Rescore rescore);
 

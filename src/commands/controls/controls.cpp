@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "commands/controls/control_flags.h"
 #include "commands/families.h"
+#include "commands/persistence/dump.h"
 #include "engine/checkpoints.h"
 
 namespace trawl {
@@ -63,7 +64,7 @@ void trawl_checkpoint(Call& call) {
     checkpoints.save(name);
   } else {
     checkpoints.load(name);
-    call.replay_as({"FLUSHALL"});
+    replay_as_whole_keyspace(call);
   }
   call.reply.ok();
 }

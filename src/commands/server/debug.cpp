@@ -6,6 +6,7 @@
 #include "base/process.h"
 #include "commands/families.h"
 #include "engine/call.h"
+#include "persistence/rdb/payload.h"
 
 namespace trawl {
 namespace {
@@ -27,9 +28,10 @@ void debug_set_active_expire(Call& call) {
 void debug_object(Call& call) {
   const Entry* entry = call.db.peek(call.args.text());
   if (entry == nullptr) fail(errors::no_such_key);
-  call.reply.simple(fmt::format("Value at:0x0 refcount:1 encoding:{} lru:{} lru_seconds_idle:{}",
-                                entry->encoding(), entry->access(),
-                                call.db.store().access().idle_seconds(*entry)));
+  call.reply.simple(
+      fmt::format("Value at:0x0 refcount:1 encoding:{} serializedlength:{} lru:{} lru_seconds_idle:{}",
+                  entry->encoding(), serialized_size(*entry, call.settings()), entry->access(),
+                  call.db.store().access().idle_seconds(*entry)));
 }
 
 void debug_populate(Call& call) {

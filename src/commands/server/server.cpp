@@ -1,6 +1,7 @@
 #include "base/numbers.h"
 #include "commands/families.h"
 #include "engine/call.h"
+#include "persistence/snapshots.h"
 
 namespace trawl {
 namespace {
@@ -16,7 +17,12 @@ void flush_databases(Call& call, Database* db) {
 }
 
 void flushdb(Call& call) { flush_databases(call, &call.db); }
-void flushall(Call& call) { flush_databases(call, nullptr); }
+
+void flushall(Call& call) {
+  flush_databases(call, nullptr);
+  if (auto* snapshots = call.engine.find_feature<Snapshots>()) snapshots->forget_flushed_data();
+}
+
 void dbsize(Call& call) { call.reply.integer(call.db.size()); }
 
 void swapdb(Call& call) {

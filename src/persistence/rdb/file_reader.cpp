@@ -1,0 +1,193 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <new>
+
+#include "base/crc64.h"
+#include "base/numbers.h"
+#include "base/text.h"
+#include "engine/engine.h"
+#include "persistence/rdb/past_use.h"
+#include "persistence/rdb/rdb.h"
+#include "persistence/rdb/value_reader.h"
+#include "scripting/functions.h"
+
+namespace trawl {
+namespace rdb {
+namespace {
+
+class FileReader {
+ public:
+  FileReader(Engine& engine, std::string_view bytes, const RdbLoadOptions& options)
+      : engine_(engine), store_(engine.store()), options_(options), bytes_(bytes), in_(bytes) {
+    waiting_.reserve(batch_size);
+  }
+
+  RdbLoaded read() {
+    const uint64_t version = read_version();
+    while (read_record()) {
+      if (in_.offset() - summed_ >= bytes_between_reports) report_progress();
+    }
+    insert_waiting();
+    if (version >= first_checksummed_version) check_sum();
+    loaded_.end = in_.offset();
+    return std::move(loaded_);
+  }
+
+  size_t offset() const { return in_.offset(); }
+
+ private:
+  /// Keys wait in batches while their buckets are fetched, so that the cache misses overlap.
+  static constexpr size_t batch_size = 32;
+  static constexpr size_t bytes_between_reports = 64 * 1024;
+
+  uint64_t read_version() {
+    require(in_.take(magic), "it is not an RDB file");
+    const auto version = parse_unsigned(in_.bytes(4));
+    require(version.has_value(), "it is not an RDB file");
+    if (*version < 1 || *version > latest_version) {
+      reject(fmt::format("it has RDB version {}, and Trawl reads 1 to {}", *version, latest_version));
+    }
+    return *version;
+  }
+
+  /// Returns whether more follow.
+  bool read_record() {
+    switch (const Tag tag = in_.tag()) {
+      case Tag::end: return false;
+      case Tag::expiry_ms: set_expiry(in_.little<int64_t>()); break;
+      case Tag::expiry_seconds: set_expiry(int64_t{in_.little<int32_t>()} * 1000); break;
+      case Tag::idle: use_.idle_seconds = std::min<uint64_t>(in_.length(), INT64_MAX); break;
+      case Tag::frequency: use_.frequency = in_.byte(); break;
+      case Tag::database: select(in_.length()); break;
+      case Tag::table_sizes: read_table_sizes(); break;
+      case Tag::slot_info:
+        for (int field = 0; field < 3; ++field) in_.length();
+        break;
+      case Tag::note: read_note(); break;
+      case Tag::function: read_library(); break;
+      case Tag::function_draft: reject("it holds a function from a release candidate of Redis 7.0");
+      case Tag::module_note: reject_module(in_);
+      default: read_key(tag);
+    }
+    return true;
+  }
+
+  void set_expiry(int64_t expiry) { expiry_ = std::max<int64_t>(expiry, 0); }
+
+  void select(uint64_t index) {
+    if (std::cmp_greater_equal(index, store_.database_count())) {
+      reject(fmt::format("it uses database {}, and the databases setting is {}", index,
+                         store_.database_count()));
+    }
+    insert_waiting();
+    db_ = &store_.database(static_cast<int64_t>(index));
+  }
+
+  void read_table_sizes() {
+    // A tag, a key and a value take at least this much, and all tables together get no more than could fit.
+    constexpr size_t least_key_bytes = 4;
+    const size_t keys = std::min(in_.length(), bytes_.size() / least_key_bytes - reserved_);
+    in_.length();
+    reserved_ += keys;
+    if (keys > 0) db_->reserve(db_->size() + keys);
+  }
+
+  void read_note() {
+    const std::string name(in_.string(scratch_));
+    loaded_.notes[name] = in_.string(scratch_);
+  }
+
+  void read_library() {
+    const std::string_view source = in_.string(scratch_);
+    const auto policy = options_.replace ? Functions::Policy::replace : Functions::Policy::append;
+    engine_.feature<Functions>().load({&source, 1}, policy);
+  }
+
+  void read_key(Tag layout) {
+    const std::string_view key = in_.string(scratch_);
+    Entry::Owned entry = values_.read(layout, key, std::exchange(expiry_, no_expiry));
+    const PastUse use = std::exchange(use_, {});
+    if (!entry) return;
+    if (entry->has_expiry() && store_.context().has_passed(entry->expiry()) && !options_.keep_expired) {
+      ++loaded_.expired_keys;
+      return;
+    }
+    use.stamp(store_.access(), *entry);
+    db_->keys().prefetch_bucket(key);
+    waiting_.push_back(std::move(entry));
+    if (waiting_.size() == batch_size) insert_waiting();
+  }
+
+  void insert_waiting() {
+    constexpr size_t longest_quoted = 128;
+    for (Entry::Owned& entry : waiting_) {
+      const size_t size = db_->size();
+      const Entry& placed = db_->put(std::move(entry));
+      if (db_->size() == size && !options_.replace) {
+        reject(fmt::format("the key {} occurs twice", quote(placed.key().substr(0, longest_quoted))));
+      }
+    }
+    loaded_.keys += waiting_.size();
+    waiting_.clear();
+  }
+
+  /// The bytes that were just read are still in the cache.
+  void sum_so_far() {
+    checksum_ = crc64(bytes_.substr(summed_, in_.offset() - summed_), checksum_);
+    summed_ = in_.offset();
+  }
+
+  void report_progress() {
+    sum_so_far();
+    if (options_.progress) options_.progress(in_.offset());
+  }
+
+  /// A file that was saved without a checksum has zero in its place.
+  void check_sum() {
+    sum_so_far();
+    const auto stored = in_.little<uint64_t>();
+    require(stored == checksum_ || stored == 0 || !engine_.settings().rdbchecksum, "its checksum is wrong");
+  }
+
+  Engine& engine_;
+  Store& store_;
+  const RdbLoadOptions& options_;
+  std::string_view bytes_;
+  Input in_;
+  ValueReader values_{in_, store_.context()};
+  Database* db_ = &store_.database(0);
+  std::vector<Entry::Owned> waiting_;
+  std::string scratch_;
+
+  // For the next key.
+  int64_t expiry_ = no_expiry;
+  PastUse use_;
+
+  size_t reserved_ = 0;
+  size_t summed_ = 0;
+  uint64_t checksum_ = 0;
+  RdbLoaded loaded_;
+};
+
+}  // namespace
+}  // namespace rdb
+
+RdbLoaded load_rdb(Engine& engine, std::string_view bytes, const RdbLoadOptions& options) {
+  rdb::FileReader reader(engine, bytes, options);
+  const auto failure = [&](std::string_view why) {
+    return PersistenceError(
+        fmt::format("can't load {}, at offset {}: {}", options.file_name, reader.offset(), why));
+  };
+  try {
+    return reader.read();
+  } catch (const rdb::Unreadable& error) {
+    throw failure(error.what());
+  } catch (const CommandError& error) {
+    throw failure(error.text());
+  } catch (const std::bad_alloc&) {
+    throw failure("there is not enough memory");
+  }
+}
+
+}  // namespace trawl

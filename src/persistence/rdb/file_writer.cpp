@@ -1,0 +1,88 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/version.h"
+#include "engine/engine.h"
+#include "persistence/rdb/rdb.h"
+#include "persistence/rdb/value_writer.h"
+#include "scripting/functions.h"
+
+namespace trawl {
+namespace rdb {
+namespace {
+
+int lowest_version_for(const Store& store, bool has_functions) {
+  int version = has_functions ? streams_version : plain_version;
+  for (const auto& db : store.databases()) {
+    if (db->keys_with_expiring_elements() > 0) return latest_version;
+    if (version == streams_version) continue;
+    db->keys().for_each([&](const Entry& entry) {
+      if (entry.type() == Type::stream) version = streams_version;
+      return version != streams_version;
+    });
+  }
+  return version;
+}
+
+void write_note(Output& out, std::string_view name, Element value) {
+  out.tag(Tag::note);
+  out.string(name);
+  out.string(value);
+}
+
+void write_database(Output& out, const Database& db, int version, EvictionPolicy policy) {
+  const bool keeps_idle_time =
+      policy == EvictionPolicy::allkeys_lru || policy == EvictionPolicy::volatile_lru;
+  const AccessMeter& access = db.store().access();
+  out.tag(Tag::database);
+  out.length(db.index());
+  out.tag(Tag::table_sizes);
+  out.length(db.size());
+  out.length(db.expiring().size());
+  db.keys().for_each([&](const Entry& entry) {
+    if (entry.has_expiry()) {
+      out.tag(Tag::expiry_ms);
+      out.little(entry.expiry());
+    }
+    if (keeps_idle_time) {
+      out.tag(Tag::idle);
+      out.length(access.idle_seconds(entry));
+    } else if (access.counts_frequency()) {
+      out.tag(Tag::frequency);
+      out.little(access.frequency(entry));
+    }
+    out.tag(tag_for(entry, version));
+    out.string(entry.key());
+    write_value(out, entry, version);
+  });
+}
+
+}  // namespace
+}  // namespace rdb
+
+void write_rdb(Engine& engine, int descriptor, const RdbNotes& notes) {
+  const Settings& settings = engine.settings();
+  const std::vector<std::string_view> libraries = engine.feature<Functions>().sources();
+  const int version = rdb::lowest_version_for(engine.store(), !libraries.empty());
+
+  rdb::Output out(settings.rdbcompression, descriptor);
+  out.bytes(fmt::format("{}{:04}", rdb::magic, version));
+  rdb::write_note(out, "redis-ver", redis_version);
+  rdb::write_note(out, "trawl-ver", trawl_version());
+  rdb::write_note(out, "ctime", engine.clock().system_ms() / 1000);
+  rdb::write_note(out, "used-mem", static_cast<int64_t>(engine.used_memory()));
+  for (const auto& [name, value] : notes) rdb::write_note(out, name, value);
+  for (const std::string_view source : libraries) {
+    out.tag(rdb::Tag::function);
+    out.string(source);
+  }
+  for (const auto& db : engine.store().databases()) {
+    if (db->size() > 0) rdb::write_database(out, *db, version, settings.maxmemory_policy);
+  }
+  out.tag(rdb::Tag::end);
+  out.little<uint64_t>(settings.rdbchecksum ? out.checksum() : 0);
+  out.flush();
+}
+
+}  // namespace trawl

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+#include "containers/element.h"
+
+namespace trawl::rdb {
+
+/// The compact forms of Redis before 7.0. Each checks untrusted bytes, and appends views of what they hold.
+void unpack_ziplist(std::string_view bytes, std::vector<Element>& items);
+void unpack_zipmap(std::string_view bytes, std::vector<Element>& items);
+
+}  // namespace trawl::rdb

@@ -1,0 +1,86 @@
+#include "persistence/rdb/payload.h"
+
+#include "base/crc64.h"
+#include "base/error.h"
+#include "config/settings.h"
+#include "persistence/rdb/value_reader.h"
+#include "persistence/rdb/value_writer.h"
+
+namespace trawl {
+namespace {
+
+constexpr std::string_view bad_payload_data = "ERR Bad data format";
+
+std::string seal_payload(rdb::Output& out, int version) {
+  out.little(static_cast<uint16_t>(version));
+  out.little(out.checksum());
+  return std::string(out.view());
+}
+
+rdb::Input open_payload(std::string_view payload) {
+  constexpr size_t footer_size = sizeof(uint16_t) + sizeof(uint64_t);
+  if (payload.size() >= footer_size) {
+    const size_t body_size = payload.size() - footer_size;
+    rdb::Input footer(payload.substr(body_size));
+    if (footer.little<uint16_t>() <= rdb::latest_version &&
+        footer.little<uint64_t>() == crc64(payload.substr(0, body_size + sizeof(uint16_t)))) {
+      return rdb::Input(payload.substr(0, body_size));
+    }
+  }
+  fail("ERR DUMP payload version or checksum are wrong");
+}
+
+}  // namespace
+
+std::string dump_value(const Entry& entry, const Settings& settings) {
+  const int version = rdb::version_for(entry);
+  rdb::Output out(settings.rdbcompression);
+  out.tag(rdb::tag_for(entry, version));
+  rdb::write_value(out, entry, version);
+  return seal_payload(out, version);
+}
+
+Entry::Owned restore_value(std::string_view payload, StoreContext& context, std::string_view key,
+                           int64_t expiry) {
+  rdb::Input in = open_payload(payload);
+  try {
+    Entry::Owned entry = rdb::ValueReader(in, context).read(in.tag(), key, expiry);
+    if (!entry) fail(bad_payload_data);
+    return entry;
+  } catch (const rdb::Unreadable&) {
+    fail(bad_payload_data);
+  }
+}
+
+size_t serialized_size(const Entry& entry, const Settings& settings) {
+  rdb::Output out(settings.rdbcompression);
+  rdb::write_value(out, entry, rdb::version_for(entry));
+  return out.view().size();
+}
+
+std::string dump_libraries(std::span<const std::string_view> sources, const Settings& settings) {
+  rdb::Output out(settings.rdbcompression);
+  for (const std::string_view source : sources) {
+    out.tag(rdb::Tag::function);
+    out.string(source);
+  }
+  return seal_payload(out, rdb::streams_version);
+}
+
+std::vector<std::string> restore_libraries(std::string_view payload) {
+  std::vector<std::string> sources;
+  std::string scratch;
+  try {
+    for (rdb::Input in = open_payload(payload); in.left() > 0;) {
+      const rdb::Tag tag = in.tag();
+      if (tag == rdb::Tag::function_draft) fail("ERR Pre-GA function format not supported");
+      if (tag != rdb::Tag::function) fail("ERR given type is not a function");
+      sources.emplace_back(in.string(scratch));
+    }
+  } catch (const rdb::Unreadable&) {
+    fail(bad_payload_data);
+  }
+  return sources;
+}
+
+}  // namespace trawl

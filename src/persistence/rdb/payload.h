@@ -1,0 +1,24 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "store/entry.h"
+
+// What DUMP and FUNCTION DUMP give: records as in an RDB file, then their version and a checksum. The readers
+// fail the command if a payload is not sound.
+namespace trawl {
+
+std::string dump_value(const Entry& entry, const Settings& settings);
+Entry::Owned restore_value(std::string_view payload, StoreContext& context, std::string_view key,
+                           int64_t expiry);
+
+/// The size of the value alone.
+size_t serialized_size(const Entry& entry, const Settings& settings);
+
+std::string dump_libraries(std::span<const std::string_view> sources, const Settings& settings);
+std::vector<std::string> restore_libraries(std::string_view payload);
+
+}  // namespace trawl

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "engine/feature.h"
+#include "persistence/child_slot.h"
+#include "persistence/files.h"
+
+namespace trawl {
+
+/// The main engine's RDB file: loaded at the start, and saved on request, by the rules, and at the end. It
+/// goes by the system's time, whatever a test does to the engine's clock.
+class Snapshots final : public Feature {
+ public:
+  static constexpr FeatureId id = FeatureId::snapshots;
+
+  explicit Snapshots(Engine& engine);
+  ~Snapshots() override { cancel_background_save(); }
+
+  /// These two log a failure, and then throw PersistenceError. The second needs the ChildSlot to be free.
+  void save();
+  void save_in_background();
+
+  /// As soon as the ChildSlot is free and no command is running.
+  void schedule_background_save();
+  bool is_saving() const { return unfinished_ != nullptr; }
+
+  /// Keeps what FLUSHALL removed from coming back after a crash.
+  void forget_flushed_data();
+
+  /// Replaces the data with the file's, or with `keep_data` adds to it. Throws PersistenceError and
+  /// LoadInterrupted.
+  void reload(bool keep_data, bool replace_keys);
+
+  int64_t last_save_seconds() const { return saved_ms_ / 1000; }
+
+  Verdict admit(Call& call) override;
+  Delay maintain() override;
+  void settings_changed(const Settings& previous) override;
+  void describe(Info& info) override;
+  void reset_stats() override { saves_ = 0; }
+  void start() override;
+  void prepare_shutdown(const ShutdownOptions& options) override;
+
+ private:
+  std::string path() const;
+  std::string temporary_path() const;
+  uint64_t unsaved_changes() const;
+  Delay until_save_is_due() const;
+
+  void load(const MappedFile& file, bool replace_keys);
+  void cancel_background_save();
+  void end_background_save(const ChildSlot::Failure& failure);
+  void note_success(uint64_t changes);
+  void note_background_failure(std::string_view cause);
+  void guard_writes();
+
+  int64_t saved_ms_;
+  uint64_t saved_changes_ = 0;
+  bool last_save_failed_ = false;
+  bool background_save_failed_ = false;  // And no save has succeeded since.
+  bool scheduled_ = false;
+
+  // The present or latest background save.
+  std::unique_ptr<TemporaryFile> unfinished_;
+  int64_t forked_ms_ = 0;
+  uint64_t forked_changes_ = 0;
+  int64_t background_seconds_ = -1;
+
+  uint64_t saves_ = 0;
+  uint64_t loaded_keys_ = 0;
+  uint64_t loaded_expired_keys_ = 0;
+};
+
+}  // namespace trawl

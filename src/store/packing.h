@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+#include <utility>
+
+#include "containers/packed_list.h"
+
+namespace trawl {
+
+/// A list of the items, unless they are too much for one, or every `stride`th is not within `longest` bytes.
+inline std::optional<PackedList> pack_if_short(Heap& heap, PackedList::Elements items, size_t stride,
+                                               int64_t longest) {
+  constexpr int64_t longest_integer = 20;
+  size_t bytes = 0;
+  for (size_t index = 0; index < items.size(); index += stride) {
+    const Element item = items[index];
+    const size_t size =
+        item.is_integer() && longest >= longest_integer ? longest_integer : item.text().view().size();
+    if (std::cmp_greater(size, longest)) return std::nullopt;
+    bytes += size;
+  }
+  if (bytes > PackedList::safe_bytes) return std::nullopt;
+  PackedList list(heap);
+  list.append(items);
+  return list;
+}
+
+}  // namespace trawl
