@@ -46,8 +46,9 @@ def expression(random: Random) -> str:
     return "return {" + first + "".join(random.choice(OPERANDS[part[0]]) + part[1:] for part in rest) + "}"
 
 
-PATTERN_PARTS = [*"aab1 .()^$*+-?%[]\0", "()", "(a*)", "(.-)", "(%w+)", "%1", "%2", "%0", "%b()", "%baa", "%b", "%f[%w]",
-                 "%f[^a]", "%f", "[a-c]", "[^%s]", "[]a]", "[a-]", "[%]]", *(f"%{name}" for name in "acdlpsuwxzADSWq.")]
+PATTERN_PARTS = [*"aab1 .()^$*+-?%[]\0", "()", "(a*)", "(.-)", "(%w+)", "%1", "%2", "%0", "%b()", "%baa", "%b",
+                 "%f[%w]", "%f[^a]", "%f", "[a-c]", "[^%s]", "[]a]", "[a-]", "[%]]",
+                 *(f"%{name}" for name in "acdlpsuwxzADSWq.")]
 SEARCHES = [
     "return {s:find(p)}", "return {s:find(p, n)}", "return {s:find(p, n, true)}", "return {s:match(p, n)}",
     "local t = {} for a, b in s:gmatch(p) do t[#t + 1] = {a, b} end return t",
