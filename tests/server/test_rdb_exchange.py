@@ -1,0 +1,92 @@
+"""Data goes from real Redis to Trawl and back, in files and in payloads."""
+
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from support import ROOT, Client, Server, StartServer, reference_binary
+from support.dataset import CLASSIC, FIELD_EXPIRY, LIBRARY, PLAIN, STREAMS, Commands, contents, fill, value_of
+
+
+def saved_file(server: Server) -> Path:
+    assert server.connect()("SAVE") == "OK"
+    return server.directory / "dump.rdb"
+
+
+def load(server: Server, file: Path) -> Client:
+    assert server.stop() == 0
+    shutil.copy(file, server.directory / "dump.rdb")
+    server.restart()
+    return server.connect()
+
+
+def encodings(redis: Client) -> dict[str, str]:
+    return {key: redis("OBJECT ENCODING", key) for key in redis("KEYS *:*")}
+
+
+@pytest.fixture
+def reference(start_server: StartServer) -> Server:
+    server = start_server(binary=reference_binary())
+    redis = server.connect()
+    fill(redis, CLASSIC, FIELD_EXPIRY if redis("COMMAND INFO hexpire") != [None] else [])
+    return server
+
+
+@pytest.mark.parametrize("compression", ["yes", "no"])
+def test_a_file_goes_from_redis_and_back(reference: Server, server: Server, compression: str) -> None:
+    reference.connect()("CONFIG SET rdbcompression", compression)
+    expected = contents(reference.connect())
+    redis = load(server, saved_file(reference))
+    assert contents(redis) == expected
+    assert redis("FCALL hello 0") == "hello"
+
+    redis("CONFIG SET rdbcompression", compression)
+    ours = saved_file(server)
+    assert (b"abc" * 100 in ours.read_bytes()) == (compression == "no")
+    subprocess.run([reference_binary().with_name("redis-check-rdb"), ours], check=True, capture_output=True)
+    assert contents(load(reference, ours)) == expected
+
+
+def test_payloads_go_from_redis_and_back(reference: Server, redis: Client) -> None:
+    theirs = reference.connect()
+    for key in theirs("KEYS *"):
+        expected = value_of(theirs, key)
+        for source, target in ((theirs, redis), (redis, theirs)):
+            assert target("RESTORE", key, 0, source("DUMP", key), "REPLACE") == "OK"
+            assert value_of(target, key) == expected
+    for source, target in ((theirs, redis), (redis, theirs)):
+        assert target("FUNCTION RESTORE", source("FUNCTION DUMP"), "FLUSH") == "OK"
+        assert target("FCALL hello 0") == "hello"
+
+
+@pytest.mark.parametrize("name", ["redis-7.4.1.rdb", "trawl-1.rdb"])
+def test_a_kept_file_still_loads(server: Server, redis: Client, name: str) -> None:
+    fill(redis, CLASSIC, FIELD_EXPIRY)
+    expected = contents(redis, times=False), encodings(redis)
+    loaded = load(server, ROOT / "tests/fixtures" / name)
+    assert (contents(loaded, times=False), encodings(loaded)) == expected
+    assert loaded.fields("XINFO STREAM stream FULL")["groups"][1][-1][2][4:6] == ["active-time", -1]
+
+
+@pytest.mark.parametrize(("commands", "version"), [
+    ([], 9), (PLAIN, 9), (STREAMS, 10), ([("FUNCTION", "LOAD", LIBRARY)], 10), ([*STREAMS, *FIELD_EXPIRY], 12),
+    (["HSET h a 1", "HEXPIRE h 100 FIELDS 1 a", "HPERSIST h FIELDS 1 a"], 9),
+])
+def test_the_lowest_version_that_holds_the_data_is_written(server: Server, redis: Client, commands: Commands,
+                                                           version: int) -> None:
+    fill(redis, commands)
+    before = contents(redis), redis("XINFO STREAM stream FULL")
+    assert redis("DEBUG RELOAD") == "OK"
+    assert (server.directory / "dump.rdb").read_bytes().startswith(b"REDIS%04d" % version)
+    assert (contents(redis), redis("XINFO STREAM stream FULL")) == before
+
+
+def test_the_settings_decide_the_encoding_of_what_is_loaded(redis: Client) -> None:
+    fill(redis, ["HSET a:hash a 1 b 2", "SADD a:set a b", "SADD a:numbers 1 2", "ZADD a:zset 2 a 1 b"])
+    redis("CONFIG SET hash-max-listpack-entries 1 set-max-listpack-value 0 set-max-intset-entries 1 "
+          "zset-max-listpack-entries 1")
+    redis("DEBUG RELOAD")
+    assert encodings(redis) == {"a:hash": "hashtable", "a:set": "hashtable", "a:numbers": "hashtable",
+                                "a:zset": "skiplist"}
