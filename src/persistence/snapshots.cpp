@@ -145,6 +145,7 @@ std::string Snapshots::path() const {
 /// A pid would not tell apart servers in one process, or in containers that share a folder.
 std::string Snapshots::temporary_path() const {
   constexpr size_t digits = 12;
+  if (engine().settings().dbfilename.empty()) throw PersistenceError("dbfilename is empty");
   return path_in(engine().settings().dir,
                  fmt::format("temp-{}.rdb", engine().host().facts().run_id.substr(0, digits)));
 }
