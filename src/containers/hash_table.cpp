@@ -8,7 +8,7 @@ namespace trawl {
 namespace {
 
 /// Keys a bucket, on average, at which a table doubles.
-constexpr size_t full_load = 7;
+constexpr size_t full_load = 8;
 /// Growth that waits for memory goes ahead all the same at this load.
 constexpr size_t overload = 4 * full_load;
 /// A shrink by more than 8 times could fill its target with the keys that arrive meanwhile.

@@ -1,5 +1,7 @@
 #include "containers/heap.h"
 
+#include <malloc.h>
+
 #include <algorithm>
 #include <bit>
 #include <cassert>
@@ -91,7 +93,7 @@ void* Heap::allocate(size_t size) {
     auto* header = static_cast<LargeHeader*>(std::malloc(large_footprint(size)));
     if (header == nullptr) throw std::bad_alloc();
     header->owner = this;
-    used_ += large_footprint(size);
+    used_ += malloc_usable_size(header);
     return header + 1;
   }
   const size_t block = block_size(size);
@@ -117,7 +119,7 @@ void Heap::release(void* block, size_t size) noexcept {
     assert(slab->block == block_size(size));
     slab->owner->release_small(slab, block);
   } else {
-    header_of(block)->owner->used_ -= large_footprint(size);
+    header_of(block)->owner->used_ -= malloc_usable_size(header_of(block));
     std::free(header_of(block));
   }
 }
@@ -135,9 +137,10 @@ void* Heap::resize(void* block, size_t size, size_t new_size) {
     release(block, size);
     return moved;
   }
+  const size_t charged = malloc_usable_size(header_of(block));
   auto* header = static_cast<LargeHeader*>(std::realloc(header_of(block), large_footprint(new_size)));
   if (header == nullptr) throw std::bad_alloc();
-  heap.used_ += large_footprint(new_size) - large_footprint(size);
+  heap.used_ += malloc_usable_size(header) - charged;
   return header + 1;
 }
 

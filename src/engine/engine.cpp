@@ -14,6 +14,7 @@ Engine::Engine(Host& host, const CommandTable& commands, Settings settings,
       sandbox_name_(std::move(sandbox_name)),
       random_(settings_.seed ? *settings_.seed : entropy()),
       store_(settings_, settings_.seed ? *settings_.seed : entropy()) {
+  store_.heap().charge(sizeof(Engine));
   read_clock();
   follow_settings();
 }
@@ -24,6 +25,7 @@ Engine::~Engine() {
   for (Client* client : clients()) client->close();
   // A feature may use those before it until its own end.
   for (auto feature = features_.rbegin(); feature != features_.rend(); ++feature) feature->reset();
+  store_.heap().refund(sizeof(Engine));
 }
 
 void Engine::set_up() {

@@ -8,12 +8,13 @@
 namespace trawl {
 namespace {
 
-/// After commands, work without a deadline starts within this long.
-constexpr int64_t idle_work_delay_ms = 100;
 /// Timers run on a steady clock, so a long wait is cut up in case the system's time jumps.
 constexpr int64_t longest_wait_ms = 1000;
-/// Background work gives way to clients after this long.
+/// Background work gives way to clients after this long, times active-expire-effort.
 constexpr int64_t work_slice_us = 500;
+
+/// After commands, work without a deadline starts within this long.
+int64_t idle_work_delay_ms(const Settings& settings) { return 1000 / std::max<int64_t>(settings.hz, 1); }
 
 Delay sooner(Delay left, Delay right) { return left && right ? std::min(left, right) : left ? left : right; }
 
@@ -56,7 +57,7 @@ void Engine::wake_within(int64_t delay_ms) {
 void Engine::maintain() {
   wake_at_ms_ = INT64_MAX;
   read_clock();
-  if (current_call_ != nullptr) return wake_within(idle_work_delay_ms);
+  if (current_call_ != nullptr) return wake_within(idle_work_delay_ms(settings_));
   command_rate.sample(clock_.system_ms(), stats_.commands);
   input_rate.sample(clock_.system_ms(), stats_.input_bytes);
   output_rate.sample(clock_.system_ms(), stats_.output_bytes);
@@ -69,7 +70,7 @@ void Engine::maintain() {
 }
 
 Delay Engine::maintain_store() {
-  const int64_t stop_us = system_time_us() + work_slice_us;
+  const int64_t stop_us = system_time_us() + work_slice_us * settings_.active_expire_effort;
   const bool expires = store_.expiry_rules.active && store_.expiry_rules.removes();
   // With a seed, what a table looks like must depend on the commands alone, not on the pauses between them.
   const bool rehashes = settings_.activerehashing && !settings_.seed;
@@ -87,7 +88,7 @@ void Engine::finish_batch() {
   active_ = false;
   stats_.peak_memory = std::max(stats_.peak_memory, used_memory());
   notify(Hook::before_replies, [](Feature& feature) { feature.before_replies(); });
-  int64_t delay_ms = store_.graveyard().empty() ? idle_work_delay_ms : 0;
+  int64_t delay_ms = store_.graveyard().empty() ? idle_work_delay_ms(settings_) : 0;
   if (store_.expiry_rules.active && store_.expiry_rules.removes()) {
     delay_ms = std::min(delay_ms, delay_until(store_.next_expiry()).value_or(delay_ms));
   }

@@ -153,6 +153,9 @@ class Database {
   void clear(Freeing freeing);
   void swap(Database& other);
 
+  /// Moves an entry that is in keys(), and its value if that is small, to new memory.
+  void relocate(Entry& entry);
+
   void reserve(size_t count) { keys().table().reserve(count); }
   void reseed();
 

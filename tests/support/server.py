@@ -89,6 +89,10 @@ class Server:
         """Standard output and error, over all restarts."""
         return self._log_path.read_text(errors="replace")
 
+    @property
+    def is_sanitized(self) -> bool:
+        return "san.so" in Path(f"/proc/{self.process.pid}/maps").read_text()
+
     def connect(self, protocol: int = 2) -> Client:
         client = Client.tcp(self.port)
         self._clients.append(client)

@@ -18,7 +18,11 @@ struct ScanOptions {
 };
 
 Cursor read_cursor(ArgumentReader& args) {
-  const auto cursor = parse_unsigned(args.text());
+  // Redis takes whatever strtoull does, but for negative numbers.
+  std::string_view text = args.text();
+  text.remove_prefix(std::min(text.find_first_not_of(" \t\n\v\f\r"), text.size()));
+  if (text.starts_with('+') || text == "-0") text.remove_prefix(1);
+  const auto cursor = parse_unsigned(text);
   if (!cursor) fail("ERR invalid cursor");
   return *cursor;
 }

@@ -108,7 +108,7 @@ void describe_memory(Engine& engine, Info& info) {
   info.set(section, "mem_fragmentation_ratio",
            fmt::format("{:.2f}", ratio_of(memory.resident, memory.used())));
   info.set(section, "mem_fragmentation_bytes", static_cast<int64_t>(memory.resident - memory.used()));
-  info.set(section, "mem_not_counted_for_evict", memory.used() - memory.data);
+  info.set(section, "mem_not_counted_for_evict", memory.used() - engine.used_memory());
   info.set(section, "mem_clients_slaves", memory.replicas);
   info.set(section, "mem_clients_normal", memory.clients);
   info.set(section, "mem_allocator", "trawl");

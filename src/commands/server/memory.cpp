@@ -3,6 +3,7 @@
 #include "commands/families.h"
 #include "commands/server/memory_figures.h"
 #include "engine/call.h"
+#include "engine/eviction.h"
 
 namespace trawl {
 namespace {
@@ -91,6 +92,7 @@ void memory_purge(Call& call) {
 }  // namespace
 
 void add_memory_commands(CommandTable& table) {
+  table.add_setup([](Engine& engine) { engine.feature<Eviction>(); });
   // clang-format off
   table.add(Group::server, {
     {.name = "memory|usage", .run = memory_usage, .arity = -3, .flags = flag::readonly,

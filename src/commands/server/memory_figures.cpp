@@ -11,7 +11,7 @@ MemoryFigures measure_memory(Engine& engine) {
   MemoryFigures memory;
   memory.startup =
       sizeof(Engine) + (engine.is_sandbox() ? 0 : engine.commands().all().size() * sizeof(Command));
-  memory.data = engine.used_memory();
+  memory.data = engine.used_memory() - sizeof(Engine);
   for (const auto& db : engine.store().databases()) {
     memory.tables += db->keys().table().memory_usage() + db->expiring().size() * sizeof(void*);
   }

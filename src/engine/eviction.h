@@ -1,0 +1,35 @@
+#pragma once
+
+#include "engine/feature.h"
+#include "store/compactor.h"
+#include "store/evictor.h"
+
+namespace trawl {
+
+/// Holds an engine to maxmemory, and its clients to maxmemory-clients.
+class Eviction final : public Feature {
+ public:
+  static constexpr FeatureId id = FeatureId::eviction;
+  explicit Eviction(Engine& engine);
+
+  Verdict admit(Call& call) override;
+  Delay maintain() override;
+  void settings_changed(const Settings& previous) override;
+  void describe(Info& info) override;
+  void reset_stats() override { evicted_keys_ = evicted_clients_ = 0; }
+
+ private:
+  enum class Room : uint8_t { enough, coming, none };
+
+  size_t limit() const;
+  Room make_room();
+  bool compact();
+  void evict_clients();
+
+  Evictor evictor_;
+  Compactor compactor_;
+  uint64_t evicted_keys_ = 0;
+  uint64_t evicted_clients_ = 0;
+};
+
+}  // namespace trawl

@@ -1,0 +1,104 @@
+import pytest
+
+from support import Client, Connect, Error, Server, wait_until
+
+OOM = Error("OOM command not allowed when used memory > 'maxmemory'.")
+VALUE = "v" * 200
+
+
+def data_bytes(redis: Client) -> int:
+    memory = redis.info("memory")
+    return int(memory["used_memory"]) - int(memory["mem_not_counted_for_evict"])
+
+
+def fill(redis: Client, prefix: str, count: int, *options: str, value: str = VALUE) -> None:
+    assert set(redis.pipeline(["SET", f"{prefix}{number}", value, *options] for number in range(count))) == {"OK"}
+
+
+def survivors(redis: Client, prefix: str) -> int:
+    return len(redis(f"KEYS {prefix}*"))
+
+
+def test_without_eviction_only_what_would_grow_is_refused(redis: Client) -> None:
+    redis("SET k 1")
+    redis("CONFIG SET maxmemory 1")
+    assert redis.pipeline(["SET k 2", "GET k", "MULTI", "GET k", "DISCARD", "DEL k"]) == [OOM, "1", "OK", OOM, "OK", 1]
+
+
+@pytest.mark.parametrize("policy", ["lru", "lfu", "random", "ttl"])
+def test_volatile_policies_spare_keys_without_an_expiry(redis: Client, policy: str) -> None:
+    fill(redis, "kept", 1000)
+    redis(f"CONFIG SET maxmemory-policy volatile-{policy} maxmemory {data_bytes(redis) + 100_000}")
+    fill(redis, "cached", 2000, "EX", "1000")
+    assert survivors(redis, "kept") == 1000
+    assert int(redis.info("stats")["evicted_keys"]) == 2000 - survivors(redis, "cached") > 1500
+    assert OOM in redis.pipeline(["SET", f"more{number}", VALUE] for number in range(1000))
+    assert survivors(redis, "cached") == 0
+
+
+def test_volatile_ttl_takes_the_soonest(redis: Client) -> None:
+    redis.pipeline(["SET", number, VALUE, "EX", 1000 + number] for number in range(500))
+    redis(f"CONFIG SET maxmemory-policy volatile-ttl maxmemory {data_bytes(redis) // 2}")
+    wait_until(lambda: redis("DBSIZE") < 260, "half to be evicted")
+    left = sorted(map(int, redis("KEYS *")))
+    assert left == list(range(500 - len(left), 500))
+
+
+@pytest.mark.parametrize("policy, least, most", [("lru", 190, 200), ("lfu", 190, 200), ("random", 60, 150)])
+def test_keys_in_use_outlast_the_rest(redis: Client, policy: str, least: int, most: int) -> None:
+    redis.pipeline(["TRAWL SEED 1", f"CONFIG SET maxmemory-policy allkeys-{policy} maxmemory-eviction-tenacity 100"])
+    fill(redis, "hot", 200)
+    redis("SELECT 1")
+    fill(redis, "cold", 1800)
+    redis.pipeline(["SELECT 0", "TRAWL CLOCK ADVANCE 10000", *[f"GET hot{number}" for number in range(200)]])
+    limit = data_bytes(redis) // 2
+    redis("CONFIG SET maxmemory", limit)
+    assert data_bytes(redis) <= limit
+    assert least <= survivors(redis, "hot") <= most
+
+
+def test_frequency_grows_with_use_and_decays(redis: Client) -> None:
+    redis.pipeline(["CONFIG SET maxmemory-policy allkeys-lfu lfu-log-factor 0", "TRAWL CLOCK FREEZE", "SET k 1"])
+    assert redis.pipeline([*["GET k"] * 10, "OBJECT FREQ k"])[-1] == 15
+    redis("TRAWL CLOCK ADVANCE 180000")
+    assert redis("OBJECT FREQ k") == 12
+
+
+def test_an_eviction_is_announced(connect: Connect) -> None:
+    redis, listener = connect(), connect()
+    redis.pipeline(["SET k 1", "CONFIG SET notify-keyspace-events Ee"])
+    listener("SUBSCRIBE __keyevent@0__:evicted")
+    redis("CONFIG SET maxmemory-policy allkeys-random maxmemory 1")
+    assert listener.read() == ["message", "__keyevent@0__:evicted", "k"]
+
+
+def test_a_resize_that_would_not_fit_waits_and_evicts_nothing(redis: Client) -> None:
+    redis("DEBUG POPULATE 32000")
+    redis("TRAWL REHASH STEP 100000")
+    buckets = redis.fields("TRAWL TABLE")["buckets"]
+    redis(f"CONFIG SET maxmemory-policy allkeys-lru maxmemory {data_bytes(redis) + 200_000}")
+    fill(redis, "more", 2000, value="v")
+    table = redis.fields("TRAWL TABLE")
+    assert table["keys"] == 34000 > 8 * buckets
+    assert (table["buckets"], table["new-buckets"]) == (buckets, 0)
+
+
+def test_resident_memory_stays_near_the_limit_as_sizes_change(server: Server, redis: Client) -> None:
+    if server.is_sanitized:
+        pytest.skip("a sanitizer keeps memory of its own")
+    limit = 24 << 20
+    idle = int(redis.info("memory")["used_memory_rss"])
+    redis(f"CONFIG SET maxmemory-policy allkeys-random maxmemory {limit}")
+    for size in (150, 400, 900, 3000):
+        for batch in range(limit // size // 250):
+            fill(redis, f"{size}:{batch}:", 250, value="v" * size)
+            if batch % 10 == 0:
+                assert int(redis.info("memory")["used_memory_rss"]) - idle <= 1.25 * limit, size
+
+
+def test_the_client_that_holds_most_is_evicted(connect: Connect) -> None:
+    redis, hoarder = connect(), connect()
+    redis("CONFIG SET maxmemory-clients 1mb")
+    hoarder.send_bytes(b"*2\r\n$4\r\nECHO\r\n$9000000\r\n" + b"x" * 1_100_000)
+    assert hoarder.is_closed()
+    assert redis.info("stats")["evicted_clients"] == "1"
