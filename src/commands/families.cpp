@@ -61,6 +61,8 @@ CommandTable make_command_table() {
 
   add_config_commands(table);
 
+  add_append_only_commands(table);
+
   add_script_commands(table);
 
   add_function_commands(table);

@@ -37,6 +37,7 @@ void add_command_commands(CommandTable& table);
 void add_acl_commands(CommandTable& table);
 void add_diagnostic_commands(CommandTable& table);
 void add_config_commands(CommandTable& table);
+void add_append_only_commands(CommandTable& table);
 void add_script_commands(CommandTable& table);
 void add_function_commands(CommandTable& table);
 void add_save_commands(CommandTable& table);

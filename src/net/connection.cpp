@@ -44,7 +44,8 @@ void Connection::send() {
   if (executing_ || client_.is_closed()) return;
   client_.engine->before_replies();
   ByteBuffer& output = client_.reply.bytes();
-  if (output.empty()) return;
+  // The log closes a client whose write it could not keep, and the OK must then not go out.
+  if (output.empty() || client_.is_closed()) return;
   if (exceeds_output_limit()) {
     return drop("client-output-buffer-limit", network_.host().facts().output_limit_disconnections);
   }
