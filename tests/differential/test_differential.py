@@ -1,14 +1,12 @@
 import os
-import re
-import subprocess
 from random import Random
 
 import pytest
 
-from differential.family import Command, Family, Version, family_names, load_family, parse_version
+from differential.family import Command, Family, Version, family_names, load_family
 from differential.peer import DATABASES, Peer, once
 from differential.runner import Runner
-from support import Client, Frame, Server, StartServer, reference_binary
+from support import Client, Frame, Server, StartServer, reference_binary, reference_version
 
 SEED = int(os.environ.get("TRAWL_SEED", "1"))
 EFFORT = float(os.environ.get("TRAWL_EFFORT", "1"))
@@ -26,8 +24,7 @@ SET_SETTINGS: dict[str, object] = {"set-max-listpack-entries": 4, "set-max-listp
 
 @pytest.fixture(scope="module")
 def reference() -> Version:
-    banner = subprocess.run([reference_binary(), "--version"], capture_output=True, text=True, check=True).stdout
-    return parse_version(re.findall(r"v=([\d.]+)", banner)[0])
+    return reference_version()
 
 
 def start_both(start_server: StartServer, family: Family, reference: Version) -> tuple[Server, Server]:

@@ -5,6 +5,7 @@ import signal
 import socket
 import subprocess
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Protocol
 
@@ -41,6 +42,12 @@ def built_program(name: str) -> Path:
 def reference_binary() -> Path:
     """The real Redis to compare with."""
     return _find_binary("TRAWL_REFERENCE", "redis-server")
+
+
+@cache
+def reference_version() -> tuple[int, ...]:
+    banner = subprocess.run([reference_binary(), "--version"], capture_output=True, text=True, check=True).stdout
+    return tuple(map(int, re.findall(r"v=([\d.]+)", banner)[0].split(".")))
 
 
 class Port:

@@ -16,9 +16,9 @@ namespace trawl {
 
 /// The append-only file: logs the main engine's writes before they are answered, and replays them at start.
 ///
-/// The log is *whole* when its files and the writer's buffer add up to the data in memory. It is not whole just
-/// after it is switched on, or once the disk has lost a part of it. Only a rewrite makes it so, and until then
-/// new writes go to a draft that no manifest lists.
+/// The log is *whole* when its files and the writer's buffer add up to the data in memory. It is not whole
+/// just after it is switched on, or once the disk has lost a part of it. Only a rewrite makes it so, and
+/// until then new writes go to a draft that no manifest lists.
 class AppendOnly final : public Feature {
  public:
   static constexpr FeatureId id = FeatureId::append_only;

@@ -38,8 +38,8 @@ LogFolder::LogFolder(const Settings& settings)
       manifest_.base = {stem_, 1};
     }
   } catch (const LogDamage& damage) {
-    throw PersistenceError(
-        fmt::format("Invalid AOF manifest file format in {} at offset {}: {}", path, damage.offset(), damage.what()));
+    throw PersistenceError(fmt::format("Invalid AOF manifest file format in {} at offset {}: {}", path,
+                                       damage.offset(), damage.what()));
   }
 }
 
@@ -60,9 +60,11 @@ void LogFolder::check_for_strays() const {
   if (has_log() || !folder) return;
   while (const dirent* entry = readdir(folder.get())) {
     const std::string_view name = entry->d_name;
-    if (name.starts_with(stem_ + ".") && name.ends_with(increment_suffix) && size_on_disk(path_of(name)) > 0U) {
-      throw PersistenceError(fmt::format("{} holds writes, but {}.manifest is missing. Restore it, or move {} away",
-                                         path_of(name), stem_, path_));
+    if (name.starts_with(stem_ + ".") && name.ends_with(increment_suffix) &&
+        size_on_disk(path_of(name)) > 0U) {
+      throw PersistenceError(
+          fmt::format("{} holds writes, but {}.manifest is missing. Restore it, or move {} away",
+                      path_of(name), stem_, path_));
     }
   }
 }
@@ -92,7 +94,8 @@ Descriptor LogFolder::add_increment() {
 std::unique_ptr<TemporaryFile> LogFolder::draft_increment() const { return draft("incr"); }
 std::unique_ptr<TemporaryFile> LogFolder::draft_base() const { return draft("base"); }
 
-void LogFolder::replace(TemporaryFile& base, bool is_rdb, TemporaryFile* increment, bool keep_last_increment) {
+void LogFolder::replace(TemporaryFile& base, bool is_rdb, TemporaryFile* increment,
+                        bool keep_last_increment) {
   Manifest next{.base = {}, .increments = {}, .history = manifest_.parts()};
   const int64_t sequence = manifest_.base ? manifest_.base->sequence + 1 : 1;
   next.base = {fmt::format("{}.{}.base.{}", stem_, sequence, is_rdb ? "rdb" : "aof"), sequence};

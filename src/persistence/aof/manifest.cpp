@@ -38,7 +38,8 @@ ManifestLine parse_manifest_line(std::string_view text, size_t offset) {
 
 std::string manifest_line(const Manifest::Part& part, char type) {
   const std::string quoted = quote(part.name);
-  const bool plain = quoted.size() == part.name.size() + 2 && part.name.find_first_of(" '") == std::string::npos;
+  const bool plain =
+      quoted.size() == part.name.size() + 2 && part.name.find_first_of(" '") == std::string::npos;
   return fmt::format("file {} seq {} type {}\n", plain ? part.name : quoted, part.sequence, type);
 }
 

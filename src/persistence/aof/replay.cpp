@@ -18,14 +18,15 @@ namespace {
 /// A log holds changes to data. It must not be able to stop, reconfigure or connect the server.
 bool belongs_in_log(const Command& command) {
   if (command.has(flag::admin | flag::test_control) || command.name == "migrate") return false;
-  return command.has(flag::write | flag::may_replicate | flag::readonly) || command.group == Group::scripting ||
-         command.name == "select" || command.name == "ping";
+  return command.has(flag::write | flag::may_replicate | flag::readonly) ||
+         command.group == Group::scripting || command.name == "select" || command.name == "ping";
 }
 
 /// While it lasts, commands see expired data as live and are not logged again.
 class ReplayingStep {
  public:
-  explicit ReplayingStep(Engine& engine) : engine_(engine), targets_(std::exchange(engine.effect_targets, 0)) {
+  explicit ReplayingStep(Engine& engine)
+      : engine_(engine), targets_(std::exchange(engine.effect_targets, 0)) {
     engine_.store().expiry_rules.replaying = true;
   }
   ReplayingStep(const ReplayingStep&) = delete;
@@ -56,12 +57,13 @@ class FileReplay {
         progress(parser.sound_size());
       }
     } catch (const LogDamage& damage) {
-      throw PersistenceError(fmt::format("Bad file format reading the append only file {} at offset {}: {}", path_,
-                                         damage.offset(), damage.what()));
+      throw PersistenceError(fmt::format("Bad file format reading the append only file {} at offset {}: {}",
+                                         path_, damage.offset(), damage.what()));
     }
     if (failures_ > 0) {
-      engine_.host().log(LogLevel::warning, fmt::format("{} commands in {} failed when replayed, the first {}",
-                                                        failures_, path_, first_failure_));
+      engine_.host().log(LogLevel::warning,
+                         fmt::format("{} commands in {} failed when replayed, the first {}", failures_, path_,
+                                     first_failure_));
     }
     return parser.sound_size();
   }
@@ -81,9 +83,11 @@ class FileReplay {
   const Command& find_command(Arguments arguments, size_t offset) const {
     constexpr size_t longest_shown = 64;
     const Command* command = engine_.commands().find(arguments);
-    if (command == nullptr) throw LogDamage(offset, "unknown command " + quote(arguments[0].substr(0, longest_shown)));
+    if (command == nullptr)
+      throw LogDamage(offset, "unknown command " + quote(arguments[0].substr(0, longest_shown)));
     if (!command->accepts(arguments.size())) throw LogDamage(offset, wrong_arity_error(*command));
-    if (!belongs_in_log(*command)) throw LogDamage(offset, upper_case(command->name) + " has no place in a log");
+    if (!belongs_in_log(*command))
+      throw LogDamage(offset, upper_case(command->name) + " has no place in a log");
     return *command;
   }
 
@@ -105,18 +109,20 @@ class FileReplay {
   std::string first_failure_;
 };
 
-void drop_cut_off_tail(Engine& engine, const std::string& path, size_t sound_size, size_t size, bool is_last) {
+void drop_cut_off_tail(Engine& engine, const std::string& path, size_t sound_size, size_t size,
+                       bool is_last) {
   if (!is_last || !engine.settings().aof_load_truncated) {
-    throw PersistenceError(fmt::format("Unexpected end of file reading the append only file {} at offset {}: {}",
-                                       path, sound_size,
-                                       is_last ? "set aof-load-truncated to yes to drop the unfinished write"
-                                               : "it is not the log's last file"));
+    throw PersistenceError(fmt::format(
+        "Unexpected end of file reading the append only file {} at offset {}: {}", path, sound_size,
+        is_last ? "set aof-load-truncated to yes to drop the unfinished write"
+                : "it is not the log's last file"));
   }
   const Descriptor file(open(path.c_str(), O_WRONLY | O_CLOEXEC));
   if (!file || ftruncate(file.get(), static_cast<off_t>(sound_size)) != 0 || fsync(file.get()) != 0)
     throw_system_failure("drop the cut-off tail of", path);
-  engine.host().log(LogLevel::warning, fmt::format("{} ends in an unfinished write. Dropped {} bytes from offset {}",
-                                                   path, size - sound_size, sound_size));
+  engine.host().log(LogLevel::warning,
+                    fmt::format("{} ends in an unfinished write. Dropped {} bytes from offset {}", path,
+                                size - sound_size, sound_size));
 }
 
 }  // namespace
@@ -135,9 +141,11 @@ void replay_log(Engine& engine, const std::vector<std::string>& paths) {
   for (size_t index = 0; index < files.size(); ++index) {
     const MappedFile file = std::move(files[index]);
     const size_t size = file.bytes().size();
-    const size_t sound_size =
-        FileReplay(engine, paths[index]).run(file.bytes(), [&](size_t offset) { loading.advance_to(done + offset); });
-    if (sound_size < size) drop_cut_off_tail(engine, paths[index], sound_size, size, index + 1 == files.size());
+    const size_t sound_size = FileReplay(engine, paths[index]).run(file.bytes(), [&](size_t offset) {
+      loading.advance_to(done + offset);
+    });
+    if (sound_size < size)
+      drop_cut_off_tail(engine, paths[index], sound_size, size, index + 1 == files.size());
     done += size;
   }
 }

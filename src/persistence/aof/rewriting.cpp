@@ -1,7 +1,8 @@
 // The part of AppendOnly that replaces the log's files with a new base.
 //
-// A forked child writes the data as it is at one instant. From that instant writes go to a new increment, which
-// follows the old files until the child is done and the new base afterwards. So nothing is copied or buffered.
+// A forked child writes the data as it is at one instant. From that instant writes go to a new increment,
+// which follows the old files until the child is done and the new base afterwards. So nothing is copied or
+// buffered.
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -10,7 +11,7 @@
 
 #include "engine/call.h"
 #include "persistence/aof/append_only.h"
-#include "persistence/aof/rebuild.h"
+#include "persistence/aof/log_base.h"
 
 namespace trawl {
 
@@ -38,7 +39,8 @@ bool AppendOnly::may_fork() const {
 bool AppendOnly::has_outgrown_base() const {
   const Settings& settings = engine().settings();
   if (settings.auto_aof_rewrite_percentage == 0 || failure_) return false;
-  const double growth = 100.0 * static_cast<double>(size()) / std::max(static_cast<double>(base_size_), 1.0) - 100;
+  const double growth =
+      100.0 * static_cast<double>(size()) / std::max(static_cast<double>(base_size_), 1.0) - 100;
   return size() > static_cast<uint64_t>(settings.auto_aof_rewrite_min_size) &&
          growth >= static_cast<double>(settings.auto_aof_rewrite_percentage);
 }
@@ -103,7 +105,8 @@ void AppendOnly::commit_rewrite() {
     writer_->write();
     writer_->sync();
   }
-  folder_->replace(*rewrite_->base, rewrite_->is_rdb, rewrite_->increment.get(), rewrite_->keeps_last_increment);
+  folder_->replace(*rewrite_->base, rewrite_->is_rdb, rewrite_->increment.get(),
+                   rewrite_->keeps_last_increment);
   if (rewrite_->increment) whole_ = true;
   rewrite_.reset();
   rewrite_failures_ = next_rewrite_ms_ = 0;

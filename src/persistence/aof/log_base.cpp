@@ -1,4 +1,4 @@
-#include "persistence/aof/rebuild.h"
+#include "persistence/aof/log_base.h"
 
 #include <algorithm>
 #include <set>
@@ -107,7 +107,8 @@ class KeyRebuilder {
   void add_group(std::string_view name, const ConsumerGroup& group) {
     emit({"XGROUP", "CREATE", key_, name, StreamIdText(group.last_id), "ENTRIESREAD",
           NumberText(std::max<int64_t>(group.entries_read.value_or(-1), -1))});
-    for (const auto& [consumer, state] : group.consumers()) emit({"XGROUP", "CREATECONSUMER", key_, name, consumer});
+    for (const auto& [consumer, state] : group.consumers())
+      emit({"XGROUP", "CREATECONSUMER", key_, name, consumer});
     for (const auto& [id, delivery] : group.pending()) {
       emit({"XCLAIM", key_, name, delivery.consumer->name(), "0", StreamIdText(id), "TIME",
             NumberText(delivery.time_ms), "RETRYCOUNT", count_text(delivery.count), "FORCE", "JUSTID"});
@@ -150,24 +151,21 @@ void write_base_as_commands(Engine& engine, int descriptor) {
     write_all(descriptor, out.view());
     out.rewind(0);
   };
-  if (engine.settings().aof_timestamp_enabled) out.raw(timestamp_annotation(engine.clock().system_ms() / 1000));
+  if (engine.settings().aof_timestamp_enabled)
+    out.raw(timestamp_annotation(engine.clock().system_ms() / 1000));
   if (const auto* functions = engine.find_feature<Functions>()) {
     for (const std::string_view source : functions->sources()) emit({{"FUNCTION", "LOAD", source}});
   }
+  KeyRebuilder rebuilder(emit);
   for (const auto& db : engine.store().databases()) {
     if (db->size() == 0) continue;
     emit({{"SELECT", NumberText(int64_t{db->index()})}});
-    rebuild_keys(*db, emit);
+    db->keys().for_each([&](const Entry& entry) { rebuilder.rebuild(entry); });
   }
   write_all(descriptor, out.view());
 }
 
 }  // namespace
-
-void rebuild_keys(const Database& db, FunctionRef<void(Arguments)> emit) {
-  KeyRebuilder rebuilder(emit);
-  db.keys().for_each([&](const Entry& entry) { rebuilder.rebuild(entry); });
-}
 
 void write_log_base(Engine& engine, int descriptor) {
   if (engine.settings().aof_use_rdb_preamble) {
