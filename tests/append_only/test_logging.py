@@ -111,7 +111,7 @@ def test_the_first_log_starts_from_the_snapshot(start_server: StartServer) -> No
 
 def test_a_single_file_log_moves_into_the_folder(start_server: StartServer, tmp_path: Path) -> None:
     (tmp_path / "my log").write_bytes(commands("SET a 1", "EXPIRE a 1000", "EVAL \"redis.call('incr', 'a')\" 0"))
-    server = start_server(*LOGGING, "--appendfilename", '"my log"', directory=tmp_path)
+    server = start_server(*LOGGING, "--appendfilename", "my log", directory=tmp_path)
     assert server.connect()("INCR a") == 3
     assert not (tmp_path / "my log").exists()
     assert files_in(tmp_path)["my log.manifest"].startswith(b'file "my log" seq 1 type b\n')
