@@ -17,7 +17,7 @@ namespace {
 
 /// A log holds changes to data. It must not be able to stop, reconfigure or connect the server.
 bool belongs_in_log(const Command& command) {
-  if (command.has(flag::admin | flag::test_control) || command.name == "migrate") return false;
+  if (command.has(flag::debug | flag::test_control) || command.name == "migrate") return false;
   return command.has(flag::write | flag::may_replicate | flag::readonly) ||
          command.group == Group::scripting || command.name == "select" || command.name == "ping";
 }
