@@ -13,6 +13,7 @@ from append_only.logs import (FOLDER, LOGGING, MANIFEST, check_with_redis, comma
                               make_log, wait_for_rewrite)
 from support import Client, Error, ErrorStarting, Server, StartServer, wait_until
 from support.program import refusal
+from support.resp import encode_command
 
 SOUND = commands("SET a 1")
 MISCONF = ErrorStarting("MISCONF Errors writing to the AOF file: ")
@@ -85,6 +86,18 @@ def test_a_command_that_fails_is_reported(start_server: StartServer, tmp_path: P
     server = start_server(*LOGGING, directory=tmp_path)
     assert f"the first at offset {len(SOUND)}: WRONGTYPE" in server.log
     assert server.connect()("GET a") == "2"
+
+
+def test_a_shutdown_during_the_load_changes_no_file(start_server: StartServer, tmp_path: Path) -> None:
+    a_tenth_of_a_second = ("local function now() local t = redis.call('time') return t[1] + t[2] / 1e6 end "
+                           "local start = now() while now() < start + 0.1 do end")
+    # Clients are served after each 256 KB. With a log level given, the fixture returns once the port is open.
+    make_log(tmp_path, SOUND + encode_command(["EVAL", a_tenth_of_a_second, 0, "x" * 300_000]) * 50 + b"*")
+    before = files_in(tmp_path)
+    server = start_server(*LOGGING, "--save", "1 1", "--loglevel", "notice", directory=tmp_path)
+    assert server.connect()("GET a") == ErrorStarting("LOADING")
+    assert server.stop() == 0
+    assert files_in(tmp_path) == before and not (tmp_path / "dump.rdb").exists()
 
 
 def limit_files(server: Server, size: int = resource.RLIM_INFINITY) -> None:

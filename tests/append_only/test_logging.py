@@ -97,7 +97,7 @@ def test_a_rewrite_works_with_the_log_off(start_server: StartServer) -> None:
 
 
 def test_the_log_wins_over_a_snapshot(server: Server, redis: Client) -> None:
-    redis.pipeline(["CONFIG SET appendonly yes", "SET old 1", "SAVE", "RENAME old new"])
+    redis.pipeline(["SET old 1", "SAVE", "RENAME old new"])
     assert after_crash(server)("KEYS *") == ["new"]
 
 

@@ -82,8 +82,8 @@ def run(redis: Client, *lines: str) -> None:
 
 
 def test_random_choices_and_made_up_ids(redis: Client, check_replay: CheckReplay) -> None:
-    for key, members in (("integers", range(3000)), ("words", [f"m{n}" for n in range(3000)])):
-        redis("SADD", key, *members)
+    for key, prefix in (("integers", ""), ("words", "m")):
+        redis("SADD", key, *(f"{prefix}{n}" for n in range(3000)))
         run(redis, f"SPOP {key}", f"SPOP {key} 5", f"SPOP {key} 2900")
     run(redis, "SADD all a b", "SPOP all 5", *["XADD s MAXLEN ~ 4 * a 1"] * 20, "XTRIM s MINID ~ 1")
     redis("EVAL", "redis.call('set', 'time', redis.call('time')[2]) redis.call('spop', 'words')", 0)
@@ -139,7 +139,7 @@ def test_functions_and_restored_values(redis: Client, check_replay: CheckReplay)
 
 
 def test_a_checkpoint(redis: Client, check_replay: CheckReplay) -> None:
-    fill(redis, CLASSIC, FIELD_EXPIRY)
+    fill(redis, CLASSIC, FIELD_EXPIRY if reference_version() >= (7, 4) else [])
     run(redis, "TRAWL CHECKPOINT SAVE c", "FLUSHDB", "SET later 1", "SELECT 5", "TRAWL CHECKPOINT LOAD c", "SET last 1")
     check_replay()
 

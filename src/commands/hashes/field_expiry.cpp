@@ -95,7 +95,8 @@ void field_expiries(Call& call) {
 }
 
 void hpersist(Call& call) {
-  auto hash = call.db.modify<Hash>(call.args.text());
+  const auto key = call.args.text();
+  auto hash = call.db.modify<Hash>(key);
   const auto fields = read_field_list(call.args, field_count_not_positive);
 
   size_t changes = 0;
@@ -105,6 +106,8 @@ void hpersist(Call& call) {
     if (*current == no_field_expiry) return field_outcome::lasting;
     hash->set_expiry(field, no_field_expiry);
     ++changes;
+    // Redis 7.4.1 ignores a replayed HPERSIST once the old time has passed, and would lose the field.
+    if (call.is_replayed()) call.replay_as({"HSET", key, field, *hash->get(field)});
     return field_outcome::changed;
   };
   call.reply.array(fields.size());
