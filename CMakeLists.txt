@@ -1,16 +1,28 @@
 cmake_minimum_required(VERSION 3.25)
 project(trawl VERSION 0.1.0 DESCRIPTION "An in-memory key-value server that speaks RESP" LANGUAGES CXX)
 
+# As part of another project, only the library is built, and nothing is installed.
+option(TRAWL_BUILD_SERVER "Build and install trawl-server, as well as the library" ${PROJECT_IS_TOP_LEVEL})
 option(TRAWL_BUILD_TESTS "Build the tests and the benchmark" ${PROJECT_IS_TOP_LEVEL})
 option(TRAWL_WARNINGS_AS_ERRORS "Fail the build on any compiler warning" OFF)
 
-find_package(PkgConfig REQUIRED)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The kind of build" FORCE)
+endif()
+
 find_package(Threads REQUIRED)
 find_package(fmt REQUIRED)
 find_package(spdlog REQUIRED)
 
 include(cmake/layers.cmake)
 add_subdirectory(src)
+
+if(TRAWL_BUILD_SERVER)
+  include(cmake/install.cmake)
+endif()
+if(TRAWL_BUILD_SERVER AND PROJECT_IS_TOP_LEVEL)
+  include(cmake/package.cmake)
+endif()
 
 if(TRAWL_BUILD_TESTS)
   enable_testing()

@@ -7,12 +7,12 @@
 #include <optional>
 #include <system_error>
 
-#include "app/log.h"
 #include "app/process.h"
 #include "app/supervisor.h"
 #include "app/usage.h"
 #include "base/version.h"
 #include "config/load.h"
+#include "server/log.h"
 #include "server/runtime.h"
 
 namespace trawl {

@@ -1,1 +1,2 @@
 trawl_layer(server USES net commands LINKS spdlog::spdlog)
+target_include_directories(trawl_server PRIVATE ${PROJECT_SOURCE_DIR}/include)

@@ -149,6 +149,7 @@ Runtime::~Runtime() = default;
 void Runtime::handle_signals() { process_->handle_signals(); }
 void Runtime::run(const std::function<void()>& ready) { process_->run(ready); }
 int Runtime::port() const { return process_->facts().port; }
+int Runtime::tls_port() const { return process_->facts().tls_port; }
 void Runtime::post(std::function<void(Host&)> work) { process_->post(std::move(work)); }
 
 }  // namespace trawl

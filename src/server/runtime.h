@@ -28,8 +28,9 @@ class Runtime {
   /// Loads the data, calls `ready`, and serves until it is shut down.
   void run(const std::function<void()>& ready = {});
 
-  /// The TCP port, or zero.
+  /// The ports that are open, or zero.
   int port() const;
+  int tls_port() const;
 
   /// From any thread: has the loop call `work`, unless it stops first.
   void post(std::function<void(Host&)> work);

@@ -1,4 +1,4 @@
-#include "app/log.h"
+#include "server/log.h"
 
 #include <spdlog/logger.h>
 #include <spdlog/pattern_formatter.h>

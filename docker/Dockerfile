@@ -1,0 +1,26 @@
+# From the top of the repository: docker build -f docker/Dockerfile -t trawl .
+
+ARG BASE=debian:bookworm-slim
+
+FROM ${BASE} AS build
+WORKDIR /trawl
+COPY scripts/build-packages.txt scripts/
+RUN apt-get update -qq && DEBIAN_FRONTEND=noninteractive xargs -a scripts/build-packages.txt \
+    apt-get install -qq --no-install-recommends -o Dpkg::Options::=--force-unsafe-io busybox redis-tools
+COPY . .
+RUN cmake --preset release -DTRAWL_BUILD_TESTS=OFF -DTRAWL_WARNINGS_AS_ERRORS=OFF \
+ && cmake --build --preset release --parallel "$(nproc)" \
+ && cmake --install build/release --component server --strip \
+ && sh docker/assemble-root /rootfs
+
+FROM scratch
+COPY --from=build /rootfs/ /
+ENV PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
+# In the environment rather than the command, so that they hold for any command and any setting overrides them.
+ENV TRAWL_DEFAULTS="--bind * -::* --protected-mode no --dir /data --test-controls yes"
+VOLUME /data
+WORKDIR /data
+EXPOSE 6379
+HEALTHCHECK --interval=2s --timeout=5s --start-period=30s --retries=15 CMD ["trawl-healthcheck"]
+ENTRYPOINT ["docker-entrypoint.sh"]
+CMD ["redis-server"]

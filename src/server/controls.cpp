@@ -1,0 +1,151 @@
+#include "base/error.h"
+#include "base/numbers.h"
+#include "engine/engine.h"
+#include "server/mailbox.h"
+#include "server/reply_reader.h"
+#include "trawl/server.h"
+
+namespace trawl {
+namespace {
+
+/// Returns the reply, or fails with its error.
+std::string execute_control(Client& client, const std::vector<std::string>& words) {
+  Engine& engine = *client.engine;
+  const std::vector<std::string_view> request(words.begin(), words.end());
+  engine.read_clock();
+  client.reply.rewind(0);
+  // Faults strike only Origin::client, and must spare the SELECT and CONFIG that some controls need.
+  engine.execute(client, engine.commands().find(request), request, Origin::retry);
+  engine.before_replies();
+  const std::string_view reply = client.reply.view();
+  if (reply.starts_with('-')) fail(reply.substr(1, reply.find('\r') - 1));
+  return std::string(reply);
+}
+
+}  // namespace
+
+FaultAction::FaultAction(std::vector<std::string> words) : words_(std::move(words)) {}
+
+FaultAction FaultAction::error(std::string_view message) {
+  return FaultAction({"ERROR", std::string(message)});
+}
+FaultAction FaultAction::delay(std::chrono::milliseconds time) {
+  return FaultAction({"DELAY", std::to_string(time.count())});
+}
+FaultAction FaultAction::hang() { return FaultAction({"HANG"}); }
+FaultAction FaultAction::drop() { return FaultAction({"DROP"}); }
+FaultAction FaultAction::drop_reply() { return FaultAction({"DROP-REPLY"}); }
+
+Controls::Controls(std::shared_ptr<detail::Mailbox> mailbox, std::optional<std::string> sandbox)
+    : mailbox_(std::move(mailbox)), sandbox_(std::move(sandbox)) {}
+
+void Controls::freeze_clock() { run({"TRAWL", "CLOCK", "FREEZE"}); }
+void Controls::resume_clock() { run({"TRAWL", "CLOCK", "RESUME"}); }
+void Controls::reset_clock() { run({"TRAWL", "CLOCK", "RESET"}); }
+
+void Controls::advance_clock(std::chrono::milliseconds time) {
+  run({"TRAWL", "CLOCK", "ADVANCE", std::to_string(time.count())});
+}
+
+void Controls::set_clock(std::chrono::sys_time<std::chrono::milliseconds> time) {
+  run({"TRAWL", "CLOCK", "SET", std::to_string(time.time_since_epoch().count())});
+}
+
+int64_t Controls::add_fault(const FaultAction& action, const FaultFilter& filter) {
+  std::vector<std::string> request{"TRAWL", "FAULT", "ADD"};
+  request.insert(request.end(), action.words_.begin(), action.words_.end());
+  const auto add = [&](const char* option, std::string_view value) {
+    request.emplace_back(option);
+    request.emplace_back(value);
+  };
+  if (filter.command) add("COMMAND", *filter.command);
+  if (filter.key) add("KEY", *filter.key);
+  if (filter.client) add("CLIENT", *filter.client);
+  if (filter.skip) add("SKIP", NumberText(*filter.skip));
+  if (filter.times) add("TIMES", NumberText(*filter.times));
+  if (filter.chance) add("CHANCE", NumberText(*filter.chance));
+  return ReplyReader(run(request)).integer();
+}
+
+bool Controls::remove_fault(int64_t id) {
+  return ReplyReader(run({"TRAWL", "FAULT", "DEL", std::to_string(id)})).integer() != 0;
+}
+
+void Controls::clear_faults() { run({"TRAWL", "FAULT", "CLEAR"}); }
+
+std::vector<FaultReport> Controls::faults() const {
+  ReplyReader reply(run({"TRAWL", "FAULT", "LIST"}));
+  return reply.array([&] {
+    reply.integer();
+    return FaultReport{.id = reply.field("id").integer(),
+                       .rule = reply.field("rule").bulks(),
+                       .fired = reply.field("fired").integer()};
+  });
+}
+
+void Controls::save_checkpoint(std::string_view name) {
+  run({"TRAWL", "CHECKPOINT", "SAVE", std::string(name)});
+}
+void Controls::load_checkpoint(std::string_view name) {
+  run({"TRAWL", "CHECKPOINT", "LOAD", std::string(name)});
+}
+
+bool Controls::remove_checkpoint(std::string_view name) {
+  return ReplyReader(run({"TRAWL", "CHECKPOINT", "DEL", std::string(name)})).integer() != 0;
+}
+
+std::vector<std::string> Controls::checkpoints() const {
+  return ReplyReader(run({"TRAWL", "CHECKPOINT", "LIST"})).bulks();
+}
+
+void Controls::seed(uint64_t value) { run({"TRAWL", "SEED", std::to_string(value)}); }
+
+void Controls::set_scan_mode(ScanStyle style) {
+  run({"CONFIG", "SET", "scan-mode", style == ScanStyle::exact ? "exact" : "worst-case"});
+}
+
+TableReport Controls::table(const TableName& name) const {
+  ReplyReader reply(run_on_table({"TRAWL", "TABLE"}, name));
+  reply.integer();
+  return {.keys = reply.field("keys").integer(),
+          .buckets = reply.field("buckets").integer(),
+          .new_buckets = reply.field("new-buckets").integer(),
+          .moved_buckets = reply.field("moved-buckets").integer(),
+          .frontier = reply.field("frontier").real(),
+          .frontier_cursor = static_cast<uint64_t>(reply.field("frontier-cursor").integer()),
+          .paused = reply.field("paused").integer() != 0,
+          .fill = reply.field("fill").real(),
+          .chains = reply.field("chains").array([&] { return reply.integer(); })};
+}
+
+void Controls::pause_rehash(const TableName& name) { run_on_table({"TRAWL", "REHASH", "PAUSE"}, name); }
+void Controls::resume_rehash(const TableName& name) { run_on_table({"TRAWL", "REHASH", "RESUME"}, name); }
+
+bool Controls::step_rehash(int64_t buckets, const TableName& name) {
+  return ReplyReader(run_on_table({"TRAWL", "REHASH", "STEP", std::to_string(buckets)}, name)).integer() != 0;
+}
+
+void Controls::reset() { run({"TRAWL", "RESET"}); }
+
+detail::Mailbox& Controls::mailbox() const {
+  if (!mailbox_) throw ServerError("this object has been moved from");
+  return *mailbox_;
+}
+
+std::string Controls::run(const std::vector<std::string>& request, int database) const {
+  std::string reply;
+  mailbox().call([&](Host& host) {
+    // Without a link it is not listed, paused or asked for a password.
+    Client client(sandbox_ ? host.sandbox(*sandbox_) : host.main_engine(), Client::Kind::connection);
+    if (database != 0) execute_control(client, {"SELECT", std::to_string(database)});
+    reply = execute_control(client, request);
+  });
+  return reply;
+}
+
+std::string Controls::run_on_table(std::vector<std::string> request, const TableName& name) const {
+  if (name.key) request.push_back(*name.key);
+  return run(request, name.database);
+}
+
+}  // namespace trawl
