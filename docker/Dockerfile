@@ -21,6 +21,6 @@ ENV TRAWL_DEFAULTS="--bind * -::* --protected-mode no --dir /data --test-control
 VOLUME /data
 WORKDIR /data
 EXPOSE 6379
-HEALTHCHECK --interval=2s --timeout=5s --start-period=30s --retries=15 CMD ["trawl-healthcheck"]
+HEALTHCHECK --interval=5s --timeout=10s --start-period=30s --retries=6 CMD ["trawl-healthcheck"]
 ENTRYPOINT ["docker-entrypoint.sh"]
 CMD ["redis-server"]

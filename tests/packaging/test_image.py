@@ -142,11 +142,12 @@ def test_the_health_check_passes_with_tls_alone(image: Image, start: Start, cert
     assert is_healthy(image, container)
 
 
-def test_the_health_check_leaves_faults_for_the_test(image: Image, start: Start) -> None:
+def test_the_health_check_uses_up_no_fault_and_leaves_no_process(image: Image, start: Start) -> None:
     container = start()
     container.cli("trawl", "fault", "add", "error", "ERR planted", "times", "1")
     assert is_healthy(image, container)
     assert container.cli("ping") == "ERR planted"
+    assert not container.succeeds("sh", "-c", "grep zombie /proc/[0-9]*/status | grep State")
 
 
 def test_the_health_check_fails_without_a_server_that_serves(image: Image, start: Start) -> None:
@@ -156,3 +157,5 @@ def test_the_health_check_fails_without_a_server_that_serves(image: Image, start
     wait_until(lambda: container.cli("ping").startswith("BUSY"))
     assert not is_healthy(image, container)
     assert container.cli("script", "kill") == "OK"
+    assert container.cli("client", "pause", "600000") == "OK"
+    assert not is_healthy(image, container)

@@ -121,9 +121,14 @@ class BuildahContainer(Container):
     def __init__(self, buildah: Sequence[str], command: Sequence[str], options: Sequence[str], log_path: Path) -> None:
         self._buildah = buildah
         self._name = run(*buildah, "from", "--pull-never", "trawl")
-        self._run = [*buildah, "run", "--isolation", "chroot", *options]
+        if any(option.endswith(":/data") for option in options):
+            # Unlike Docker, buildah lets the image's VOLUME hide a mount at the same place.
+            run(*buildah, "config", "--volume", "/data-", self._name)
         # Buildah is PID 1 of the outer namespace. Only root can make a second one, for the command to be PID 1 in.
-        as_pid_1 = [self._name] if "--user" in options else ["--cap-add=CAP_SYS_ADMIN", self._name, "unshare", "-pf"]
+        is_root = "--user" not in options
+        as_pid_1 = ["unshare", "-pf"] if is_root else []
+        capabilities = ["--cap-add", "CAP_SYS_ADMIN"] if is_root else []
+        self._run = [*buildah, "run", "--isolation", "chroot", *options, *capabilities, self._name]
         network = f'ip link set lo up && ip address add {self.ADDRESS}/32 dev lo && exec "$@"'
         super().__init__(["unshare", "--net", "--pid", "--mount-proc", "--kill-child", "sh", "-c", network, "sh",
                           *self._run, *as_pid_1, *command], log_path)
@@ -147,7 +152,7 @@ class BuildahContainer(Container):
         return [*self._enter("--net"), "redis-cli", "-h", self.ADDRESS]
 
     def _exec(self) -> list[str]:
-        return [*self._enter("--net", "--pid", "--mount"), *self._run, self._name]
+        return [*self._enter("--net", "--pid", "--mount"), *self._run]
 
     def _terminate(self) -> None:
         os.kill(self._descendants()[-1], signal.SIGTERM)
@@ -163,8 +168,9 @@ def debian_base() -> Path:
         folder = archive.with_suffix("")
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)
-        run("debootstrap", "--variant=minbase", "--exclude=e2fsprogs,mount,tzdata", "bookworm", folder,
-            run(*sources).split()[0])
+        # An interrupted debootstrap would otherwise leave /proc and /sys mounted in the folder.
+        run("unshare", "--mount", "debootstrap", "--variant=minbase", "--exclude=e2fsprogs,mount,tzdata", "bookworm",
+            folder, run(*sources).split()[0])
         run("tar", "-C", folder, "--exclude=*.deb", "--exclude=./usr/share/doc", "--exclude=./usr/share/locale",
             "-cf", archive.with_suffix(".part"), ".")
         archive.with_suffix(".part").rename(archive)

@@ -118,7 +118,9 @@ TEST_CASE("a server touches the disk only when asked") {
     return TestClient(server.port())(command);
   };
   CHECK(in_folder("--databases 1", "SET k lost") == "OK");
-  CHECK_THAT(in_folder("--databases 1", "SAVE"), Catch::StartsWith("ERR"));
+  for (const char* command : {"SAVE", "BGSAVE", "SHUTDOWN SAVE"}) {
+    CHECK_THAT(in_folder("--databases 1", command), Catch::StartsWith("ERR"));
+  }
   CHECK(std::filesystem::is_empty(folder.path));
   CHECK(in_folder("--save 60 1", "SET k saved") == "OK");
   CHECK(in_folder("--databases 1", "GET k") == "(nil)");
