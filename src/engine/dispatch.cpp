@@ -90,8 +90,7 @@ bool Engine::execute(Client& client, const Command* command, Arguments request, 
     store_.expiry_rules.replaying = false;
     if (has(Hook::effects) || has(Hook::settle)) [[unlikely]]
       settle();
-    store_.context().now_ms = clock_.now_ms();
-    store_.context().passed_ms = clock_.passed_ms();
+    start_instant();
   }
   return verdict != Verdict::hold;
 }

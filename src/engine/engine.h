@@ -112,6 +112,9 @@ class Engine final : private StoreListener {
   /// Moves the clock to the system's time, and the store's too unless a command is running.
   void read_clock();
 
+  /// The time that the running command, transaction or script sees from start to end.
+  int64_t instant_us() const { return instant_us_; }
+
   /// After the clock was frozen or moved from `previous_ms`: does all that is now due.
   void catch_up(int64_t previous_ms);
 
@@ -158,6 +161,12 @@ class Engine final : private StoreListener {
     }
   }
 
+  void start_instant() {
+    instant_us_ = clock_.now_us();
+    store_.context().now_ms = clock_.now_ms();
+    store_.context().passed_ms = clock_.passed_ms();
+  }
+
   void add_client(Client& client);
   void remove_client(Client& client);
 
@@ -190,6 +199,7 @@ class Engine final : private StoreListener {
   std::map<uint64_t, Client*> clients_;
   Call* current_call_ = nullptr;
   int64_t slow_threshold_us_ = INT64_MAX;
+  int64_t instant_us_ = 0;
   int64_t wake_at_ms_ = INT64_MAX;
   bool active_ = false;
   bool settling_ = false;

@@ -23,13 +23,11 @@ Delay sooner(Delay left, Delay right) { return left && right ? std::min(left, ri
 void Engine::read_clock() {
   clock_.follow(system_time_us());
   if (current_call_ != nullptr) return;
-  store_.context().now_ms = clock_.now_ms();
-  store_.context().passed_ms = clock_.passed_ms();
+  start_instant();
 }
 
 void Engine::catch_up(int64_t previous_ms) {
-  store_.context().now_ms = clock_.now_ms();
-  store_.context().passed_ms = clock_.passed_ms();
+  start_instant();
   while (store_.expire_some()) {
   }
   if (auto* blocking = find_feature<Blocking>()) {

@@ -33,6 +33,8 @@ def test_flushing_does_not_disturb_the_watch_of_a_missing_key(redis: Client) -> 
 
 def test_a_transaction_sees_one_instant(redis: Client) -> None:
     assert redis.pipeline(["MULTI", "SET k 1 PX 1", "DEBUG SLEEP 0.01", "GET k", "EXEC"])[-1] == ["OK", "OK", "1"]
+    before, _, after = redis.pipeline(["MULTI", "TIME", "DEBUG SLEEP 0.01", "TIME", "EXEC"])[-1]
+    assert before == after
 
 
 def test_a_client_that_leaves_inside_multi_changes_nothing(connect: Connect) -> None:

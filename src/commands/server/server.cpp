@@ -36,8 +36,7 @@ void swapdb(Call& call) {
 
 void server_time(Call& call) {
   constexpr int64_t us_a_second = 1'000'000;
-  // Inside a transaction or a script the store's time stands still, but this moves on, as it does in Redis.
-  const int64_t now_us = call.engine.clock().now_us();
+  const int64_t now_us = call.engine.instant_us();
   call.reply.bulks({{NumberText(now_us / us_a_second), NumberText(now_us % us_a_second)}});
 }
 
