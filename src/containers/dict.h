@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <memory>
 #include <string_view>
 #include <vector>
@@ -116,7 +115,7 @@ class Dict {
     if (empty()) return {};
     const Hold hold(table_);
     const size_t most_buckets = count > SIZE_MAX / 10 ? SIZE_MAX : count * 10;
-    std::vector<Placed> found;
+    std::vector<PlacedNode> found;
     Position position = position_of_cursor(cursor);
     Position last_emitted = 0;
     size_t emitted = 0;
@@ -125,12 +124,12 @@ class Dict {
       const auto [chain, end] = table_.stretch_at(position);
       ++visited;
       gather(*chain, position, wanted, found);
-      for (const Placed& next : found) {
+      for (const PlacedNode& next : found) {
         // No cursor can separate keys that share a position.
         if (emitted >= count && next.position != last_emitted) {
           return {cursor_at(roundest_between(last_emitted, next.position)), visited};
         }
-        emit(*next.node);
+        emit(*static_cast<Node*>(next.node));
         last_emitted = next.position;
         ++emitted;
       }
@@ -145,16 +144,16 @@ class Dict {
     if (!empty()) __builtin_prefetch(&table_.chain_of(hash));
     return hash;
   }
-  void prefetch_node(uint64_t hash) const {
-    if (empty()) return;
+  /// Returns true if the key may be in an overflow bucket, in which case prefetch_overflowed() is a third
+  /// step.
+  bool prefetch_node(uint64_t hash) const {
+    if (empty()) return false;
     const Bucket& bucket = table_.chain_of(hash);
-    const SlotSet candidates = bucket.matching(Bucket::tag_of(hash));
-    if (!candidates.empty()) {
-      HashTable::prefetch_node(bucket.node(*candidates));
-    } else if (bucket.overflow() != nullptr) {
-      __builtin_prefetch(bucket.overflow());
-    }
+    if (prefetch_match(bucket, hash) || bucket.overflow() == nullptr) return false;
+    __builtin_prefetch(bucket.overflow());
+    return true;
   }
+  void prefetch_overflowed(uint64_t hash) const { prefetch_match(*table_.chain_of(hash).overflow(), hash); }
 
   /// Call this before a bulk copy. Keys that arrive in position order would crowd one end of a growing table.
   void reserve(size_t count) { table_.reserve(count); }
@@ -173,11 +172,6 @@ class Dict {
   HashTable& table() const { return table_; }
 
  private:
-  struct Placed {
-    Position position;
-    Node* node;
-  };
-
   class Hold {
    public:
     explicit Hold(HashTable& table) : table_(table) { table_.hold(); }
@@ -195,6 +189,12 @@ class Dict {
 
   static Node* node_at(const Bucket& bucket, int index) { return static_cast<Node*>(bucket.node(index)); }
 
+  static bool prefetch_match(const Bucket& bucket, uint64_t hash) {
+    const SlotSet candidates = bucket.matching(Bucket::tag_of(hash));
+    if (!candidates.empty()) HashTable::prefetch_node(bucket.node(*candidates));
+    return !candidates.empty();
+  }
+
   Node* insert_hashed(uint64_t hash, Owned node) {
     table_.insert(hash, node.get());
     return node.release();
@@ -202,7 +202,8 @@ class Dict {
 
   /// The wanted nodes of a chain from `start` on, in position order.
   template <class Wanted>
-  void gather(const Bucket& chain, Position start, const Wanted& wanted, std::vector<Placed>& found) const {
+  void gather(const Bucket& chain, Position start, const Wanted& wanted,
+              std::vector<PlacedNode>& found) const {
     found.clear();
     for (const Bucket* bucket = &chain; bucket != nullptr; bucket = bucket->overflow()) {
       for (const int index : bucket->occupied()) {
@@ -213,8 +214,7 @@ class Dict {
         if (position >= start) found.push_back({position, node});
       }
     }
-    std::sort(found.begin(), found.end(),
-              [](const Placed& a, const Placed& b) { return a.position < b.position; });
+    if (found.size() > 1) sort_by_position(found);
   }
 
   // A look-up moves the rehash on, which changes nothing that a caller can see.

@@ -43,6 +43,27 @@ void prefetch_nodes(const Bucket& bucket) {
 
 }  // namespace
 
+void sort_by_position(std::span<PlacedNode> nodes) {
+  constexpr size_t short_chain = 16;
+  if (nodes.size() > short_chain) {
+    std::sort(nodes.begin(), nodes.end(),
+              [](const PlacedNode& a, const PlacedNode& b) { return a.position < b.position; });
+    return;
+  }
+  // Positions are random, so a sort that branches on them is mostly mispredictions. Counting ranks has none.
+  std::array<uint64_t, short_chain> keys;
+  std::array<void*, short_chain> unsorted;
+  for (size_t index = 0; index < nodes.size(); ++index) {
+    keys[index] = nodes[index].position * short_chain + index;
+    unsorted[index] = nodes[index].node;
+  }
+  for (size_t index = 0; index < nodes.size(); ++index) {
+    size_t rank = 0;
+    for (size_t other = 0; other < nodes.size(); ++other) rank += keys[other] < keys[index] ? 1 : 0;
+    nodes[rank] = {keys[index] / short_chain, unsorted[index]};
+  }
+}
+
 HashTable& HashTable::operator=(HashTable&& other) noexcept {
   HashTable(std::move(other)).swap(*this);
   return *this;
@@ -72,7 +93,11 @@ HashTable::Stretch HashTable::stretch_at(Position position) const {
   // a step to the bucket's end would skip them.
   const Position limit = moved ? frontier_ : end_position;
   const size_t index = array.index_of(position);
-  if ((index + lookahead) * array.width() < limit) prefetch_nodes(array[index + lookahead]);
+  if ((index + lookahead) * array.width() < limit) {
+    prefetch_nodes(array[index + lookahead]);
+    // This overflow bucket was asked for a few steps ago.
+    if (const Bucket* overflow = array[index + lookahead / 2].overflow()) prefetch_nodes(*overflow);
+  }
   return {&array[index], std::min((index + 1) * array.width(), limit)};
 }
 
@@ -148,8 +173,11 @@ void HashTable::rehash(size_t buckets) noexcept {
   size_t empty_visits = buckets * 10;
   while (rehashing() && buckets > 0 && empty_visits > 0) {
     const size_t index = old_.index_of(frontier_);
-    // The next step finds its keys in the cache.
-    if (index + 1 < old_.size()) prefetch_nodes(old_[index + 1]);
+    // The next steps find their keys in the cache.
+    if (index + 2 < old_.size()) {
+      prefetch_nodes(old_[index + 2]);
+      if (const Bucket* overflow = old_[index + 1].overflow()) prefetch_nodes(*overflow);
+    }
     --(old_[index].empty() ? empty_visits : buckets);
     empty_chain(old_[index], [this](uint8_t tag, void* node) {
       place(new_[new_.index_of(position_of_hash(hash(type_->key(node))))], tag, node);

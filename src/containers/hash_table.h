@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <string_view>
 
 #include "base/function_ref.h"
@@ -19,6 +20,13 @@ struct TableShape {
   Position frontier = 0;
   std::array<size_t, 17> chains{};  // Buckets by their number of keys. The last counts all longer chains too.
 };
+
+struct PlacedNode {
+  Position position;
+  void* node;
+};
+
+void sort_by_position(std::span<PlacedNode> nodes);
 
 /// The part of Dict that does not depend on the node's type: where nodes lie, and how they move.
 ///

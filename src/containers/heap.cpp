@@ -161,7 +161,9 @@ bool Heap::trim() {
 }
 
 Heap::Slab*& Heap::open_slabs(size_t block) {
-  return open_slabs_[block <= finest_limit ? block / 4 : finest_limit / 4 + (block - finest_limit) / 16];
+  if (block <= exact_limit) return open_slabs_[block];
+  return open_slabs_[exact_limit +
+                     (block <= finest_limit ? block / 4 : finest_limit / 4 + (block - finest_limit) / 16)];
 }
 
 Heap::Slab* Heap::add_slab(size_t block) {

@@ -10,9 +10,9 @@ namespace trawl {
 
 /// An engine's counting allocator, for one thread.
 ///
-/// Small blocks come from slabs, in sizes 4 bytes apart and with no header, which is what keeps a key small.
-/// A block knows its heap, so freeing one takes only its address and size. A block is aligned to the largest
-/// power of two, up to 16, that divides its size.
+/// Small blocks come from slabs, in sizes a few bytes apart and with no header, which is what keeps a key
+/// small. A block knows its heap, so freeing one takes only its address and size. A block is aligned to the
+/// largest power of two, up to 16, that divides its size.
 class Heap {
  public:
   static constexpr size_t largest_small = 1024;
@@ -35,8 +35,15 @@ class Heap {
 
   /// The bytes that a request for `size` really gets.
   static constexpr size_t block_size(size_t size) {
-    if (size <= finest_limit) return size <= 8 ? 8 : (size + 3) & ~size_t{3};
+    if (size <= exact_limit) return size <= 8 ? 8 : size;
+    if (size <= finest_limit) return (size + 3) & ~size_t{3};
     return (size + 15) & ~size_t{15};
+  }
+
+  /// The size to ask for when a T is followed by bytes of its own.
+  template <class T>
+  static constexpr size_t aligned_for(size_t size) {
+    return (size + alignof(T) - 1) & ~(alignof(T) - 1);
   }
 
   /// Counts memory that its user maps for itself.
@@ -59,9 +66,11 @@ class Heap {
   struct Slab;
   struct Arena;
 
+  static constexpr size_t exact_limit = 24;
   static constexpr size_t finest_limit = 256;
   static constexpr size_t slab_size = 32 * 1024;
-  static constexpr size_t class_count = finest_limit / 4 + (largest_small - finest_limit) / 16 + 1;
+  static constexpr size_t class_count =
+      exact_limit + finest_limit / 4 + (largest_small - finest_limit) / 16 + 1;
 
   Slab*& open_slabs(size_t block);
   Slab* add_slab(size_t block);

@@ -88,7 +88,11 @@ void Session::prefetch(size_t count) const {
       hashes[hashed++] = keys.prefetch_bucket(arguments_[request.first_argument + key]);
     }
   }
-  for (size_t index = 0; index < hashed; ++index) keys.prefetch_node(hashes[index]);
+  size_t overflowed = 0;
+  for (size_t index = 0; index < hashed; ++index) {
+    if (keys.prefetch_node(hashes[index])) hashes[overflowed++] = hashes[index];
+  }
+  for (size_t index = 0; index < overflowed; ++index) keys.prefetch_overflowed(hashes[index]);
 }
 
 /// A web page can make a browser post to this port, and the lines of the body would then run as commands.

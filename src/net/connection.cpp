@@ -12,8 +12,9 @@ namespace trawl {
 namespace {
 
 constexpr size_t least_read = 16 * 1024;
-constexpr size_t kept_input_capacity = 64 * 1024;
-constexpr size_t kept_output_capacity = 4 << 20;
+constexpr size_t largest_read = 256 * 1024;
+/// A busy client keeps buffers up to this size, because fresh memory costs a fault for each page.
+constexpr size_t kept_capacity = 4 << 20;
 /// With this much waiting to be sent, a client's commands wait too.
 constexpr size_t most_waiting_output = 256 * 1024;
 constexpr int64_t most_unauthenticated_input = 1 << 20;
@@ -57,7 +58,7 @@ void Connection::send() {
     output.swap(sending_);
     start_write(sending_.view());
   }
-  output.recycle(kept_output_capacity);
+  output.recycle(kept_capacity);
 }
 
 void Connection::proceed() {
@@ -72,12 +73,15 @@ void Connection::proceed() {
   }
   if (can_run()) {
     if (!std::exchange(turn_posted_, true)) network_.post_turn(shared_from_this());
-  } else if (!reading_ && !input_ended_ && !client_.is_closing()) {
+  } else if (read_room_ == 0 && !input_ended_ && !client_.is_closing()) {
     // Reading goes on while commands wait, because many clients write a whole pipeline before they read.
     try {
-      session_.input().recycle(kept_input_capacity);
-      start_read(session_.input().room(session_.input().empty() ? least_read : least_read / 2));
-      reading_ = true;
+      ByteBuffer& input = session_.input();
+      input.recycle(std::exchange(idle_, false) ? least_read : kept_capacity);
+      const std::span<char> room =
+          input.room(std::max(wanted_room_, input.empty() ? least_read : least_read / 2));
+      start_read(room);
+      read_room_ = room.size();
     } catch (const std::bad_alloc&) {
       drop("the memory that is left", network_.host().facts().input_limit_disconnections);
     }
@@ -120,11 +124,16 @@ void Connection::inspect(int64_t now_ms) {
   } else if (idle_ms > idle_buffer_life_ms) {
     client_.reply.bytes().recycle(0);
     sending_.recycle(0);
+    // The read in flight holds the input buffer. The next one gets a small one.
+    const ByteBuffer& input = session_.input();
+    idle_ = input.empty() && input.capacity() > least_read && sending_.empty();
+    if (idle_) cancel_read();
   }
 }
 
 void Connection::finish_read(Outcome outcome, size_t count) {
-  reading_ = false;
+  // A read that filled its room probably left more behind.
+  wanted_room_ = count == std::exchange(read_room_, 0) ? std::min(2 * count, largest_read) : 0;
   if (client_.is_closed()) return;
   if (outcome == Outcome::failed) return client_.close();
   input_ended_ = outcome == Outcome::ended;
@@ -144,7 +153,7 @@ void Connection::finish_write(Outcome outcome, size_t count) {
   client_.active_ms = system_time_us() / 1000;
   sending_.consume(count);
   if (!sending_.empty()) return start_write(sending_.view());
-  sending_.recycle(kept_output_capacity);
+  sending_.recycle(kept_capacity);
   wake();
 }
 

@@ -40,6 +40,9 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
   virtual size_t write_now(std::string_view bytes) = 0;
   virtual void close_stream() = 0;
 
+  /// Ends the read in flight with no bytes. No write may be in flight.
+  virtual void cancel_read() = 0;
+
   enum class Outcome : uint8_t { done, ended, failed };
   void finish_read(Outcome outcome, size_t count);
   void finish_write(Outcome outcome, size_t count);
@@ -55,10 +58,12 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
   Network& network_;
   Client client_;
   Session session_;
-  ByteBuffer sending_;  // What a write in flight has yet to send.
+  ByteBuffer sending_;    // What a write in flight has yet to send.
+  size_t read_room_ = 0;  // Of the read in flight, if there is one.
+  size_t wanted_room_ = 0;
   int64_t over_soft_limit_since_ms_ = 0;
   bool starved_ = true;
-  bool reading_ = false;
+  bool idle_ = false;
   bool input_ended_ = false;
   bool executing_ = false;
   bool woken_ = false;

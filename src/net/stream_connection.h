@@ -16,7 +16,7 @@ class StreamConnection final : public Connection {
 
  private:
   static Outcome outcome_of(const asio::error_code& error) {
-    if (!error) return Outcome::done;
+    if (!error || error == asio::error::operation_aborted) return Outcome::done;
     return error == asio::error::eof ? Outcome::ended : Outcome::failed;
   }
 
@@ -41,6 +41,11 @@ class StreamConnection final : public Connection {
     } else {
       return 0;
     }
+  }
+
+  void cancel_read() override {
+    asio::error_code ignored;
+    stream_.lowest_layer().cancel(ignored);
   }
 
   void close_stream() override {

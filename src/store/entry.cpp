@@ -77,7 +77,8 @@ bool Entry::fits_inside(std::string_view key, std::string_view value) {
 
 Entry::Owned Entry::allocate(Heap& heap, std::string_view key, size_t value_size, int64_t expiry) {
   const bool expires = expiry != no_expiry;
-  void* block = heap.allocate(sizeof(Entry) + (expires ? expiry_size : 0) + key.size() + value_size);
+  void* block = heap.allocate(
+      Heap::aligned_for<Entry>(sizeof(Entry) + (expires ? expiry_size : 0) + key.size() + value_size));
   Owned entry(::new (block) Entry);
   entry->has_expiry_ = expires;
   if (expires) entry->set_expiry(expiry);
@@ -96,8 +97,8 @@ Entry::Owned Entry::make_external(Heap& heap, std::string_view key, Type type, v
 }
 
 size_t Entry::allocation_size() const {
-  return sizeof(Entry) + (has_expiry_ ? expiry_size : 0) + key_size() +
-         (external_ ? sizeof(void*) : sizes_ >> 16);
+  return Heap::aligned_for<Entry>(sizeof(Entry) + (has_expiry_ ? expiry_size : 0) + key_size() +
+                                  (external_ ? sizeof(void*) : sizes_ >> 16));
 }
 
 }  // namespace trawl

@@ -72,7 +72,9 @@ def test_streams_follow_the_clock(client):
     assert client.xpending_range("s", "g", "-", "+", 1)[0]["time_since_delivered"] == 60_000
 
 
-@pytest.mark.parametrize("words", [("ADVANCE", -1), ("ADVANCE", 2 ** 63 - 1), ("SET", "x"), ("SET",), ("FREEZE", 1), ("STOP",)])
+@pytest.mark.parametrize("words", [
+    ("ADVANCE", -1), ("ADVANCE", 2 ** 63 - 1), ("SET", "x"), ("SET",), ("FREEZE", 1), ("STOP",),
+])
 def test_a_bad_clock_command_moves_nothing(open_client, words):
     client = open_client()
     client.set("k", 1, ex=100)

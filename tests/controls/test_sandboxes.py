@@ -53,7 +53,9 @@ def test_scripts_and_engine_settings_stay_inside(open_client):
     assert main.config_get("hash-max-listpack-entries") == {"hash-max-listpack-entries": "512"}
 
 
-@pytest.mark.parametrize("command", ["CONFIG SET maxclients 5", "CONFIG SET requirepass x", "ACL SETUSER x on", "SHUTDOWN"])
+@pytest.mark.parametrize("command", [
+    "CONFIG SET maxclients 5", "CONFIG SET requirepass x", "ACL SETUSER x on", "SHUTDOWN",
+])
 def test_a_sandbox_cannot_change_the_process(redis, command):
     redis("AUTH sandbox s")
     assert "sandbox" in str(redis(command))
@@ -74,8 +76,8 @@ def test_reset_returns_an_engine_to_new(client):
     client.set("k", 1)
     digest = client.script_load("return 1")
     client.config_set("notify-keyspace-events", "KEA")
-    for words in (("CLOCK", "SET", 5), ("CHECKPOINT", "SAVE", "c"), ("REHASH", "PAUSE"), ("SEED", 1), ("FAULT", "ADD", "HANG")):
-        client.trawl(*words)
+    for control in ("CLOCK SET 5", "CHECKPOINT SAVE c", "REHASH PAUSE", "SEED 1", "FAULT ADD HANG"):
+        client.trawl(*control.split())
     client.trawl("RESET")
     assert (client.dbsize(), client.script_exists(digest)) == (0, [False])
     assert client.config_get("notify-keyspace-events") == {"notify-keyspace-events": ""}
@@ -83,6 +85,12 @@ def test_reset_returns_an_engine_to_new(client):
     assert client.trawl("CHECKPOINT", "LIST") == []
     shape = client.trawl("TABLE")
     assert shape[shape.index("paused") + 1] == 0
+
+
+def test_an_empty_sandbox_takes_less_than_64_kb(redis):
+    before = int(redis.info("memory")["used_memory_rss"])
+    assert set(redis.pipeline(f"AUTH sandbox s{number}" for number in range(1000))) == {"OK"}
+    assert int(redis.info("memory")["used_memory_rss"]) - before < 1000 * 64 * 1024
 
 
 def test_the_number_of_sandboxes_is_limited(open_client):
@@ -121,8 +129,8 @@ def test_controls_never_get_round_authentication(start_server):
     redis = server.connect()
     assert redis("AUTH sandbox s") == ErrorStarting("WRONGPASS")
     assert redis("TRAWL SANDBOX ENTER s") == ErrorStarting("NOAUTH")
-    assert redis.pipeline(["AUTH secret", "ACL SETUSER app on >pw ~* +@all -@admin", "TRAWL SANDBOX ENTER s"]) == ["OK"] * 3
-    assert redis("AUTH app pw") == "OK"
+    for line in ("AUTH secret", "ACL SETUSER app on >pw ~* +@all -@admin", "TRAWL SANDBOX ENTER s", "AUTH app pw"):
+        assert redis(line) == "OK"
     assert redis("TRAWL SANDBOX LEAVE") == ErrorStarting("NOPERM")
 
 

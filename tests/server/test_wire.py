@@ -45,6 +45,14 @@ def test_a_client_that_has_stopped_sending_gets_its_replies(redis: Client) -> No
     assert redis.is_closed()
 
 
+def test_an_idle_client_gives_its_large_buffers_back_and_goes_on(connect: Connect) -> None:
+    idle, watcher = connect(), connect()
+    idle("ECHO", "x" * 1_000_000)
+    assert int(watcher.info("memory")["mem_clients_normal"]) > 2_000_000
+    wait_until(lambda: int(watcher.info("memory")["mem_clients_normal"]) < 100_000, "the buffers to shrink")
+    assert idle("PING") == "PONG"
+
+
 def test_an_unknown_command_is_named(redis: Client) -> None:
     assert redis("NOSUCH a", "b\r\nc") == Error("ERR unknown command 'NOSUCH', with args beginning with: 'a' 'b  c' ")
     assert redis("client|id") == Error("ERR unknown command 'client|id', with args beginning with: ")
