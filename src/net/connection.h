@@ -56,8 +56,6 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
   void count_written(size_t count);
 
   Network& network_;
-  Client client_;
-  Session session_;
   ByteBuffer sending_;    // What a write in flight has yet to send.
   size_t read_room_ = 0;  // Of the read in flight, if there is one.
   size_t wanted_room_ = 0;
@@ -69,6 +67,9 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
   bool woken_ = false;
   bool turn_posted_ = false;
   bool closed_ = false;
+  // Last, because a client may wake its connection as it joins and leaves.
+  Client client_;
+  Session session_;
 };
 
 }  // namespace trawl

@@ -89,8 +89,7 @@ def test_a_command_that_fails_is_reported(start_server: StartServer, tmp_path: P
 
 
 def test_a_shutdown_during_the_load_changes_no_file(start_server: StartServer, tmp_path: Path) -> None:
-    a_tenth_of_a_second = ("local function now() local t = redis.call('time') return t[1] + t[2] / 1e6 end "
-                           "local start = now() while now() < start + 0.1 do end")
+    a_tenth_of_a_second = "local start = os.clock() while os.clock() < start + 0.1 do end"
     # Clients are served after each 256 KB. With a log level given, the fixture returns once the port is open.
     make_log(tmp_path, SOUND + encode_command(["EVAL", a_tenth_of_a_second, 0, "x" * 300_000]) * 50 + b"*")
     before = files_in(tmp_path)
