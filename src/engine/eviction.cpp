@@ -20,7 +20,8 @@ int64_t eviction_time_limit_us(int64_t tenacity) {
 
 }  // namespace
 
-Eviction::Eviction(Engine& engine) : Feature(engine), evictor_(engine.store(), engine.random()), compactor_(engine.store()) {
+Eviction::Eviction(Engine& engine)
+    : Feature(engine), evictor_(engine.store(), engine.random()), compactor_(engine.store()) {
   settings_changed(engine.settings());
 }
 
@@ -32,7 +33,8 @@ Verdict Eviction::admit(Call& call) {
   if (room == Room::coming) engine().wake_within(0);
   if (room != Room::none) return Verdict::proceed;
   const bool gets_queued = call.client.transaction && !call.command.has(flag::never_queued);
-  if (gets_queued || (call.flags() & flag::grows) != 0) fail("OOM command not allowed when used memory > 'maxmemory'.");
+  if (gets_queued || (call.flags() & flag::grows) != 0)
+    fail("OOM command not allowed when used memory > 'maxmemory'.");
   return Verdict::proceed;
 }
 
@@ -77,7 +79,8 @@ Eviction::Room Eviction::make_room() {
       return Room::none;
     }
     engine().commit_effects();
-    if (step % steps_between_clock_readings == 0 && system_time_us() - started_us > time_limit_us) return Room::coming;
+    if (step % steps_between_clock_readings == 0 && system_time_us() - started_us > time_limit_us)
+      return Room::coming;
   }
   return Room::enough;
 }
@@ -97,7 +100,8 @@ void Eviction::evict_clients() {
     for (Client* client : each.clients()) {
       if (client->is_replica || client->kind != Client::Kind::connection) continue;
       const BufferSizes buffers = client->link->buffers();
-      const size_t size = buffers.input + buffers.output + (client->transaction ? client->transaction->memory : 0);
+      const size_t size =
+          buffers.input + buffers.output + (client->transaction ? client->transaction->memory : 0);
       total += size;
       if (!client->no_evict && size > 0) by_size.emplace_back(size, client);
     }
@@ -105,7 +109,8 @@ void Eviction::evict_clients() {
   std::sort(by_size.begin(), by_size.end());
   for (; total > allowed && !by_size.empty(); by_size.pop_back()) {
     const auto [size, client] = by_size.back();
-    engine().host().log(LogLevel::notice, fmt::format("Evicting client {}, which holds {} bytes", client->id, size));
+    engine().host().log(LogLevel::notice,
+                        fmt::format("Evicting client {}, which holds {} bytes", client->id, size));
     client->close();
     total -= size;
     ++evicted_clients_;

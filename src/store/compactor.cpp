@@ -25,7 +25,8 @@ bool Compactor::step(size_t allowed_slack) {
   std::vector<Entry*> entries;
   cursor_ = db.keys()
                 .scan(
-                    cursor_, keys_a_step, [](const Entry&) { return true; }, [&](Entry& entry) { entries.push_back(&entry); })
+                    cursor_, keys_a_step, [](const Entry&) { return true; },
+                    [&](Entry& entry) { entries.push_back(&entry); })
                 .cursor;
   for (Entry* entry : entries) db.relocate(*entry);
   if (cursor_ == 0) ++database_;

@@ -90,8 +90,9 @@ void Database::swap(Database& other) {
 void Database::relocate(Entry& entry) {
   constexpr size_t largest_copied = 8 * Heap::largest_small;
   const Collection* collection = entry.collection();
-  const bool is_small = collection != nullptr ? collection->table() == nullptr && collection->memory_usage(1) <= largest_copied
-                                              : entry.string().size() <= Heap::largest_small;
+  const bool is_small = collection != nullptr
+                            ? collection->table() == nullptr && collection->memory_usage(1) <= largest_copied
+                            : entry.string().size() <= Heap::largest_small;
   Entry::Owned moved = is_small ? entry.copy_as(store_.heap(), entry.key(), entry.expiry())
                                 : entry.move_as(store_.heap(), entry.key(), entry.expiry());
   moved->set_access(entry.access());

@@ -31,7 +31,8 @@ Evictor::Victim Evictor::draw(bool only_expiring) {
   for (const auto& db : store_.databases()) total += size_of(*db);
   size_t place = random_.below(total);
   for (const auto& db : store_.databases()) {
-    if (place < size_of(*db)) return {db.get(), only_expiring ? &db->expiring()[place] : db->keys().random(random_)};
+    if (place < size_of(*db))
+      return {db.get(), only_expiring ? &db->expiring()[place] : db->keys().random(random_)};
     place -= size_of(*db);
   }
   return {};
@@ -41,7 +42,8 @@ Evictor::Victim Evictor::soonest_to_expire() const {
   Victim victim;
   for (const auto& db : store_.databases()) {
     const Entry* entry = db->expiring().soonest();
-    if (entry != nullptr && (victim.entry == nullptr || entry->expiry() < victim.entry->expiry())) victim = {db.get(), entry};
+    if (entry != nullptr && (victim.entry == nullptr || entry->expiry() < victim.entry->expiry()))
+      victim = {db.get(), entry};
   }
   return victim;
 }
@@ -57,7 +59,8 @@ Evictor::Victim Evictor::coldest(bool only_expiring) {
         if (cold <= pool_.front().coldness) continue;
         pool_.erase(pool_.begin());
       }
-      const auto place = std::partition_point(pool_.begin(), pool_.end(), [&](const Candidate& other) { return other.coldness < cold; });
+      const auto place = std::partition_point(pool_.begin(), pool_.end(),
+                                              [&](const Candidate& other) { return other.coldness < cold; });
       pool_.insert(place, {cold, drawn.db, std::string(drawn.entry->key())});
     }
     while (!pool_.empty()) {
@@ -65,7 +68,8 @@ Evictor::Victim Evictor::coldest(bool only_expiring) {
       pool_.pop_back();
       // Since it was sampled, the key may have gone, lost its expiry or been used.
       const Entry* entry = candidate.db->keys().find(candidate.key);
-      if (entry != nullptr && (!only_expiring || entry->has_expiry()) && coldness(*entry) >= candidate.coldness) {
+      if (entry != nullptr && (!only_expiring || entry->has_expiry()) &&
+          coldness(*entry) >= candidate.coldness) {
         return {candidate.db, entry};
       }
     }
