@@ -4,6 +4,7 @@ project(trawl VERSION 0.1.0 DESCRIPTION "An in-memory key-value server that spea
 # As part of another project, only the library is built, and nothing is installed.
 option(TRAWL_BUILD_SERVER "Build and install trawl-server, as well as the library" ${PROJECT_IS_TOP_LEVEL})
 option(TRAWL_BUILD_TESTS "Build the tests and the benchmark" ${PROJECT_IS_TOP_LEVEL})
+option(TRAWL_BUILD_FUZZERS "Link the fuzzers, which needs Clang and the flags of the sanitize preset" OFF)
 option(TRAWL_WARNINGS_AS_ERRORS "Fail the build on any compiler warning" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)

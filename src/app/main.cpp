@@ -4,6 +4,8 @@
 #include <csignal>
 #include <cstdio>
 #include <cstdlib>
+#include <exception>
+#include <new>
 #include <optional>
 #include <system_error>
 
@@ -25,7 +27,15 @@ Settings read_settings(const std::vector<std::string>& arguments) {
   return load_settings(arguments, flags != nullptr ? load_defaults(defaults_variable, flags) : Settings());
 }
 
+/// A stack that must grow when the address space has run out kills the process, and compressing a snapshot
+/// takes much of it. Only the page that is touched becomes resident.
+[[gnu::noinline]] void reserve_stack() {
+  [[maybe_unused]] volatile char depth[1 << 20];
+  depth[0] = 0;
+}
+
 void prepare_process(const Settings& settings) {
+  reserve_stack();
   if (chdir(settings.dir.c_str()) != 0) {
     throw std::system_error(errno, std::generic_category(), "can't enter the folder " + settings.dir);
   }
@@ -53,6 +63,19 @@ void serve(Settings settings, const std::shared_ptr<spdlog::logger>& log) {
   });
 }
 
+/// A destructor can't pass on a failed allocation. Anything else that ends here is a bug, and aborts.
+[[noreturn]] void end_on_stray_exception() {
+  try {
+    if (const auto stray = std::current_exception()) std::rethrow_exception(stray);
+  } catch (const std::bad_alloc&) {
+    std::fputs("trawl-server: out of memory, so stopping without saving\n", stderr);
+    std::_Exit(EXIT_FAILURE);
+  } catch (const std::exception& error) {
+    std::fprintf(stderr, "trawl-server: internal error: %s\n", error.what());
+  }
+  std::abort();
+}
+
 void run_program(const std::vector<std::string>& arguments) {
   if (const auto text = requested_text(arguments)) {
     std::fputs(text->c_str(), stdout);
@@ -73,6 +96,7 @@ void run_program(const std::vector<std::string>& arguments) {
 }  // namespace trawl
 
 int main(int argc, char** argv) {
+  std::set_terminate(trawl::end_on_stray_exception);
   try {
     trawl::run_program({argv + 1, argv + argc});
     return EXIT_SUCCESS;

@@ -29,7 +29,7 @@ struct SlotSet {
 /// Which of eight bytes equal `tag`, without vector instructions.
 inline SlotSet match_tags_portably(uint64_t tags, uint8_t tag) {
   constexpr uint64_t low_bits = 0x7f7f7f7f7f7f7f7f;
-  const uint64_t difference = tags ^ (0x0101010101010101 * tag);
+  const uint64_t difference = tags ^ (0x0101010101010101 * uint64_t{tag});
   const uint64_t equal = ~(((difference & low_bits) + low_bits) | difference | low_bits);
   return {static_cast<unsigned>((equal >> 7) * 0x0102040810204080 >> 56)};
 }

@@ -32,6 +32,11 @@ bool is_small(size_t size) { return use_slabs && size <= Heap::largest_small; }
 size_t large_footprint(size_t size) { return sizeof(LargeHeader) + Heap::block_size(size); }
 LargeHeader* header_of(const void* block) { return static_cast<LargeHeader*>(const_cast<void*>(block)) - 1; }
 
+/// A small block counts the same whether or not it comes from a slab.
+size_t counted_size(LargeHeader* header, size_t size) {
+  return !use_slabs && size <= Heap::largest_small ? Heap::block_size(size) : malloc_usable_size(header);
+}
+
 template <class Link>
 void link_first(Link*& head, Link* item) {
   item->previous = nullptr;
@@ -93,7 +98,7 @@ void* Heap::allocate(size_t size) {
     auto* header = static_cast<LargeHeader*>(std::malloc(large_footprint(size)));
     if (header == nullptr) throw std::bad_alloc();
     header->owner = this;
-    used_ += malloc_usable_size(header);
+    used_ += counted_size(header, size);
     return header + 1;
   }
   const size_t block = block_size(size);
@@ -119,7 +124,7 @@ void Heap::release(void* block, size_t size) noexcept {
     assert(slab->block == block_size(size));
     slab->owner->release_small(slab, block);
   } else {
-    header_of(block)->owner->used_ -= malloc_usable_size(header_of(block));
+    header_of(block)->owner->used_ -= counted_size(header_of(block), size);
     std::free(header_of(block));
   }
 }
@@ -137,10 +142,10 @@ void* Heap::resize(void* block, size_t size, size_t new_size) {
     release(block, size);
     return moved;
   }
-  const size_t charged = malloc_usable_size(header_of(block));
+  const size_t charged = counted_size(header_of(block), size);
   auto* header = static_cast<LargeHeader*>(std::realloc(header_of(block), large_footprint(new_size)));
   if (header == nullptr) throw std::bad_alloc();
-  heap.used_ += malloc_usable_size(header) - charged;
+  heap.used_ += counted_size(header, new_size) - charged;
   return header + 1;
 }
 

@@ -1,5 +1,6 @@
 #include "engine/client.h"
 
+#include <new>
 #include <utility>
 
 #include "engine/engine.h"
@@ -22,13 +23,19 @@ Client::~Client() { leave(); }
 
 void Client::deliver(FunctionRef<void(Reply&)> write) {
   if (is_closing()) return;
-  if (running) {
-    if (!deferred_) deferred_ = std::make_unique<Reply>(reply.protocol());
-    write(*deferred_);
-  } else {
-    write(reply);
-    wake();
+  if (running && !deferred_) deferred_ = std::make_unique<Reply>(reply.protocol());
+  Reply& out = running ? *deferred_ : reply;
+  const Reply::Mark start = out.mark();
+  try {
+    write(out);
+  } catch (const std::bad_alloc&) {
+    // The sender's command goes on, and this client learns by the closing that it has missed something.
+    out.rewind(start);
+    return close_after_reply();
   }
+  // The connection looks at the limit only between commands, and one script can send without end.
+  if (is_over_output_limit(out.mark())) close_after_reply();
+  if (!running) wake();
 }
 
 void Client::resume() {
@@ -68,6 +75,11 @@ const OutputLimit& Client::output_limit() const {
   const OutputLimits& limits = engine->host().main_engine().settings().client_output_buffer_limit;
   if (is_replica) return limits.replica;
   return is_subscribed() ? limits.pubsub : limits.normal;
+}
+
+bool Client::is_over_output_limit(size_t size) const {
+  const int64_t limit = output_limit().hard_bytes;
+  return limit > 0 && std::cmp_greater_equal(size, limit);
 }
 
 void Client::wake() const {

@@ -107,6 +107,7 @@ class Client {
   }
   bool is_subscribed() const { return channels + patterns + shard_channels > 0; }
   const OutputLimit& output_limit() const;
+  bool is_over_output_limit(size_t size) const;
 
   /// The client whose request is being served: a script's caller, or this one.
   Client& principal() { return caller != nullptr ? *caller : *this; }

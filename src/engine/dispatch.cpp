@@ -38,6 +38,18 @@ void check_permission(const Call& call) {
   }
 }
 
+/// Whether a command that could not allocate is known to have left nothing half done. A string is written in
+/// one step, but a collection announces its changes only after the last of them. A script may end anywhere.
+bool fails_cleanly(const Command& command, bool has_announced) {
+  if (command.has(flag::write)) {
+    return !has_announced && (command.group == Group::string || command.group == Group::bitmap ||
+                              command.name.starts_with("restore"));
+  }
+  return command.has(flag::readonly) || command.name.starts_with("eval") ||
+         command.name.starts_with("fcall") || command.name.ends_with("publish") || command.name == "echo" ||
+         command.name == "ping";
+}
+
 void enqueue(Call& call) {
   Transaction& transaction = *call.client.transaction;
   if (!transaction.spoiled) {
@@ -159,11 +171,13 @@ void Engine::refuse(Client& client, const Command* command, std::string_view err
   stats_.count_error(text);
 }
 
-inline void Engine::run(Call& call) {
+inline void Engine::run(Call& call) try {
   Call* const outer = std::exchange(current_call_, &call);
   const int64_t started_us = clock_.system_us();
   const uint64_t changes = store_.changes();
   const auto answer = [&](std::string_view error) {
+    // Writing the error can fail too.
+    current_call_ = outer;
     call.reply.rewind(call.reply_start_);
     call.reply_error(error);
   };
@@ -173,6 +187,7 @@ inline void Engine::run(Call& call) {
     answer(error.text());
   } catch (const std::bad_alloc&) {
     answer(allocation_failed);
+    if (!fails_cleanly(call.command, store_.changes() != changes)) give_up_for_memory();
   }
   current_call_ = outer;
   if (has(Hook::effects) && call.replays_itself_ && store_.changes() != changes)
@@ -190,6 +205,8 @@ inline void Engine::run(Call& call) {
   notify(Hook::finished, [&](Feature& feature) { feature.finished(call); });
   if (call.duration_us_ >= slow_threshold_us_ && !call.blocked_) [[unlikely]]
     for_each_feature([&](Feature& feature) { feature.slow(call); });
+} catch (const std::bad_alloc&) {
+  give_up_for_memory();
 }
 
 void Engine::finish_unusual(Client& client, Reply::Mark start) {
@@ -213,7 +230,13 @@ void Engine::commit_effects() {
   effects_.clear();
 }
 
-void Engine::settle() {
+/// State that is half changed, or that the log will lack, must be neither served nor saved.
+void Engine::give_up_for_memory() {
+  host_.abandon("out of memory in the middle of a command, so stopping without saving");
+  for (const auto& [id, client] : clients_) client->close_after_reply();
+}
+
+void Engine::settle() try {
   commit_effects();
   // The commands that a feature runs here end in this function too. Their turn comes in that feature's own
   // loop.
@@ -221,6 +244,8 @@ void Engine::settle() {
   notify(Hook::settle, [](Feature& feature) { feature.settle(); });
   settling_ = false;
   commit_effects();
+} catch (const std::bad_alloc&) {
+  give_up_for_memory();
 }
 
 }  // namespace trawl

@@ -175,6 +175,7 @@ class Engine final : private StoreListener {
   void run(Call& call);
   void finish_unusual(Client& client, Reply::Mark start);
   void settle();
+  void give_up_for_memory();
   void finish_batch();
   Delay maintain_store();
   void apply_settings(const Settings& previous);

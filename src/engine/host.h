@@ -56,6 +56,9 @@ class Host {
   virtual void stop() = 0;
   virtual bool is_stopping() const = 0;
 
+  /// As stop(), but as a failure, and no further reply is sent. `reason` must be a constant.
+  virtual void abandon(const char* reason) = 0;
+
   /// Makes it on first use, or fails the command if there are too many. Client::move_to() enters it.
   virtual Engine& sandbox(std::string_view name) = 0;
 

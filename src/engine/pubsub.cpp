@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "engine/call.h"
 #include "engine/info.h"
 
@@ -23,8 +25,12 @@ bool runs_while_subscribed(const Command& command) {
 }  // namespace
 
 void PubSub::subscribe(Client& client, TopicKind kind, std::string_view name) {
-  auto& [kept_name, topic] = *topics(kind).try_emplace(std::string(name)).first;
-  if (kind == TopicKind::pattern && !topic.pattern) topic.pattern = std::make_unique<Glob>(name);
+  // In this order, a failed allocation leaves nothing that delivery or leaving would trip over.
+  auto pattern = kind == TopicKind::pattern ? std::make_unique<Glob>(name) : nullptr;
+  auto& [kept_name, topic] =
+      *topics(kind).try_emplace(std::string(name), Topic{{}, std::move(pattern)}).first;
+  if (topic.subscribers.size() == topic.subscribers.capacity())
+    topic.subscribers.reserve(std::max<size_t>(2 * topic.subscribers.size(), 1));
   auto& places = members_[&client][static_cast<size_t>(kind)];
   const auto [place, is_new] = places.emplace(kept_name, topic.subscribers.size());
   if (!is_new) return;

@@ -31,8 +31,7 @@ class Runtime::Process final : public Host {
       if (error) return;
       handle_signals();
       if (std::exchange(signalled_, true)) {
-        forced_ = true;
-        return stop();
+        return abandon("stopped by a second signal, without saving");
       }
       log(LogLevel::notice,
           signal == SIGINT ? "Received SIGINT, shutting down" : "Received SIGTERM, shutting down");
@@ -51,8 +50,13 @@ class Runtime::Process final : public Host {
       main_engine().wake_within(0);
       loop_.run();
     }
+    if (failure_ != nullptr) {
+      for_each_engine([](Engine& engine) {
+        for (Client* client : engine.clients()) client->close();
+      });
+    }
     network_.close();
-    if (forced_) throw std::runtime_error("stopped by a second signal, without saving");
+    if (failure_ != nullptr) throw std::runtime_error(failure_);
     log(LogLevel::notice, "Trawl is now ready to exit, bye bye");
   }
 
@@ -93,6 +97,11 @@ class Runtime::Process final : public Host {
   void stop() override {
     stopping_ = true;
     loop_.stop();
+  }
+
+  void abandon(const char* reason) override {
+    failure_ = reason;
+    stop();
   }
 
  private:
@@ -136,8 +145,8 @@ class Runtime::Process final : public Host {
   std::optional<asio::signal_set> signals_;
   asio::steady_timer shutdown_retry_{loop_};
   uint64_t last_client_id_ = 0;
+  const char* failure_ = nullptr;
   bool signalled_ = false;
-  bool forced_ = false;
   bool stopping_ = false;
 };
 

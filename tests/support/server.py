@@ -39,6 +39,11 @@ def built_program(name: str) -> Path:
     return program
 
 
+@cache
+def is_sanitized(binary: Path) -> bool:
+    return re.search(b"__[at]san_init", binary.read_bytes()) is not None
+
+
 def reference_binary() -> Path:
     """The real Redis to compare with."""
     return _find_binary("TRAWL_REFERENCE", "redis-server")
@@ -98,7 +103,7 @@ class Server:
 
     @property
     def is_sanitized(self) -> bool:
-        return "san.so" in Path(f"/proc/{self.process.pid}/maps").read_text()
+        return is_sanitized(Path(f"/proc/{self.process.pid}/exe").readlink())
 
     def connect(self, protocol: int = 2) -> Client:
         client = Client.tcp(self.port)

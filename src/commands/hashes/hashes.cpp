@@ -102,7 +102,10 @@ void hget(Call& call) {
 void hmget(Call& call) {
   const Hash* hash = call.db.read<Hash>(call.args.text());
   call.reply.array(call.args.left());
-  while (!call.args.done()) call.reply.bulk_or_null(hash_value(hash, call.args.text()));
+  while (!call.args.done()) {
+    call.limit_reply();
+    call.reply.bulk_or_null(hash_value(hash, call.args.text()));
+  }
 }
 
 void hstrlen(Call& call) {

@@ -22,7 +22,14 @@ void exec(Call& call) {
 
   call.reply.array(transaction->queue.size());
   for (const auto& [command, arguments] : transaction->queue) {
+    const Reply::Mark start = call.reply.mark();
+    const bool is_dropped = client.is_over_output_limit(start);
     call.engine.execute_nested(client, command, arguments.view(), Origin::transaction);
+    // The transaction must still run whole, but nobody will read the rest of its replies.
+    if (is_dropped) {
+      call.reply.rewind(start);
+      client.close_after_reply();
+    }
   }
 }
 

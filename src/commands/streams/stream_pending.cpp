@@ -169,8 +169,10 @@ void xclaim(Call& call) {
   Consumer& consumer = group.meet(consumer_name);
   reply_counted_array(call.reply, [&] {
     size_t count = 0;
-    for (const StreamId id : ids)
+    for (const StreamId id : ids) {
+      call.limit_reply();
       count += claim_entry(call, group, consumer, id, claim) == ClaimOutcome::claimed;
+    }
     return count;
   });
 }

@@ -137,6 +137,7 @@ void xread(Call& call) {
   }
 
   const bool served = reply_stream_sources(call, read.keys, sources, [&](const XreadSource& source) {
+    call.limit_reply();
     return source.stream != nullptr &&
            reply_stream_range(call.reply, *source.stream, StreamRange::after(source.after), read.count) > 0;
   });
@@ -198,6 +199,7 @@ void xreadgroup(Call& call) {
   const bool served = reply_stream_sources(call, read.keys, sources, [&](XreadgroupSource& source) {
     Consumer& consumer = source.group.meet(read.consumer);
     const bool wants_new = source.after == StreamId::greatest();
+    if (!wants_new) call.limit_reply();
     const size_t count = reply_counted_array(call.reply, [&] {
       return wants_new ? deliver_new_entries(call, source.group, consumer, read)
                        : deliver_pending_entries(call, source, consumer, read.count);

@@ -187,6 +187,7 @@ void mget(Call& call) {
   for_each_prefetched_key(call.db, keys, 1, [&](size_t index) {
     const Entry* entry = call.db.read(keys[index]);
     entry != nullptr && entry->type() == Type::string ? call.reply.bulk(entry->string()) : call.reply.null();
+    if (index + 1 < keys.size()) call.limit_reply();
   });
 }
 

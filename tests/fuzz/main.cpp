@@ -1,0 +1,66 @@
+// libFuzzer's entry points. TRAWL_FUZZ names the target, so that one program serves for them all.
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cstdio>
+#include <cstdlib>
+
+#include "base/text.h"
+#include "fuzz/targets.h"
+
+namespace trawl::fuzz {
+namespace {
+
+struct Target {
+  std::string_view name;
+  void (*run)(std::string_view input);
+};
+
+constexpr std::array<Target, 7> targets{{{"resp", fuzz_resp},
+                                         {"glob", fuzz_glob},
+                                         {"config", fuzz_config},
+                                         {"aof", fuzz_aof},
+                                         {"rdb", fuzz_rdb},
+                                         {"packing", fuzz_packing},
+                                         {"commands", fuzz_commands}}};
+
+const Target& chosen_target() {
+  static const char* const name = std::getenv("TRAWL_FUZZ");
+  for (const Target& target : targets) {
+    if (name != nullptr && target.name == name) return target;
+  }
+  std::fputs("Set TRAWL_FUZZ to one of:", stderr);
+  for (const Target& target : targets) fmt::print(stderr, " {}", target.name);
+  std::fputs("\n", stderr);
+  std::_Exit(EXIT_FAILURE);
+}
+
+}  // namespace
+
+void require(bool holds, std::string_view promise, std::string_view detail) {
+  constexpr size_t longest_detail = 400;
+  if (holds) return;
+  fmt::print(stderr, "Broken promise: {}: {}\n", promise, quote(detail.substr(0, longest_detail)));
+  std::abort();
+}
+
+}  // namespace trawl::fuzz
+
+// NOLINTBEGIN(readability-identifier-naming): libFuzzer chose the names.
+extern "C" {
+
+size_t LLVMFuzzerMutate(char* data, size_t size, size_t capacity);
+
+int LLVMFuzzerTestOneInput(const char* data, size_t size) {
+  trawl::fuzz::chosen_target().run({data, size});
+  return 0;
+}
+
+size_t LLVMFuzzerCustomMutator(char* data, size_t size, size_t capacity, unsigned seed) {
+  using namespace trawl::fuzz;
+  if (chosen_target().run != fuzz_commands || seed % 4 == 0) return LLVMFuzzerMutate(data, size, capacity);
+  return mutate_commands({data, size}, seed).copy(data, capacity);
+}
+}
+// NOLINTEND(readability-identifier-naming)

@@ -1,0 +1,101 @@
+"""Where each target starts: what the other tests send and load."""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import islice
+from pathlib import Path
+from random import Random
+from tempfile import TemporaryDirectory
+
+from differential.family import family_names, load_family
+from differential.pools import POOLS
+from server.test_rdb_layouts import BROKEN_VALUES, OLD_VALUES, old_stream
+from support import ROOT, Server, server_binary
+from support.dataset import CLASSIC, FIELD_EXPIRY, LIBRARY, fill
+from support.rdb import file, record, string
+from support.resp import encode_command, to_bytes
+
+Seeds = Iterator[bytes]
+
+EVERY_VERSION = (99,)
+
+
+def sequences(each: int, length: int) -> Iterator[list[list[str]]]:
+    """Runs of commands from each family of the differential tests."""
+    for name in family_names():
+        family = load_family(name)
+        drawn = family.draw(Random(1), EVERY_VERSION)
+        for _ in range(each):
+            yield [words for _, lines in islice(drawn, length) for words in lines]
+
+
+def inline(words: list[str]) -> bytes:
+    def quoted(word: bytes) -> bytes:
+        if re.fullmatch(rb"[!#-&(-~]+", word):
+            return word
+        return b'"%b"' % re.sub(rb"[^!#-\[\]-~]", lambda byte: b"\\x%02x" % byte[0][0], word)
+
+    return b" ".join(quoted(to_bytes(word)) for word in words) + b"\n"
+
+
+def failed_registrations() -> Seeds:
+    """A client leaves after each way that its registration can fail, and then what it waited for happens."""
+    for request in (b"PSUBSCRIBE k*", b"WATCH k", b"BLPOP k 0", b"LLEN k"):
+        for number in range(1, 9):
+            yield b"HELLO 3\nCLIENT TRACKING ON\n@f%d\n%b\n@x\nPUBLISH k a\nRPUSH k a\n" % (number, request)
+
+
+def commands() -> Seeds:
+    yield from failed_registrations()
+    random = Random(1)
+    for sequence in sequences(each=8, length=15):
+        directives = [random.choice([b"@c0\n", b"@c1\n", b"@f1\n", b"@f2\n", b"@f3\n", *[b""] * 20]) for _ in sequence]
+        yield b"".join(directive + inline(words) for directive, words in zip(directives, sequence))
+
+
+def resp() -> Seeds:
+    return (encode_command(sequence[0]) + inline(sequence[-1]) for sequence in sequences(each=2, length=2))
+
+
+def glob() -> Seeds:
+    patterns = POOLS["pattern"]
+    assert not callable(patterns)
+    return (f"{pattern}\n{text}".encode() for pattern in patterns for text in ("hash1", "set" * 30))
+
+
+def config() -> Seeds:
+    yield from re.findall(rb"^#? ?([a-z-]+ .*)", (ROOT / "conf/trawl.conf").read_bytes(), re.MULTILINE)
+    with TemporaryDirectory() as folder, Server(server_binary(), Path(folder)) as server:
+        for name, value in server.connect().fields("CONFIG GET *").items():
+            yield f"{name} {value or repr('')}\n".encode()
+    yield from ("port 1\r\nsave 1 2\n".encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-32-be"))
+
+
+def aof() -> Seeds:
+    for path in sorted((ROOT / "tests/fixtures/aof").glob("*/*/*.aof*")):
+        if path.suffix != ".rdb":
+            yield path.read_bytes()[:1000]
+    for sequence in sequences(each=1, length=3):
+        yield b"#TS:1\r\n" + b"".join(map(encode_command, [["MULTI"], *sequence, ["EXEC"]]))
+
+
+def rdb() -> Seeds:
+    values = [old_stream(), *BROKEN_VALUES.values(), *(value for value, _ in OLD_VALUES.values())]
+    with TemporaryDirectory() as folder, Server(server_binary(), Path(folder)) as server:
+        redis = server.connect()
+        fill(redis, CLASSIC, FIELD_EXPIRY, ["XTRIM stream MAXLEN 6", "XGROUP CREATE stream g 0"])
+        values += [to_bytes(redis("DUMP", key))[:-10] for key in sorted(redis("KEYS *"))]
+    yield from values
+    yield from (file(record(b"k", value), version=12) for value in values)
+    yield file(b"\xf5" + string(LIBRARY.encode()), version=12)
+    yield from (path.read_bytes() for path in sorted((ROOT / "tests/fixtures").glob("*.rdb")))
+
+
+def packing() -> Seeds:
+    for layout in (b"b", b">hH", b"<i3I", b"!4bi", b">!bd", b"lx", b">f", b"s", b"c2", b"Bc0"):
+        for data in (b"\x92\x01\xa1a", b"\x81\x01\xc3", b"\xcb" + bytes(range(16)), b"\x03abc\x00"):
+            yield from (layout + b"\n" + data, data)
+
+
+TARGETS: dict[str, Callable[[], Seeds]] = {
+    target.__name__: target for target in (commands, rdb, packing, config, aof, resp, glob)}

@@ -1,0 +1,74 @@
+// The targets for bytes that become values.
+
+#include "base/crc64.h"
+#include "fuzz/rig.h"
+#include "fuzz/targets.h"
+#include "persistence/files.h"
+#include "persistence/rdb/rdb.h"
+
+namespace trawl::fuzz {
+namespace {
+
+/// A mutation would never find the checksum.
+std::string as_payload(std::string_view value) {
+  std::string payload(value);
+  payload += {'\x0c', '\0'};
+  const uint64_t checksum = crc64(payload);
+  for (int shift = 0; shift < 64; shift += 8) payload += static_cast<char>(checksum >> shift);
+  return payload;
+}
+
+/// A value that loads must be fit for use, and not only for saving.
+std::string_view uses_of(Type type) {
+  switch (type) {
+    case Type::string: return "APPEND k x\nPFCOUNT k\n";
+    case Type::list: return "LRANGE k 0 -1\nLINSERT k BEFORE a b\nLREM k -1 1\nRPOP k 2\n";
+    case Type::set: return "SMEMBERS k\nSADD k 7 x\nSPOP k 2\n";
+    case Type::zset: return "ZRANGE k 0 -1 WITHSCORES\nZINCRBY k 1 a\nZRANK k a\nZPOPMAX k 2\n";
+    case Type::hash: return "HGETALL k\nHPTTL k FIELDS 2 a b\nHINCRBY k a 1\nHDEL k b\n";
+    case Type::stream: break;
+  }
+  return "XINFO STREAM k FULL\nXREVRANGE k + -\nXADD k * a 1\nXREADGROUP GROUP g c STREAMS k k 0 >\n"
+         "XAUTOCLAIM k g d 0 0\nXPENDING k g - + 9\nXINFO CONSUMERS k g\nXINFO GROUPS k\nXTRIM k MAXLEN 1\n";
+}
+
+}  // namespace
+
+void fuzz_rdb(std::string_view input) {
+  Rig rig;
+  Caller caller(rig);
+  if (starts_as_rdb(input)) {
+    try {
+      load_rdb(rig.engine(), input, {.file_name = "input"});
+    } catch (const PersistenceError& error) {
+      require(std::string_view(error.what()).starts_with("can't load input"), "a refusal names the file");
+    }
+  } else {
+    caller.send({"RESTORE", "k", "0", as_payload(input)});
+  }
+  rig.check_data();
+  if (const Entry* entry = rig.engine().store().database(0).peek("k")) caller.send(uses_of(entry->type()));
+  caller.take_replies();
+  rig.check_data();
+}
+
+void fuzz_packing(std::string_view input) {
+  constexpr std::string_view script = R"(
+    local input, format, data = unpack(ARGV)
+    pcall(cmsgpack.unpack_limit, input, #format, #data)
+    pcall(function() return cmsgpack.unpack(cmsgpack.pack(cmsgpack.unpack(input))) end)
+    pcall(struct.size, format)
+    pcall(function() return struct.pack(format, struct.unpack(format, data)) end)
+    pcall(function() return struct.pack(format, cmsgpack.unpack(data)) end)
+    return 1)";
+  // Starting an interpreter would take most of the time.
+  static std::unique_ptr<Rig> rig;
+  if (!rig || rig->is_stopping()) rig = std::make_unique<Rig>();
+  const std::string_view format = input.substr(0, input.find('\n'));
+  Caller caller(*rig);
+  caller.send({"EVAL", script, "0", input, format, input.substr(std::min(format.size() + 1, input.size()))});
+  const std::string reply = caller.take_replies();
+  require(reply == ":1\r\n" || rig->is_stopping(), "a script can catch any refusal", reply);
+}
+
+}  // namespace trawl::fuzz

@@ -1,0 +1,1 @@
+"""Long runs and measurements of growth. docs/limits.md has the commands and the figures."""
