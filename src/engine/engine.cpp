@@ -24,7 +24,7 @@ Engine::~Engine() {
   subscribers_ = {};
   for (Client* client : clients()) client->close();
   // A feature may use those before it until its own end.
-  for (auto feature = features_.rbegin(); feature != features_.rend(); ++feature) feature->reset();
+  for (size_t index = features_.size(); index > 0; --index) features_[index - 1] = nullptr;
   store_.heap().refund(sizeof(Engine));
 }
 

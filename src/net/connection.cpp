@@ -77,7 +77,7 @@ void Connection::proceed() {
     // Reading goes on while commands wait, because many clients write a whole pipeline before they read.
     try {
       ByteBuffer& input = session_.input();
-      input.recycle(std::exchange(idle_, false) ? least_read : kept_capacity);
+      input.recycle(std::exchange(shrinks_input_, false) ? least_read : kept_capacity);
       const std::span<char> room =
           input.room(std::max(wanted_room_, input.empty() ? least_read : least_read / 2));
       start_read(room);
@@ -109,7 +109,6 @@ void Connection::run() {
 }
 
 void Connection::inspect(int64_t now_ms) {
-  constexpr int64_t idle_buffer_life_ms = 2000;
   if (executing_ || client_.is_closed()) return;
   const int64_t idle_ms = now_ms - client_.active_ms;
   const int64_t timeout = network_.host().main_engine().settings().timeout;
@@ -121,13 +120,13 @@ void Connection::inspect(int64_t now_ms) {
     client_.close();
   } else if (exceeds_output_limit()) {
     drop("client-output-buffer-limit", network_.host().facts().output_limit_disconnections);
-  } else if (idle_ms > idle_buffer_life_ms) {
-    client_.reply.bytes().recycle(0);
+  } else if (!std::exchange(uses_large_buffers_, false)) {
+    client_.reply.bytes().recycle(least_read);
     sending_.recycle(0);
     // The read in flight holds the input buffer. The next one gets a small one.
     const ByteBuffer& input = session_.input();
-    idle_ = input.empty() && input.capacity() > least_read && sending_.empty();
-    if (idle_) cancel_read();
+    shrinks_input_ = input.empty() && input.capacity() > least_read && sending_.empty();
+    if (shrinks_input_) cancel_read();
   }
 }
 
@@ -140,6 +139,7 @@ void Connection::finish_read(Outcome outcome, size_t count) {
   if (count > 0) {
     session_.input().commit(count);
     starved_ = false;
+    uses_large_buffers_ |= session_.input().size() > least_read / 2;
     ++client_.engine->stats().reads;
     client_.engine->stats().input_bytes += count;
   }

@@ -29,11 +29,9 @@ void Store::reseed(uint64_t seed) {
 bool Store::expire_some() {
   if (!context_.has_passed(next_expiry_) || !expiry_rules.removes()) return false;
   next_expiry_ = INT64_MAX;
-  for (size_t index = 0; index < databases_.size();
-       ++index) {  // NOLINT(modernize-loop-convert): it may grow.
-    Database& db = *databases_[index];
-    db.expire_some();
-    expect_expiry(db.next_expiry());
+  for (const auto& db : databases_) {
+    db->expire_some();
+    expect_expiry(db->next_expiry());
   }
   return context_.has_passed(next_expiry_);
 }

@@ -13,7 +13,7 @@ Requests parse_in_pieces(std::string_view bytes, size_t piece, const RequestLimi
   Requests requests;
   std::string held;
   for (size_t at = 0; at < bytes.size(); at += piece) {
-    held = held + std::string(bytes.substr(at, piece));
+    held = std::string(held).append(bytes.substr(at, piece));
     std::vector<std::string_view> arguments;
     while (const size_t length = parser.parse(held, limits, arguments)) {
       if (!arguments.empty()) requests.emplace_back(arguments.begin(), arguments.end());

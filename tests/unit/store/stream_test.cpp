@@ -99,7 +99,8 @@ TEST_CASE("a damaged stream node is refused or still walks to its end") {
   for (size_t index = 0; index < node.packed().size(); ++index) {
     PackedList shorter = node.packed().clone();
     shorter.erase(shorter.at(index));
-    CHECK_FALSE(StreamNode::from_packed(node.base(), std::move(shorter)));
+    const auto parsed = StreamNode::from_packed(node.base(), std::move(shorter));
+    CHECK_FALSE(parsed);
 
     for (const Element damage : {Element("text"), Element(-1), Element(1), Element(3), Element(INT64_MAX)}) {
       PackedList items = node.packed().clone();
