@@ -13,7 +13,8 @@ namespace {
 
 constexpr size_t least_read = 16 * 1024;
 constexpr size_t largest_read = 256 * 1024;
-/// A busy client keeps buffers up to this size, because fresh memory costs a fault for each page.
+/// While a client needs them, it keeps buffers up to this size, because fresh memory costs a fault for each
+/// page.
 constexpr size_t kept_capacity = 4 << 20;
 /// With this much waiting to be sent, a client's commands wait too.
 constexpr size_t most_waiting_output = 256 * 1024;
@@ -47,6 +48,7 @@ void Connection::send() {
   ByteBuffer& output = client_.reply.bytes();
   // The log closes a client whose write it could not keep, and the OK must then not go out.
   if (output.empty() || client_.is_closed()) return;
+  uses_large_buffers_ |= output.size() > least_read / 2;
   if (exceeds_output_limit()) {
     return drop("client-output-buffer-limit", network_.host().facts().output_limit_disconnections);
   }

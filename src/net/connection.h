@@ -28,7 +28,7 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
   /// Runs the requests that have come, as far as the client's state and its unsent replies allow.
   void run();
 
-  /// About once a second: time limits, and idle buffers.
+  /// About once a second: time limits, and buffers that are larger than needed.
   void inspect(int64_t now_ms);
 
  protected:
@@ -61,7 +61,8 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
   size_t wanted_room_ = 0;
   int64_t over_soft_limit_since_ms_ = 0;
   bool starved_ = true;
-  bool idle_ = false;
+  bool uses_large_buffers_ = false;  // Since the last inspection.
+  bool shrinks_input_ = false;
   bool input_ended_ = false;
   bool executing_ = false;
   bool woken_ = false;

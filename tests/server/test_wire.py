@@ -45,12 +45,14 @@ def test_a_client_that_has_stopped_sending_gets_its_replies(redis: Client) -> No
     assert redis.is_closed()
 
 
-def test_an_idle_client_gives_its_large_buffers_back_and_goes_on(connect: Connect) -> None:
-    idle, watcher = connect(), connect()
-    idle("ECHO", "x" * 1_000_000)
-    assert int(watcher.info("memory")["mem_clients_normal"]) > 2_000_000
+@pytest.mark.parametrize("keeps_busy", [False, True])
+def test_a_client_gives_its_large_buffers_back_and_goes_on(connect: Connect, keeps_busy: bool) -> None:
+    client = connect()
+    watcher = client if keeps_busy else connect()
+    _, memory = client.pipeline([["ECHO", "x" * 1_000_000], "INFO memory"])
+    assert int(memory.split("mem_clients_normal:")[1].split()[0]) > 1_000_000
     wait_until(lambda: int(watcher.info("memory")["mem_clients_normal"]) < 100_000, "the buffers to shrink")
-    assert idle("PING") == "PONG"
+    assert client("PING") == "PONG"
 
 
 def test_an_unknown_command_is_named(redis: Client) -> None:
