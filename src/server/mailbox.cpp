@@ -1,6 +1,7 @@
 #include "server/mailbox.h"
 
 #include <future>
+#include <optional>
 
 #include "base/error.h"
 #include "server/runtime.h"
@@ -20,8 +21,17 @@ void Mailbox::close(std::string reason) {
 }
 
 bool Mailbox::try_call(FunctionRef<void(Host&)> work) {
-  auto task = std::make_shared<std::packaged_task<void(Host&)>>(work);
-  std::future<void> done = task->get_future();
+  // A refusal crosses as text. ThreadSanitizer can't see how the C++ runtime shares an exception.
+  using Refusal = std::optional<std::string>;
+  auto task = std::make_shared<std::packaged_task<Refusal(Host&)>>([work](Host& host) -> Refusal {
+    try {
+      work(host);
+      return std::nullopt;
+    } catch (const CommandError& error) {
+      return error.what();
+    }
+  });
+  std::future<Refusal> done = task->get_future();
   {
     const std::lock_guard lock(mutex_);
     if (runtime_ == nullptr) return false;
@@ -29,10 +39,8 @@ bool Mailbox::try_call(FunctionRef<void(Host&)> work) {
     runtime_->post([owned = std::move(task)](Host& host) { (*owned)(host); });
   }
   try {
-    done.get();
+    if (const Refusal refusal = done.get()) throw ServerError(*refusal);
     return true;
-  } catch (const CommandError& error) {
-    throw ServerError(error.what());
   } catch (const std::future_error&) {
     return false;
   }

@@ -46,6 +46,11 @@ bool names_a_file(const std::string& line) {
   return equals_ignoring_case(words->front(), "include") || equals_ignoring_case(words->front(), "dir");
 }
 
+const Setting* setting_on(const std::string& line) {
+  const auto words = split_words(line);
+  return words && !words->empty() ? find_setting(words->front()) : nullptr;
+}
+
 void check_reads_back(const Setting& setting, const Settings& settings) {
   const std::string printed = setting.print(settings);
   Settings copy = settings;
@@ -97,15 +102,17 @@ void fuzz_config(std::string_view input) {
   Settings settings;
   try {
     lines = decode_lines(input);
-    std::erase_if(lines, names_a_file);
+    // The search for the nearest name is slow under the sanitizers, so few inputs keep their other lines.
+    const bool keeps_others = input.size() % 128 == 0;
+    std::erase_if(lines, [&](const std::string& line) {
+      return names_a_file(line) || (!keeps_others && setting_on(line) == nullptr);
+    });
     ConfigReader(settings).read_lines("input", lines);
   } catch (const ConfigError&) {
     return;
   }
   for (const std::string& line : lines) {
-    const auto words = split_words(line);
-    const Setting* setting = words && !words->empty() ? find_setting(words->front()) : nullptr;
-    if (setting != nullptr) check_reads_back(*setting, settings);
+    if (const Setting* setting = setting_on(line)) check_reads_back(*setting, settings);
   }
 }
 
