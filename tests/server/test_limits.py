@@ -117,7 +117,8 @@ def test_a_client_that_trickles_holds_nobody_up(redis: Client, connect: Connect)
 ], ids=lambda words: str(words[0]))
 def test_a_reply_that_repeats_a_value_stops_at_the_limit(redis: Client, words: list[str]) -> None:
     big = "x" * MB
-    redis.pipeline([("SET", "big", big), ("HSET", "hash", "f", big), ("SADD", "set", big), ("XADD", "stream", 1, "f", big),
+    redis.pipeline([("SET", "big", big), ("HSET", "hash", "f", big), ("SADD", "set", big),
+                    ("XADD", "stream", 1, "f", big),
                     "XGROUP CREATE stream g 0", "XREADGROUP GROUP g c STREAMS stream >",
                     "CONFIG SET client-output-buffer-limit 'normal 4mb 0 0'"])
     assert redis(*words) == OVER_OUTPUT_LIMIT
