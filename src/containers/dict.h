@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "containers/hash_table.h"
+#include "containers/prefetch.h"
 
 namespace trawl {
 
@@ -141,7 +142,7 @@ class Dict {
   /// Look-ups of many keys overlap their cache misses by calling each of these, in turn, for all of them.
   uint64_t prefetch_bucket(std::string_view key) const {
     const uint64_t hash = table_.hash(key);
-    if (!empty()) __builtin_prefetch(&table_.chain_of(hash));
+    if (!empty()) prefetch_line(&table_.chain_of(hash));
     return hash;
   }
   /// Returns true if the key may be in an overflow bucket, in which case prefetch_overflowed() is a third
@@ -150,7 +151,7 @@ class Dict {
     if (empty()) return false;
     const Bucket& bucket = table_.chain_of(hash);
     if (prefetch_match(bucket, hash) || bucket.overflow() == nullptr) return false;
-    __builtin_prefetch(bucket.overflow());
+    prefetch_line(bucket.overflow());
     return true;
   }
   void prefetch_overflowed(uint64_t hash) const { prefetch_match(*table_.chain_of(hash).overflow(), hash); }

@@ -4,6 +4,8 @@
 #include <new>
 #include <utility>
 
+#include "containers/prefetch.h"
+
 namespace trawl {
 namespace {
 
@@ -38,7 +40,7 @@ void* nth_in_chain(const Bucket& chain, size_t index) {
 
 void prefetch_nodes(const Bucket& bucket) {
   for (const int slot : bucket.occupied()) HashTable::prefetch_node(bucket.node(slot));
-  if (bucket.overflow() != nullptr) __builtin_prefetch(bucket.overflow());
+  if (bucket.overflow() != nullptr) prefetch_line(bucket.overflow());
 }
 
 }  // namespace

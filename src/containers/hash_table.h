@@ -8,6 +8,7 @@
 #include "base/hash.h"
 #include "base/random.h"
 #include "containers/bucket_array.h"
+#include "containers/prefetch.h"
 
 namespace trawl {
 
@@ -92,8 +93,8 @@ class HashTable {
 
   static void prefetch_node(const void* node) {
     // A small node often lies across two cache lines.
-    __builtin_prefetch(node);
-    __builtin_prefetch(static_cast<const std::byte*>(node) + 39);
+    prefetch_line(node);
+    prefetch_line(static_cast<const std::byte*>(node) + 39);
   }
 
  private:

@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "containers/heap.h"
+#include "containers/prefetch.h"
 
 namespace trawl {
 
@@ -141,7 +142,7 @@ class OrderedIndex {
   /// A binary search would otherwise wait for one cache line after another.
   static void prefetch(const Subtree& tree) {
     for (size_t offset = 0; offset < node_bytes; offset += 64) {
-      __builtin_prefetch(static_cast<const std::byte*>(tree.node) + offset);
+      prefetch_line(static_cast<const std::byte*>(tree.node) + offset);
     }
   }
 

@@ -4,6 +4,7 @@
 #include <charconv>
 
 #include "base/glob.h"
+#include "containers/prefetch.h"
 
 namespace trawl {
 
@@ -45,7 +46,7 @@ void IndexedScores::walk(Ranks ranks, Order order, TakeScored take) const {
     auto run = ascending ? index_.run_from(ranks.first) : index_.run_to(ranks.last - 1);
     const size_t count = std::min(run.size(), ranks.size());
     run = ascending ? run.first(count) : run.last(count);
-    for (const Item& item : run) __builtin_prefetch(item.member);
+    for (const Item& item : run) prefetch_line(item.member);
     for (size_t i = 0; i < count; ++i) {
       const Item& item = run[ascending ? i : count - 1 - i];
       if (!take(item.member->key(), item.score)) return;
