@@ -76,7 +76,8 @@ def test_a_large_allocation_that_fails_is_an_error_and_changes_nothing(server: S
         assert redis("SETRANGE", key, 500 * MB, "x") == NO_MEMORY
         assert redis("SETBIT", key, 4000 * MB, 1) == NO_MEMORY
     assert redis("MGET", *["big"] * 400) == NO_MEMORY
-    assert "not enough memory" in redis("EVAL", "return #string.rep(ARGV[1], 400)", 0, "x" * MB).text
+    # It may be the start of the interpreter that fails, or the script.
+    assert "memory" in redis("EVAL", "return #string.rep(ARGV[1], 400)", 0, "x" * MB).text
     assert redis.pipeline(["GET k", "PERSIST k", "EXISTS new"]) == ["value", 1, 0]
 
 
