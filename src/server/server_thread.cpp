@@ -36,6 +36,7 @@ ServerThread::ServerThread(Settings settings) {
   }
 }
 
+// NOLINTNEXTLINE(bugprone-exception-escape): a thread that can not be stopped must not outlive this object.
 ServerThread::~ServerThread() {
   try {
     stop();

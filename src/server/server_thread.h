@@ -14,7 +14,7 @@ class ServerThread {
  public:
   /// Returns once the server is ready, or throws what kept it from starting.
   explicit ServerThread(Settings settings);
-  ~ServerThread();
+  ~ServerThread();  // NOLINT(bugprone-exception-escape): see the definition.
 
   const std::shared_ptr<Mailbox>& mailbox() const { return mailbox_; }
   int port() const { return port_; }
