@@ -4,7 +4,7 @@ add_library(trawl::trawl ALIAS trawl)
 target_compile_features(trawl PUBLIC cxx_std_20)
 target_sources(trawl PUBLIC FILE_SET HEADERS
   BASE_DIRS ${PROJECT_SOURCE_DIR}/include FILES ${PROJECT_SOURCE_DIR}/include/trawl/server.h)
-target_link_libraries(trawl PRIVATE fmt::fmt)
+target_link_libraries(trawl PRIVATE fmt::fmt-header-only)
 
 # A layer may include only the layers before it.
 set(layers base containers resp config store engine scripting persistence commands net server app)

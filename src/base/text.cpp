@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <charconv>
 
 namespace trawl {
@@ -44,6 +45,12 @@ bool take_quoted(std::string_view& rest, char mark, std::string& word) {
 }
 
 }  // namespace
+
+std::string on_one_line(std::string_view text) {
+  std::string line(text);
+  std::replace_if(line.begin(), line.end(), breaks_line, ' ');
+  return line;
+}
 
 std::string lower_case(std::string_view text) {
   std::string result(text);

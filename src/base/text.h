@@ -19,6 +19,11 @@ constexpr bool equals_ignoring_case(std::string_view left, std::string_view righ
   return true;
 }
 
+constexpr bool breaks_line(char byte) { return byte == '\r' || byte == '\n'; }
+
+/// With spaces for its line breaks, so that a client's text can't start a line of its own.
+std::string on_one_line(std::string_view text);
+
 std::string lower_case(std::string_view text);
 std::string upper_case(std::string_view text);
 

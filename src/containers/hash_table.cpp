@@ -88,7 +88,7 @@ TableShape HashTable::shape() const {
 }
 
 HashTable::Stretch HashTable::stretch_at(Position position) const {
-  constexpr size_t lookahead = 6;
+  constexpr size_t lookahead = 12;
   const bool moved = position < frontier_;
   const BucketArray& array = moved ? new_ : old_;
   // During a shrink a new bucket may reach past the frontier. The keys there are still in the old array, and

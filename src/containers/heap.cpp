@@ -8,6 +8,7 @@
 #include <cstdlib>
 #include <cstring>
 #include <new>
+#include <utility>
 
 #include "containers/pages.h"
 
@@ -22,6 +23,9 @@ constexpr bool use_slabs = !__has_feature(address_sanitizer);
 #else
 constexpr bool use_slabs = true;
 #endif
+
+/// A huge page is resident whole, which only a heap that is already large can afford.
+constexpr size_t arenas_on_small_pages = 4;
 
 /// Stands before each block that comes from malloc.
 struct alignas(16) LargeHeader {
@@ -61,6 +65,7 @@ struct Heap::Arena {
   std::byte* start = nullptr;
   uint64_t free = all;
   uint64_t resident = 0;
+  bool has_holes = false;
   Arena* previous = nullptr;
   Arena* next = nullptr;
 };
@@ -150,8 +155,9 @@ void* Heap::resize(void* block, size_t size, size_t new_size) {
 }
 
 bool Heap::trim() {
-  // A few stay, so that a key that comes and goes costs no system call.
-  constexpr size_t kept_slabs = 8;
+  // A few stay, so that a key that comes and goes costs no system call. A large heap keeps more, because
+  // giving back one slab breaks up its huge page for good, and each rehash frees slabs all over the heap.
+  const size_t kept_slabs = std::max<size_t>(8, (resident_slabs_ - idle_slabs_) / 12);
   constexpr int slabs_a_call = 16;
   Arena* arena = open_arenas_;
   for (int purged = 0; purged < slabs_a_call && idle_slabs_ > kept_slabs; ++purged) {
@@ -159,6 +165,7 @@ bool Heap::trim() {
     const int index = 63 - std::countl_zero(arena->free & arena->resident);
     pages::purge(arena->start + index * slab_size, slab_size);
     arena->resident &= ~(uint64_t{1} << index);
+    arena->has_holes = true;
     --resident_slabs_;
     --idle_slabs_;
   }
@@ -182,15 +189,19 @@ Heap::Slab* Heap::add_slab(size_t block) {
   }
   arena->resident |= bit;
   arena->free &= ~bit;
-  if (arena->free == 0) unlink_from(open_arenas_, arena);
+  if (arena->free == 0) {
+    unlink_from(open_arenas_, arena);
+    // It is whole again, and the kernel may gather it.
+    if (std::exchange(arena->has_holes, false) && arena_count_ > arenas_on_small_pages) {
+      pages::prefer_huge(arena->start, pages::huge_size);
+    }
+  }
   auto* slab = new (arena->start + index * slab_size) Slab{this, arena, static_cast<uint32_t>(block)};
   link_first(open_slabs(block), slab);
   return slab;
 }
 
 Heap::Arena* Heap::add_arena() {
-  // A huge page is resident whole, which only a heap that is already large can afford.
-  constexpr size_t arenas_on_small_pages = 4;
   auto arena = std::make_unique<Arena>();
   arena->start = pages::map(pages::huge_size);
   if (++arena_count_ > arenas_on_small_pages) pages::prefer_huge(arena->start, pages::huge_size);

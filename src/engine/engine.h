@@ -151,6 +151,12 @@ class Engine final : private StoreListener {
   /// Bytes of data, as maxmemory counts them.
   size_t used_memory() { return store_.heap().used(); }
 
+  /// Past maxmemory, at a time when it is this engine's to evict or refuse.
+  bool lacks_memory() {
+    return settings_.maxmemory > 0 && used_memory() > static_cast<size_t>(settings_.maxmemory) &&
+           store_.expiry_rules.removes();
+  }
+
  private:
   friend Client;
 

@@ -33,8 +33,7 @@ Verdict Eviction::admit(Call& call) {
   if (room == Room::coming) engine().wake_within(0);
   if (room != Room::none) return Verdict::proceed;
   const bool gets_queued = call.client.transaction && !call.command.has(flag::never_queued);
-  if (gets_queued || (call.flags() & flag::grows) != 0)
-    fail("OOM command not allowed when used memory > 'maxmemory'.");
+  if (gets_queued || (call.flags() & flag::grows) != 0) fail(errors::over_maxmemory);
   return Verdict::proceed;
 }
 
@@ -64,7 +63,7 @@ size_t Eviction::limit() const { return engine().settings().maxmemory; }
 Eviction::Room Eviction::make_room() {
   constexpr int steps_between_clock_readings = 16;
   Store& store = engine().store();
-  if (engine().used_memory() <= limit() || !store.expiry_rules.removes()) return Room::enough;
+  if (!engine().lacks_memory()) return Room::enough;
   const int64_t started_us = system_time_us();
   const int64_t time_limit_us = eviction_time_limit_us(engine().settings().maxmemory_eviction_tenacity);
   for (int step = 1; engine().used_memory() > limit(); ++step) {

@@ -2,12 +2,12 @@
 
 #include <algorithm>
 
+#include "base/text.h"
+
 namespace trawl {
 
 void Info::set(std::string_view section, std::string_view name, std::string_view value) {
-  std::string one_line(value);
-  std::replace_if(
-      one_line.begin(), one_line.end(), [](char byte) { return byte == '\r' || byte == '\n'; }, ' ');
+  std::string one_line = on_one_line(value);
   for (Field& field : fields_) {
     if (field.name != name || field.section != section) continue;
     field.value = std::move(one_line);

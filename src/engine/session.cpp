@@ -95,6 +95,25 @@ void Session::prefetch(size_t count) const {
   for (size_t index = 0; index < overflowed; ++index) keys.prefetch_overflowed(hashes[index]);
 }
 
+void Session::prefetch_bucket() {
+  prefetched_hash_.reset();
+  if (client_.is_closed() || !input_.view().starts_with('*')) return;
+  try {
+    arguments_.clear();
+    if (RequestParser().parse(input_.view(), {}, arguments_) == 0 || arguments_.empty()) return;
+    const Command* command = client_.engine->commands().find(arguments_);
+    const size_t key = command != nullptr ? command->prefetched_key : 0;
+    if (key != 0 && key < arguments_.size())
+      prefetched_hash_ = client_.db->keys().prefetch_bucket(arguments_[key]);
+  } catch (const std::exception&) {
+    // run() meets the same fault, and answers it.
+  }
+}
+
+void Session::prefetch_entry() const {
+  if (prefetched_hash_ && !client_.is_closed()) client_.db->keys().prefetch_node(*prefetched_hash_);
+}
+
 /// A web page can make a browser post to this port, and the lines of the body would then run as commands.
 bool Session::drops_as_http(Arguments request) {
   if (!equals_ignoring_case(request[0], "post") && !equals_ignoring_case(request[0], "host:")) return false;

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "engine/client.h"
@@ -24,8 +26,16 @@ class Session {
   ByteBuffer& input() { return input_; }
   const ByteBuffer& input() const { return input_; }
 
+  /// Bytes that the unfinished request has announced and not yet sent.
+  size_t missing() const { return parser_.announced() - std::min(parser_.announced(), input_.size()); }
+
   /// Runs requests until there are `most_output` bytes of replies, at the latest.
   Stop run(size_t most_output);
+
+  /// Requests of different clients overlap their cache misses if each of these is called for all the clients
+  /// in turn, before any runs. They are for input that is probably one request.
+  void prefetch_bucket();
+  void prefetch_entry() const;
 
  private:
   static constexpr size_t batch_size = 32;
@@ -46,6 +56,7 @@ class Session {
   RequestParser parser_;
   std::vector<std::string_view> arguments_;
   std::vector<Request> requests_;
+  std::optional<uint64_t> prefetched_hash_;
 };
 
 }  // namespace trawl

@@ -13,9 +13,7 @@ namespace {
 
 constexpr size_t least_read = 16 * 1024;
 constexpr size_t largest_read = 256 * 1024;
-/// While a client needs them, it keeps buffers up to this size, because fresh memory costs a fault for each
-/// page.
-constexpr size_t kept_capacity = 4 << 20;
+constexpr size_t most_trusted_growth = 8;
 /// With this much waiting to be sent, a client's commands wait too.
 constexpr size_t most_waiting_output = 256 * 1024;
 constexpr int64_t most_unauthenticated_input = 1 << 20;
@@ -49,10 +47,7 @@ void Connection::send() {
   // The log closes a client whose write it could not keep, and the OK must then not go out.
   if (output.empty() || client_.is_closed()) return;
   uses_large_buffers_ |= output.size() > least_read / 2;
-  if (exceeds_output_limit()) {
-    return drop("client-output-buffer-limit", network_.host().facts().output_limit_disconnections);
-  }
-  if (!sending_.empty()) return;
+  if (drop_if_output_exceeds_limit() || !sending_.empty()) return;
   const size_t written = write_now(output.view());
   count_written(written);
   output.consume(written);
@@ -60,7 +55,7 @@ void Connection::send() {
     output.swap(sending_);
     start_write(sending_.view());
   }
-  output.recycle(kept_capacity);
+  output.recycle(ByteBuffer::kept_capacity);
 }
 
 void Connection::proceed() {
@@ -75,25 +70,41 @@ void Connection::proceed() {
   }
   if (can_run()) {
     if (!std::exchange(turn_posted_, true)) network_.post_turn(shared_from_this());
-  } else if (read_room_ == 0 && !input_ended_ && !client_.is_closing()) {
+  } else if (!reading_ && !input_ended_ && !client_.is_closing()) {
     // Reading goes on while commands wait, because many clients write a whole pipeline before they read.
+    reading_ = true;
     try {
-      ByteBuffer& input = session_.input();
-      input.recycle(std::exchange(shrinks_input_, false) ? least_read : kept_capacity);
-      const std::span<char> room =
-          input.room(std::max(wanted_room_, input.empty() ? least_read : least_read / 2));
-      start_read(room);
-      read_room_ = room.size();
+      start_read();
     } catch (const std::bad_alloc&) {
       drop("the memory that is left", network_.host().facts().input_limit_disconnections);
     }
   }
 }
 
+std::span<char> Connection::read_room() {
+  // While a long script lets the loop run, its arguments must stay where they are.
+  reading_ = !executing_ && !client_.is_closed();
+  if (!reading_) return {};
+  try {
+    ByteBuffer& input = session_.input();
+    input.recycle(ByteBuffer::kept_capacity);
+    // A long value should not be moved again and again, but its length is believed only as its bytes come.
+    const size_t expected = std::min(session_.missing(), most_trusted_growth * input.size());
+    const std::span<char> room =
+        input.room(std::max(wanted_room_, input.empty() ? least_read : expected + least_read / 2));
+    read_room_ = room.size();
+    return room;
+  } catch (const std::bad_alloc&) {
+    drop("the memory that is left", network_.host().facts().input_limit_disconnections);
+    return {};
+  }
+}
+
 void Connection::run() {
   turn_posted_ = false;
   // A long script lets the loop run, which must leave the buffers of the script's caller alone.
-  if (executing_) return;
+  // And once the server is stopping, its data has been saved, so nothing more may run.
+  if (executing_ || network_.host().is_stopping()) return;
   if (can_run()) {
     executing_ = true;
     try {
@@ -120,21 +131,20 @@ void Connection::inspect(int64_t now_ms) {
     network_.host().log(LogLevel::verbose,
                         fmt::format("Closing the idle client at {}", client_.peer.address));
     client_.close();
-  } else if (exceeds_output_limit()) {
-    drop("client-output-buffer-limit", network_.host().facts().output_limit_disconnections);
-  } else if (!std::exchange(uses_large_buffers_, false)) {
-    client_.reply.bytes().recycle(least_read);
+  } else if (!drop_if_output_exceeds_limit() && !std::exchange(uses_large_buffers_, false)) {
+    client_.reply.bytes().recycle(idle_ms < 1000 ? least_read : 0);
     sending_.recycle(0);
-    // The read in flight holds the input buffer. The next one gets a small one.
-    const ByteBuffer& input = session_.input();
-    shrinks_input_ = input.empty() && input.capacity() > least_read && sending_.empty();
-    if (shrinks_input_) cancel_read();
+    ByteBuffer& input = session_.input();
+    if (input.capacity() <= least_read) return;
+    if (read_room_ == 0) return input.shrink();
+    if (input.empty() && sending_.empty()) cancel_read();
   }
 }
 
 void Connection::finish_read(Outcome outcome, size_t count) {
   // A read that filled its room probably left more behind.
   wanted_room_ = count == std::exchange(read_room_, 0) ? std::min(2 * count, largest_read) : 0;
+  reading_ = false;
   if (client_.is_closed()) return;
   if (outcome == Outcome::failed) return client_.close();
   input_ended_ = outcome == Outcome::ended;
@@ -144,8 +154,10 @@ void Connection::finish_read(Outcome outcome, size_t count) {
     uses_large_buffers_ |= session_.input().size() > least_read / 2;
     ++client_.engine->stats().reads;
     client_.engine->stats().input_bytes += count;
+  } else if (outcome == Outcome::done && !executing_) {
+    // The read was cancelled to get its room back.
+    session_.input().shrink();
   }
-  run();
 }
 
 void Connection::finish_write(Outcome outcome, size_t count) {
@@ -155,7 +167,7 @@ void Connection::finish_write(Outcome outcome, size_t count) {
   client_.active_ms = system_time_us() / 1000;
   sending_.consume(count);
   if (!sending_.empty()) return start_write(sending_.view());
-  sending_.recycle(kept_capacity);
+  sending_.recycle(ByteBuffer::kept_capacity);
   wake();
 }
 
@@ -182,6 +194,12 @@ bool Connection::exceeds_output_limit() {
   if (over_soft_limit_since_ms_ == 0) over_soft_limit_since_ms_ = now_ms;
   return (now_ms - over_soft_limit_since_ms_ - 1) / 1000 >= limit.soft_seconds &&
          now_ms > over_soft_limit_since_ms_;
+}
+
+bool Connection::drop_if_output_exceeds_limit() {
+  if (!exceeds_output_limit()) return false;
+  drop("client-output-buffer-limit", network_.host().facts().output_limit_disconnections);
+  return true;
 }
 
 void Connection::drop(std::string_view reason, uint64_t& counter) {

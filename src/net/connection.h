@@ -22,6 +22,7 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
   BufferSizes buffers() const override;
 
   Client& client() { return client_; }
+  Session& session() { return session_; }
   void send();
   void proceed();
 
@@ -32,18 +33,24 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
   void inspect(int64_t now_ms);
 
  protected:
-  /// Each of these two ends in the matching call below, never at once.
-  virtual void start_read(std::span<char> room) = 0;
+  /// Each of these two ends in the matching finish call, never at once. A read asks for read_room() when it
+  /// needs it, and is over if there is none.
+  virtual void start_read() = 0;
   virtual void start_write(std::string_view bytes) = 0;
 
   /// Writes what it can without waiting, and returns how much. A failure is left for start_write() to report.
   virtual size_t write_now(std::string_view bytes) = 0;
   virtual void close_stream() = 0;
 
-  /// Ends the read in flight with no bytes. No write may be in flight.
+  /// Ends a read that holds its room, with no bytes. No write may be in flight.
   virtual void cancel_read() = 0;
 
+  Network& network() const { return network_; }
+  ByteBuffer& input() { return session_.input(); }
+  std::span<char> read_room();
+
   enum class Outcome : uint8_t { done, ended, failed };
+  /// run() must follow.
   void finish_read(Outcome outcome, size_t count);
   void finish_write(Outcome outcome, size_t count);
 
@@ -52,17 +59,18 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
   bool can_run() const;
   bool exceeds_input_limit() const;
   bool exceeds_output_limit();
+  bool drop_if_output_exceeds_limit();
   void drop(std::string_view reason, uint64_t& counter);
   void count_written(size_t count);
 
   Network& network_;
   ByteBuffer sending_;    // What a write in flight has yet to send.
-  size_t read_room_ = 0;  // Of the read in flight, if there is one.
+  size_t read_room_ = 0;  // What a read holds of the input buffer.
   size_t wanted_room_ = 0;
   int64_t over_soft_limit_since_ms_ = 0;
+  bool reading_ = false;
   bool starved_ = true;
   bool uses_large_buffers_ = false;  // Since the last inspection.
-  bool shrinks_input_ = false;
   bool input_ended_ = false;
   bool executing_ = false;
   bool woken_ = false;

@@ -8,7 +8,7 @@
 #include "config/error.h"
 #include "engine/engine.h"
 #include "net/listener.h"
-#include "net/stream_connection.h"
+#include "net/plain_connection.h"
 #include "net/tls_gateway.h"
 
 namespace trawl {
@@ -23,7 +23,13 @@ struct Network::State {
         local(io, owner.host(), [this](Socket socket) { accept(std::move(socket)); }),
         tls(io, owner.host(), [this](Socket socket) { accept(std::move(socket), Security::tls); }),
         gateway(owner),
-        inspection(io) {}
+        inspection(io),
+        poller(io, [this](const std::function<void()>& serve) {
+          // A posted flush would cost a turn of the loop.
+          flush_due = true;
+          serve();
+          network.catch_up();
+        }) {}
 
   void accept(Socket socket, Security security = Security::none) {
     Host& host = network.host();
@@ -31,8 +37,10 @@ struct Network::State {
     Peer peer = prepare_socket(socket, settings.tcp_keepalive);
     if (std::cmp_less(connections.size() + gateway.handshake_count(), settings.maxclients)) {
       if (security == Security::tls) return gateway.admit(std::move(socket), std::move(peer));
-      return network.add(
-          std::make_shared<StreamConnection<Socket>>(network, std::move(peer), std::move(socket)));
+      auto connection = std::make_shared<PlainConnection>(network, std::move(peer), poller, spares);
+      asio::error_code ignored;
+      socket.release(ignored);
+      return network.add(std::move(connection));
     }
     ++host.facts().connections_rejected;
     asio::error_code ignored;
@@ -46,9 +54,15 @@ struct Network::State {
   Listener tls;
   TlsGateway gateway;
   asio::steady_timer inspection;
+  Poller poller;
+  SpareBuffers spares;
   std::unordered_map<Connection*, std::shared_ptr<Connection>> connections;
   std::vector<std::shared_ptr<Connection>> woken;
+  std::vector<std::shared_ptr<Connection>> batch;
+  size_t next_in_batch = 0;
   std::vector<std::shared_ptr<Connection>> flushing;
+  uint64_t inspections = 0;
+  bool flush_due = false;
 };
 
 Network::Network(asio::io_context& loop, Host& host)
@@ -106,8 +120,31 @@ void Network::add(std::shared_ptr<Connection> connection) {
 }
 
 void Network::wake(std::shared_ptr<Connection> connection) {
-  if (state_->woken.empty()) asio::post(state_->loop, [this] { flush(); });
+  if (!std::exchange(state_->flush_due, true)) asio::post(state_->loop, [this] { flush(); });
   state_->woken.push_back(std::move(connection));
+}
+
+void Network::run_with_batch(std::shared_ptr<Connection> connection) {
+  state_->batch.push_back(std::move(connection));
+}
+
+/// A long script enters this again, and the rest of the batch then runs there.
+void Network::run_batch() {
+  auto& batch = state_->batch;
+  size_t& next = state_->next_in_batch;
+  if (next == 0 && batch.size() > 1) {
+    for (const auto& connection : batch) connection->session().prefetch_bucket();
+    for (const auto& connection : batch) connection->session().prefetch_entry();
+  }
+  while (next < batch.size()) std::exchange(batch[next++], nullptr)->run();
+  batch.clear();
+  next = 0;
+}
+
+void Network::catch_up() {
+  run_batch();
+  // Whether a server that is stopping sends its last replies is for close() to say.
+  if (!host_.is_stopping()) flush();
 }
 
 void Network::post_turn(std::shared_ptr<Connection> connection) {
@@ -119,6 +156,7 @@ void Network::remove(Connection& connection) { state_->connections.erase(&connec
 /// No command runs in here, so a long script's turn of the loop never starts inside it.
 void Network::flush() {
   host_.main_engine().before_replies();
+  state_->flush_due = false;
   state_->flushing.swap(state_->woken);
   for (const auto& connection : state_->flushing) connection->send();
   for (const auto& connection : state_->flushing) connection->proceed();
@@ -126,11 +164,13 @@ void Network::flush() {
 }
 
 void Network::inspect_later() {
+  constexpr uint64_t spare_buffer_seconds = 5;
   state_->inspection.expires_after(std::chrono::seconds(1));
   state_->inspection.async_wait([this](const asio::error_code& error) {
     if (error) return;
     const int64_t now_ms = system_time_us() / 1000;
     for (const auto& [connection, owned] : state_->connections) connection->inspect(now_ms);
+    if (++state_->inspections % spare_buffer_seconds == 0) state_->spares.trim();
     inspect_later();
   });
 }

@@ -29,9 +29,15 @@ class Network {
   /// Sends what can be sent without waiting, and closes everything.
   void close();
 
+  /// Runs the requests that have been read, and sends the replies that are waiting.
+  void catch_up();
+
   // For connections.
   void add(std::shared_ptr<Connection> connection);
   void wake(std::shared_ptr<Connection> connection);
+  /// Puts off the connection's requests until run_batch(), which comes when all ready sockets have been read.
+  void run_with_batch(std::shared_ptr<Connection> connection);
+  void run_batch();
   void post_turn(std::shared_ptr<Connection> connection);
   void remove(Connection& connection);
 

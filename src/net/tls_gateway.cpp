@@ -1,6 +1,5 @@
 #include "net/tls_gateway.h"
 
-#include <asio/ssl/stream.hpp>
 #include <asio/steady_timer.hpp>
 #include <fmt/core.h>
 
@@ -9,7 +8,7 @@
 
 #include "engine/engine.h"
 #include "net/network.h"
-#include "net/stream_connection.h"
+#include "net/tls_connection.h"
 
 namespace trawl {
 namespace {
@@ -17,18 +16,6 @@ namespace {
 constexpr int64_t longest_handshake_seconds = 30;
 
 }  // namespace
-
-class TlsStream : public asio::ssl::stream<Socket> {
- public:
-  using stream::stream;
-
-  /// Tells the peer that the end is meant, without waiting for it to agree.
-  void say_goodbye() {
-    SSL_set_shutdown(native_handle(), SSL_RECEIVED_SHUTDOWN);
-    asio::error_code ignored;
-    shutdown(ignored);
-  }
-};
 
 struct TlsGateway::Handshake {
   Handshake(Socket socket, SSL* session, Peer from)
@@ -79,8 +66,8 @@ void TlsGateway::finish(const std::shared_ptr<Handshake>& handshake, const asio:
   handshakes_.erase(handshake);
   const bool is_abandoned = !handshake->stream.lowest_layer().is_open();
   if (!error && !is_abandoned) {
-    return network_.add(std::make_shared<StreamConnection<TlsStream>>(network_, std::move(handshake->peer),
-                                                                      std::move(handshake->stream)));
+    return network_.add(
+        std::make_shared<TlsConnection>(network_, std::move(handshake->peer), std::move(handshake->stream)));
   }
   // Health checks connect and leave, which is not worth a warning.
   const bool is_refused = error.category() == asio::error::get_ssl_category();

@@ -18,6 +18,18 @@ void ByteBuffer::recycle(size_t most) {
   begin_ = end_ = block_;
 }
 
+void ByteBuffer::shrink() noexcept {
+  const size_t held = size();
+  if (held == 0) return recycle(0);
+  if (held > capacity() / 4) return;
+  auto* block = static_cast<char*>(std::malloc(held));
+  if (block == nullptr) return;
+  std::memcpy(block, begin_, held);
+  std::free(block_);
+  block_ = begin_ = block;
+  end_ = limit_ = block + held;
+}
+
 void ByteBuffer::swap(ByteBuffer& other) noexcept {
   std::swap(block_, other.block_);
   std::swap(begin_, other.begin_);

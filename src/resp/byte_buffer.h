@@ -10,6 +10,9 @@ namespace trawl {
 /// A queue of bytes: written at the back, consumed at the front. Unlike a string, it never clears its room.
 class ByteBuffer {
  public:
+  /// A buffer in use is kept up to this size, because fresh memory costs a fault for each page.
+  static constexpr size_t kept_capacity = 4 << 20;
+
   ByteBuffer() = default;
   ByteBuffer(const ByteBuffer&) = delete;
   ByteBuffer& operator=(const ByteBuffer&) = delete;
@@ -21,7 +24,7 @@ class ByteBuffer {
   char* data() { return begin_; }
   std::string_view view() const { return {begin_, size()}; }
 
-  /// At least `least` bytes of room at the back. This alone moves the contents.
+  /// At least `least` bytes of room at the back. This may move the contents.
   std::span<char> room(size_t least) {
     if (static_cast<size_t>(limit_ - end_) < least) [[unlikely]]
       make_room(least);
@@ -40,6 +43,9 @@ class ByteBuffer {
 
   /// If the buffer is empty, starts again at the front of its block, and frees a block larger than `most`.
   void recycle(size_t most);
+
+  /// Gives up all room, if that is most of the block. This moves the contents too.
+  void shrink() noexcept;
 
   void swap(ByteBuffer& other) noexcept;
 

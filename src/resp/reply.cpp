@@ -4,6 +4,7 @@
 #include <charconv>
 
 #include "base/numbers.h"
+#include "base/text.h"
 
 namespace trawl {
 
@@ -42,7 +43,6 @@ char* Reply::write_long_number(char* out, int64_t number) { return std::to_chars
 void Reply::line(char type, std::string_view text) {
   char* const start = bytes_.room(text.size() + 3).data();
   *start = type;
-  const auto breaks_line = [](char byte) { return byte == '\r' || byte == '\n'; };
   bytes_.commit(end_line(std::replace_copy_if(text.begin(), text.end(), start + 1, breaks_line, ' ')) -
                 start);
 }

@@ -70,7 +70,10 @@ bool RequestParser::read_array(std::string_view input, const RequestLimits& limi
       throw ProtocolError("unauthenticated bulk length");
     }
     const auto size = static_cast<size_t>(length);
-    if (input.size() - start < size + 2) break;
+    if (input.size() - start < size + 2) {
+      progress_.announced = start + size + 2;
+      break;
+    }
     if (arguments != nullptr) arguments->emplace_back(input.data() + start, size);
     at = start + size + 2;
   }

@@ -34,6 +34,9 @@ class RequestParser {
   /// forget(). The arguments of an array point into `input`; those of an inline command last until the next.
   size_t parse(std::string_view input, const RequestLimits& limits, std::vector<std::string_view>& arguments);
 
+  /// After 0: the length that the request has announced so far, or zero.
+  size_t announced() const { return progress_.announced; }
+
   void forget() { progress_ = {}; }
 
  private:
@@ -41,6 +44,7 @@ class RequestParser {
   struct Progress {
     size_t offset = 0;
     int64_t bulks_left = 0;
+    size_t announced = 0;
     size_t searched = 0;  // The line at `offset` does not end before this.
   };
 

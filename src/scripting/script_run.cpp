@@ -11,14 +11,6 @@
 #include "scripting/scripting.h"
 
 namespace trawl {
-namespace {
-
-bool is_over_maxmemory(Engine& engine) {
-  const int64_t limit = engine.settings().maxmemory;
-  return limit > 0 && engine.used_memory() > static_cast<size_t>(limit);
-}
-
-}  // namespace
 
 ScriptRun::ScriptRun(Call& call, const Invocation& invocation)
     : call_(call),
@@ -29,7 +21,7 @@ ScriptRun::ScriptRun(Call& call, const Invocation& invocation)
       outer_effect_targets_(call.engine.effect_targets),
       read_only_(call.command.has(flag::readonly) || (invocation.flags & script_flag::no_writes) != 0),
       // A script that declares its flags was judged as a whole when it was admitted.
-      short_of_memory_(invocation.flags == script_flag::undeclared && is_over_maxmemory(call.engine)) {
+      short_of_memory_(invocation.flags == script_flag::undeclared && call.engine.lacks_memory()) {
   if (call.command.has(flag::readonly) &&
       (invocation.flags & (script_flag::undeclared | script_flag::no_writes)) == 0) {
     fail("ERR Can not execute a script with write flag using *_ro command.");
@@ -126,7 +118,7 @@ void ScriptRun::admit(const Call& call) {
   }
   // Once it has written, a refusal would leave its work half done.
   if (short_of_memory_ && !has_written_ && call.command.has(flag::grows)) {
-    fail("OOM command not allowed when used memory > 'maxmemory'.");
+    fail(errors::over_maxmemory);
   }
   has_written_ = has_written_ || call.command.has(flag::write);
 }

@@ -11,7 +11,7 @@
 #include <mutex>
 #include <system_error>
 
-#include "config/log_level.h"
+#include "server/log_level.h"
 
 namespace trawl {
 namespace {

@@ -6,10 +6,11 @@
 
 #include <csignal>
 
-#include "config/log_level.h"
+#include "base/text.h"
 #include "net/blocking_socket.h"
 #include "net/network.h"
 #include "server/engines.h"
+#include "server/log_level.h"
 
 namespace trawl {
 
@@ -69,10 +70,14 @@ class Runtime::Process final : public Host {
   uint64_t next_client_id() override { return ++last_client_id_; }
   ProcessFacts& facts() override { return facts_; }
   void schedule(Engine& engine, int64_t delay_ms) override { engines_.schedule(engine, delay_ms); }
-  void serve_others() override { loop_.poll(); }
   bool is_stopping() const override { return stopping_; }
   Engine& sandbox(std::string_view name) override { return engines_.sandbox(name); }
   bool drop_sandbox(std::string_view name) override { return engines_.drop_sandbox(name); }
+
+  void serve_others() override {
+    network_.catch_up();
+    loop_.poll();
+  }
 
   std::unique_ptr<Outbound> connect(const std::string& host, const std::string& port,
                                     int64_t timeout_ms) override {
@@ -81,10 +86,7 @@ class Runtime::Process final : public Host {
 
   void log(LogLevel level, std::string_view message) override {
     if (!log_->should_log(spdlog_level(level))) return;
-    // The message may quote a client, who must not be able to start a line.
-    std::string line(message);
-    std::replace_if(
-        line.begin(), line.end(), [](char byte) { return byte == '\r' || byte == '\n'; }, ' ');
+    const std::string line = on_one_line(message);
     log_->log(spdlog_level(level), spdlog::string_view_t(line));
   }
 

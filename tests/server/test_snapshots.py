@@ -242,3 +242,15 @@ def test_a_sandbox_stays_off_the_disk(server: Server, redis: Client) -> None:
     assert redis.pipeline(["SAVE", "BGSAVE", "DEBUG RELOAD"]) == [Error("ERR a sandbox has no RDB file")] * 3
     assert redis("RESTORE b 0", redis("DUMP a")) == "OK" and redis("GET b") == "1"
     assert redis("FLUSHALL") == "OK" and files_of(server) == set()
+
+
+def test_a_write_that_arrives_with_shutdown_is_saved_or_unanswered(server: Server) -> None:
+    sleeper, stopper, writer = (server.connect() for _ in range(3))
+    assert [client("PING") for client in (sleeper, stopper, writer)] == ["PONG"] * 3
+    sleeper.send("DEBUG SLEEP 0.2")
+    stopper.send("SHUTDOWN SAVE")
+    writer.send("SET late 1")
+    answered = not writer.is_closed()
+    assert server.wait() == 0
+    server.restart()
+    assert server.connect()("EXISTS late") == answered

@@ -2,6 +2,7 @@
 #include <string>
 
 #include "base/error.h"
+#include "base/text.h"
 #include "scripting/formats/byte_order.h"
 #include "scripting/lua/replies.h"
 #include "scripting/lua/stack.h"
@@ -66,10 +67,7 @@ class ResultWriter {
     } else if (push_field(state_, table, "double", LUA_TNUMBER)) {
       reply_.real(lua_tonumber(state_, -1));
     } else if (const auto number = text_field(state_, table, "big_number")) {
-      std::string digits(charged(*number));
-      std::replace_if(
-          digits.begin(), digits.end(), [](char byte) { return byte == '\r' || byte == '\n'; }, ' ');
-      reply_.big_number(digits);
+      reply_.big_number(on_one_line(charged(*number)));
     } else {
       return push_field(state_, table, "verbatim_string", LUA_TTABLE) && write_verbatim();
     }

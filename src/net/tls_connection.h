@@ -1,17 +1,18 @@
 #pragma once
 
-#include <type_traits>
+#include <asio/ssl/stream.hpp>
 
 #include "net/connection.h"
 #include "net/socket.h"
 
 namespace trawl {
 
-/// A connection over a Socket, or over a stream that wraps one.
-template <class Stream>
-class StreamConnection final : public Connection {
+using TlsStream = asio::ssl::stream<Socket>;
+
+/// A connection whose TLS handshake is done.
+class TlsConnection final : public Connection {
  public:
-  StreamConnection(Network& network, Peer peer, Stream stream)
+  TlsConnection(Network& network, Peer peer, TlsStream stream)
       : Connection(network, std::move(peer)), stream_(std::move(stream)) {}
 
  private:
@@ -20,10 +21,13 @@ class StreamConnection final : public Connection {
     return error == asio::error::eof ? Outcome::ended : Outcome::failed;
   }
 
-  void start_read(std::span<char> room) override {
+  void start_read() override {
+    const std::span<char> room = read_room();
+    if (room.empty()) return;
     stream_.async_read_some(asio::buffer(room.data(), room.size()),
                             [this, self = shared_from_this()](const asio::error_code& error, size_t count) {
                               finish_read(outcome_of(error), count);
+                              run();
                             });
   }
 
@@ -34,14 +38,7 @@ class StreamConnection final : public Connection {
                              });
   }
 
-  size_t write_now([[maybe_unused]] std::string_view bytes) override {
-    if constexpr (std::is_same_v<Stream, Socket>) {
-      asio::error_code ignored;
-      return stream_.write_some(asio::buffer(bytes.data(), bytes.size()), ignored);
-    } else {
-      return 0;
-    }
-  }
+  size_t write_now(std::string_view /*bytes*/) override { return 0; }
 
   void cancel_read() override {
     asio::error_code ignored;
@@ -49,14 +46,16 @@ class StreamConnection final : public Connection {
   }
 
   void close_stream() override {
-    if constexpr (!std::is_same_v<Stream, Socket>) stream_.say_goodbye();
     asio::error_code ignored;
+    // Tells the peer that the end is meant, without waiting for it to agree.
+    SSL_set_shutdown(stream_.native_handle(), SSL_RECEIVED_SHUTDOWN);
+    stream_.shutdown(ignored);
     // A process that is saving may hold a copy of the descriptor, which would keep the connection open.
     stream_.lowest_layer().shutdown(Socket::shutdown_send, ignored);
     stream_.lowest_layer().close(ignored);
   }
 
-  Stream stream_;
+  TlsStream stream_;
 };
 
 }  // namespace trawl

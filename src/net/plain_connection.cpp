@@ -1,0 +1,92 @@
+#include "net/plain_connection.h"
+
+#include <sys/epoll.h>
+#include <sys/socket.h>
+
+#include <utility>
+
+#include "net/network.h"
+
+namespace trawl {
+namespace {
+
+constexpr size_t short_input = 512;
+
+bool would_wait(ssize_t result) { return result < 0 && (errno == EAGAIN || errno == EINTR); }
+
+}  // namespace
+
+PlainConnection::PlainConnection(Network& network, Peer peer, Poller& poller, SpareBuffers& spares)
+    : Connection(network, std::move(peer)),
+      socket_(client().peer.descriptor),
+      poller_(poller),
+      spares_(spares) {}
+
+void PlainConnection::start_read() {
+  spares_.take_from(input());
+  awaits_input_ = true;
+  watch(watched_ | EPOLLIN);
+}
+
+void PlainConnection::start_write(std::string_view bytes) {
+  writing_ = bytes;
+  watch(watched_ | EPOLLOUT);
+}
+
+size_t PlainConnection::write_now(std::string_view bytes) {
+  return std::max<ssize_t>(::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL), 0);
+}
+
+void PlainConnection::close_stream() {
+  watch(0);
+  input().truncate(0);
+  spares_.take_from(input());
+  // A process that is saving may hold a copy of the descriptor, which would keep the connection open.
+  shutdown(socket_.get(), SHUT_WR);
+  socket_ = Descriptor();
+}
+
+void PlainConnection::ready(uint32_t events) {
+  constexpr uint32_t trouble = EPOLLERR | EPOLLHUP;
+  const auto self = shared_from_this();
+  const uint32_t awaited =
+      (awaits_input_ ? uint32_t{EPOLLIN} : 0) | (writing_.empty() ? 0 : uint32_t{EPOLLOUT});
+  if (awaited == 0 || (events & ~(awaited | trouble)) != 0) watch(awaited);
+  if ((events & trouble) != 0) events |= awaited;
+  if ((events & awaited & EPOLLOUT) != 0) write();
+  if ((events & awaited & EPOLLIN) != 0) read();
+}
+
+void PlainConnection::watch(uint32_t events) {
+  if (events == watched_ || !socket_) return;
+  if (!poller_.watch(socket_.get(), *this, events)) return client().close();
+  watched_ = events;
+}
+
+void PlainConnection::read() {
+  awaits_input_ = false;
+  spares_.lend_to(input());
+  const std::span<char> room = read_room();
+  if (room.empty()) return;
+  const ssize_t count = recv(socket_.get(), room.data(), room.size(), 0);
+  if (count > 0 || would_wait(count)) {
+    finish_read(Outcome::done, std::max<ssize_t>(count, 0));
+  } else {
+    finish_read(count == 0 ? Outcome::ended : Outcome::failed, 0);
+  }
+  if (input().size() <= short_input) return network().run_with_batch(shared_from_this());
+  spares_.note_use(input().size());
+  // Longer input runs while it is in the cache, but not ahead of what came first.
+  network().run_batch();
+  run();
+  spares_.take_from(input());
+}
+
+void PlainConnection::write() {
+  const ssize_t count = ::send(socket_.get(), writing_.data(), writing_.size(), MSG_NOSIGNAL);
+  if (would_wait(count)) return;
+  writing_ = {};
+  finish_write(count > 0 ? Outcome::done : Outcome::failed, std::max<ssize_t>(count, 0));
+}
+
+}  // namespace trawl
