@@ -7,7 +7,7 @@ target_sources(trawl PUBLIC FILE_SET HEADERS
 target_link_libraries(trawl PRIVATE fmt::fmt-header-only)
 
 # A layer may include only the layers before it.
-set(layers base containers resp config store engine scripting persistence commands net server app)
+set(layers base containers resp config store engine scripting persistence replication commands net server app)
 if(NOT TRAWL_BUILD_SERVER)
   list(REMOVE_ITEM layers app)
 endif()

@@ -33,6 +33,7 @@ constexpr std::string_view overflow = "ERR increment or decrement would overflow
 constexpr std::string_view not_finite = "ERR increment would produce NaN or Infinity";
 constexpr std::string_view string_too_long = "ERR string exceeds maximum allowed size (proto-max-bulk-len)";
 constexpr std::string_view over_maxmemory = "OOM command not allowed when used memory > 'maxmemory'.";
+constexpr std::string_view read_only_replica = "READONLY You can't write against a read only replica.";
 constexpr std::string_view bad_database = "ERR DB index is out of range";
 }  // namespace errors
 

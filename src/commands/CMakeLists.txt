@@ -1,1 +1,1 @@
-trawl_layer(commands USES persistence)
+trawl_layer(commands USES replication)

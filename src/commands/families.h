@@ -43,5 +43,7 @@ void add_function_commands(CommandTable& table);
 void add_save_commands(CommandTable& table);
 void add_dump_commands(CommandTable& table);
 void add_migrate_commands(CommandTable& table);
+void add_replication_commands(CommandTable& table);
+void add_cluster_commands(CommandTable& table);
 
 }  // namespace trawl

@@ -33,10 +33,6 @@ std::string as_oom_scores(std::string_view text) {
 std::vector<Setting> unsupported_rows() {
   using enum Setting::Trait;
   return {
-      {"replicaof", Unsupported{"", "no one"}, immutable | several_words, "Trawl can't be a replica.",
-       "slaveof"},
-      {"min-replicas-to-write", Unsupported{"0"}, 0, "Trawl has no replicas.", "min-slaves-to-write"},
-      {"cluster-enabled", Unsupported{"no"}, immutable, "Trawl has no cluster mode."},
       {"bind-source-addr", Unsupported{""}, 0, "The system chooses the address of outgoing connections."},
       {"socket-mark-id", Unsupported{"0"}, immutable, "Sockets carry no firewall mark."},
       {"locale-collate", Unsupported{"", "c,posix,c.utf-8"}, 0, "Strings are compared byte by byte."},
@@ -100,60 +96,37 @@ std::vector<Setting> redis_internals_rows() {
   };
 }
 
-std::vector<Setting> replication_rows() {
+std::vector<Setting> unused_replication_rows() {
   using enum Setting::Trait;
   return {
-      {"masterauth", Inert{""}, sensitive},
-      {"masteruser", Inert{""}, sensitive},
-      {"min-replicas-max-lag", Inert{"10", as_integer<>}, 0, "", "min-slaves-max-lag"},
       {"rdb-del-sync-files", Inert{"no", as_yes_no}},
-      {"repl-backlog-size", Inert{"1048576", as_size<1>}},
-      {"repl-backlog-ttl", Inert{"3600", as_integer<0, int64_limit>}},
       {"repl-disable-tcp-nodelay", Inert{"no", as_yes_no}},
       {"repl-diskless-load",
        Inert{"disabled",
              [](std::string_view text) { return as_choice(text, "disabled on-empty-db swapdb"); }}},
-      {"repl-diskless-sync", Inert{"yes", as_yes_no}},
-      {"repl-diskless-sync-delay", Inert{"5", as_integer<>}},
+      {"repl-diskless-sync", Inert{"yes", as_yes_no}, 0, "A snapshot goes through a file that has no name."},
+      {"repl-diskless-sync-delay", Inert{"5", as_integer<>}, 0, "A snapshot starts at once."},
       {"repl-diskless-sync-max-replicas", Inert{"0", as_integer<>}},
-      {"repl-ping-replica-period", Inert{"10", as_integer<1>}, 0, "", "repl-ping-slave-period"},
-      {"repl-timeout", Inert{"60", as_integer<1>}},
-      {"replica-announce-ip", Inert{""}, 0, "", "slave-announce-ip"},
-      {"replica-announce-port", Inert{"0", as_integer<0, 65535>}, 0, "", "slave-announce-port"},
-      {"replica-announced", Inert{"yes", as_yes_no}},
       {"replica-ignore-disk-write-errors", Inert{"no", as_yes_no}},
-      {"replica-ignore-maxmemory", Inert{"yes", as_yes_no}, 0, "", "slave-ignore-maxmemory"},
+      {"replica-ignore-maxmemory", Inert{"yes", as_yes_no}, 0, "A replica never evicts.",
+       "slave-ignore-maxmemory"},
       {"replica-lazy-flush", Inert{"no", as_yes_no}, 0, "", "slave-lazy-flush"},
-      {"replica-priority", Inert{"100", as_integer<>}, 0, "", "slave-priority"},
-      {"replica-read-only", Inert{"yes", as_yes_no}, 0, "", "slave-read-only"},
-      {"replica-serve-stale-data", Inert{"yes", as_yes_no}, 0, "", "slave-serve-stale-data"},
-      {"shutdown-timeout", Inert{"10", as_integer<>}},
-      {"tls-client-cert-file", Inert{""}},
-      {"tls-client-key-file", Inert{""}},
-      {"tls-client-key-file-pass", Inert{""}, sensitive},
-      {"tls-replication", Inert{"no", as_yes_no}},
   };
 }
 
-std::vector<Setting> cluster_rows() {
+std::vector<Setting> unused_cluster_rows() {
   using enum Setting::Trait;
   return {
       {"cluster-allow-pubsubshard-when-down", Inert{"yes", as_yes_no}},
       {"cluster-allow-reads-when-down", Inert{"no", as_yes_no}},
       {"cluster-allow-replica-migration", Inert{"yes", as_yes_no}},
       {"cluster-announce-bus-port", Inert{"0", as_integer<0, 65535>}},
-      {"cluster-announce-hostname", Inert{""}},
       {"cluster-announce-human-nodename", Inert{""}},
-      {"cluster-announce-ip", Inert{""}},
-      {"cluster-announce-port", Inert{"0", as_integer<0, 65535>}},
-      {"cluster-announce-tls-port", Inert{"0", as_integer<0, 65535>}},
-      {"cluster-config-file", Inert{"nodes.conf"}, immutable},
+      {"cluster-config-file", Inert{"nodes.conf"}, immutable, "The cluster has no state to keep."},
       {"cluster-link-sendbuf-limit", Inert{"0", as_size<0>}},
       {"cluster-migration-barrier", Inert{"1", as_integer<>}},
       {"cluster-node-timeout", Inert{"15000", as_integer<0, int64_limit>}},
       {"cluster-port", Inert{"0", as_integer<0, 65535>}, immutable},
-      {"cluster-preferred-endpoint-type",
-       Inert{"ip", [](std::string_view text) { return as_choice(text, "ip hostname unknown-endpoint"); }}},
       {"cluster-replica-no-failover", Inert{"no", as_yes_no}, 0, "", "cluster-slave-no-failover"},
       {"cluster-replica-validity-factor", Inert{"10", as_integer<>}, 0, "", "cluster-slave-validity-factor"},
       {"cluster-require-full-coverage", Inert{"yes", as_yes_no}},
@@ -168,8 +141,8 @@ std::vector<SettingGroup> compatibility_rows() {
   return {
       {"Not supported", form::unsupported_rows()},
       {"No effect: Redis's internals", form::redis_internals_rows()},
-      {"No effect: replication", form::replication_rows()},
-      {"No effect: cluster", form::cluster_rows()},
+      {"No effect: replication", form::unused_replication_rows()},
+      {"No effect: cluster", form::unused_cluster_rows()},
   };
 }
 

@@ -261,6 +261,38 @@ Custom seed() {
           [](const Settings& settings) { return settings.seed ? std::to_string(*settings.seed) : ""; }};
 }
 
+Custom primary() {
+  const auto assign = [](Settings& settings, std::string_view text) {
+    if (text.empty() || equals_ignoring_case(text, "no one")) return settings.replicaof.reset();
+    const auto words = split_at_spaces(text);
+    if (words.size() != 2 || !is_host_name(words[0]))
+      throw ConfigError("it takes a host and a port, or 'no one'");
+    settings.replicaof = {std::string(words[0]), parse_bounded(words[1], 0, UINT16_MAX)};
+  };
+  const auto print = [](const Settings& settings) {
+    return settings.replicaof ? fmt::format("{} {}", settings.replicaof->host, settings.replicaof->port) : "";
+  };
+  return {"host port, no one", assign, print};
+}
+
+Custom backlog_size() {
+  const auto assign = [](Settings& settings, std::string_view text) {
+    settings.repl_backlog_size = std::max<int64_t>(parse_byte_size(text, 1), 16 * 1024);
+  };
+  return {"size, raised to 16kb", assign,
+          [](const Settings& settings) { return std::to_string(settings.repl_backlog_size); }};
+}
+
+void check_address(std::string_view text) {
+  if (!text.empty() && !is_host_name(text)) throw ConfigError("argument must be an address or a host name");
+}
+
+void check_host_name(std::string_view text) {
+  if (!text.empty() && (!is_host_name(text) || text.find_first_of(":_%") != std::string_view::npos)) {
+    throw ConfigError("Hostnames may only contain alphanumeric characters, hyphens or dots");
+  }
+}
+
 void check_path(std::string_view text) {
   if (text.find('\0') != std::string_view::npos) throw ConfigError("a path can't hold a zero byte");
 }

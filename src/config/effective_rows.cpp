@@ -44,7 +44,7 @@ std::vector<Setting> tls_rows() {
       {"tls-dh-params-file", Text{&Settings::tls_dh_params_file, check_path}, 0,
        "Diffie-Hellman parameters, in PEM."},
       {"tls-ca-cert-file", Text{&Settings::tls_ca_cert_file, check_path}, 0,
-       "The authorities that sign clients' certificates."},
+       "The authorities that sign clients' certificates, and the primary's."},
       {"tls-ca-cert-dir", Text{&Settings::tls_ca_cert_dir, check_path}, 0, "A folder of such authorities."},
       {"tls-auth-clients", choice<&Settings::tls_auth_clients>("no yes optional"), 0,
        "Whether a client must show a certificate."},
@@ -59,6 +59,12 @@ std::vector<Setting> tls_rows() {
        "TLS sessions to keep. 0 means no limit."},
       {"tls-session-cache-timeout", Integer{&Settings::tls_session_cache_timeout, 0, int32_limit}, 0,
        "Seconds to keep a TLS session."},
+      {"tls-replication", YesNo{&Settings::tls_replication}, 0, "Connect to the primary over TLS."},
+      {"tls-client-cert-file", Text{&Settings::tls_client_cert_file, check_path}, 0,
+       "The certificate to show the primary. Empty means `tls-cert-file`."},
+      {"tls-client-key-file", Text{&Settings::tls_client_key_file, check_path}, 0, "Its private key."},
+      {"tls-client-key-file-pass", Text{&Settings::tls_client_key_file_pass}, sensitive,
+       "That key's passphrase."},
   };
 }
 
@@ -214,6 +220,61 @@ std::vector<Setting> append_only_rows() {
   };
 }
 
+std::vector<Setting> replication_rows() {
+  using enum Setting::Trait;
+  return {
+      {"replicaof", primary(), immutable | several_words, "The primary to follow. REPLICAOF changes it.",
+       "slaveof"},
+      {"masteruser", Text{&Settings::masteruser}, sensitive, "The user to log in to the primary as."},
+      {"masterauth", Text{&Settings::masterauth}, sensitive, "The password for the primary."},
+      {"replica-read-only", YesNo{&Settings::replica_read_only}, 0, "Refuse clients' writes on a replica.",
+       "slave-read-only"},
+      {"replica-serve-stale-data", YesNo{&Settings::replica_serve_stale_data}, 0,
+       "Answer reads while the link to the primary is down.", "slave-serve-stale-data"},
+      {"replica-priority", Integer{&Settings::replica_priority, 0, int32_limit}, 0,
+       "Sentinel promotes the lowest first, and never 0.", "slave-priority"},
+      {"replica-announced", YesNo{&Settings::replica_announced}, 0,
+       "Let Sentinel name this replica to clients."},
+      {"replica-announce-ip", Text{&Settings::replica_announce_ip, check_address}, 0,
+       "The address that the primary lists for this replica.", "slave-announce-ip"},
+      {"replica-announce-port", Integer{&Settings::replica_announce_port, 0, UINT16_MAX}, 0,
+       "The port that it lists. 0 means the real one.", "slave-announce-port"},
+      {"repl-backlog-size", backlog_size(), 0,
+       "How much of the latest writes is kept for a replica that comes back."},
+      {"repl-backlog-ttl", Integer{&Settings::repl_backlog_ttl}, 0,
+       "Seconds without a replica after which a primary drops them. 0 means never."},
+      {"repl-ping-replica-period", Integer{&Settings::repl_ping_replica_period, 1, int32_limit}, 0,
+       "Seconds between a primary's pings.", "repl-ping-slave-period"},
+      {"repl-timeout", Integer{&Settings::repl_timeout, 1, int32_limit}, 0,
+       "Seconds of silence after which either side closes the link."},
+      {"min-replicas-to-write", Integer{&Settings::min_replicas_to_write, 0, int32_limit}, 0,
+       "Refuse writes while fewer replicas than this keep up.", "min-slaves-to-write"},
+      {"min-replicas-max-lag", Integer{&Settings::min_replicas_max_lag, 0, int32_limit}, 0,
+       "Seconds of silence after which a replica does not count for that.", "min-slaves-max-lag"},
+      {"shutdown-timeout", Integer{&Settings::shutdown_timeout, 0, int32_limit}, 0,
+       "Seconds that a primary waits for its replicas to catch up before it exits."},
+  };
+}
+
+std::vector<Setting> cluster_rows() {
+  using enum Setting::Trait;
+  return {
+      {"cluster-enabled", YesNo{&Settings::cluster_enabled}, immutable,
+       "Be a cluster of one node, with one database."},
+      {"cluster-announce-ip", Text{&Settings::cluster_announce_ip, check_address}, 0,
+       "The address to give cluster clients. Empty means the one that the client reached."},
+      {"cluster-announce-port", Integer{&Settings::cluster_announce_port, 0, UINT16_MAX}, 0,
+       "The port to give them. 0 means the real one."},
+      {"cluster-announce-tls-port", Integer{&Settings::cluster_announce_tls_port, 0, UINT16_MAX}, 0,
+       "The same, for clients that use TLS."},
+      {"cluster-announce-hostname", Text{&Settings::cluster_announce_hostname, check_host_name}, 0,
+       "A name to give them as well."},
+      {"cluster-preferred-endpoint-type",
+       choice<&Settings::cluster_preferred_endpoint_type>("ip hostname unknown-endpoint"), 0,
+       "Which of these they should connect to."},
+  };
+}
+
 std::vector<Setting> inspection_rows() {
   using enum Setting::Trait;
   return {
@@ -257,6 +318,8 @@ std::vector<SettingGroup> effective_rows() {
       {"Memory", form::memory_rows()},
       {"Snapshots", form::snapshot_rows()},
       {"The append-only file", form::append_only_rows()},
+      {"Replication", form::replication_rows()},
+      {"Cluster mode", form::cluster_rows()},
       {"Inspection", form::inspection_rows()},
       {"Test controls", form::test_control_rows()},
   };

@@ -115,6 +115,10 @@ Settings load_settings(const std::vector<std::string>& arguments, Settings defau
   if (command_line.file) reader.read_file(*command_line.file);
   if (command_line.reads_input) reader.read_input();
   for (const Directive& flag : command_line.flags) reader.apply(flag);
+  if (settings.cluster_enabled) {
+    if (settings.replicaof) throw ConfigError("replicaof can't be used together with cluster-enabled");
+    settings.databases = 1;
+  }
   return settings;
 }
 

@@ -27,6 +27,8 @@ class ConfigRewriter {
     const Setting* setting = find_setting(name);
     has_include_ |= name == "include";
     if (setting == nullptr && name != "user") lines_.push_back(line);
+    // Redis could not read an empty one.
+    if (setting != nullptr && setting->name == "replicaof" && !settings_.replicaof) return;
     if (setting != nullptr && written_.insert(setting).second) lines_.push_back(line_for(*setting));
   }
 

@@ -21,6 +21,7 @@ enum class Supervision : uint8_t { no, upstart, systemd, automatic };
 enum class ClientCertificates : uint8_t { no, yes, optional };
 enum class PubsubDefault : uint8_t { resetchannels, allchannels };
 enum class FsyncPolicy : uint8_t { always, everysec, no };
+enum class EndpointType : uint8_t { ip, hostname, unknown };
 enum class ScanMode : uint8_t { exact, worst_case };
 
 enum class EvictionPolicy : uint8_t {
@@ -67,6 +68,13 @@ struct ShutdownOptions {
   bool force = false;
 };
 
+struct HostAndPort {
+  std::string host;
+  int64_t port = 0;
+
+  bool operator==(const HostAndPort&) const = default;
+};
+
 /// Every setting, under Redis's name and with its default. docs/settings.md says what each means.
 struct Settings {
   // Listeners and connections
@@ -103,6 +111,10 @@ struct Settings {
   bool tls_session_caching = true;
   int64_t tls_session_cache_size = 20480;
   int64_t tls_session_cache_timeout = 300;
+  bool tls_replication = false;
+  std::string tls_client_cert_file;
+  std::string tls_client_key_file;
+  std::string tls_client_key_file_pass;
   /// Counts CONFIG SETs of the above. Naming the same file again is how a renewed certificate is loaded.
   uint64_t tls_revision = 0;
 
@@ -195,6 +207,34 @@ struct Settings {
   bool aof_use_rdb_preamble = true;
   bool aof_timestamp_enabled = false;
 
+  // Replication
+
+  std::optional<HostAndPort> replicaof;
+  std::string masteruser;
+  std::string masterauth;
+  bool replica_read_only = true;
+  bool replica_serve_stale_data = true;
+  int64_t replica_priority = 100;
+  bool replica_announced = true;
+  std::string replica_announce_ip;
+  int64_t replica_announce_port = 0;
+  int64_t repl_backlog_size = 1 << 20;
+  int64_t repl_backlog_ttl = 3600;
+  int64_t repl_ping_replica_period = 10;
+  int64_t repl_timeout = 60;
+  int64_t min_replicas_to_write = 0;
+  int64_t min_replicas_max_lag = 10;
+  int64_t shutdown_timeout = 10;
+
+  // Cluster mode
+
+  bool cluster_enabled = false;
+  std::string cluster_announce_ip;
+  std::string cluster_announce_hostname;
+  int64_t cluster_announce_port = 0;
+  int64_t cluster_announce_tls_port = 0;
+  EndpointType cluster_preferred_endpoint_type = EndpointType::ip;
+
   // Inspection
 
   int64_t slowlog_log_slower_than = 10000;
@@ -214,5 +254,10 @@ struct Settings {
   /// The values given to settings that have no effect, by name, so that they read back.
   std::map<std::string, std::string> inert;
 };
+
+/// As INFO, HELLO and the log give it.
+inline const char* server_mode(const Settings& settings) {
+  return settings.cluster_enabled ? "cluster" : "standalone";
+}
 
 }  // namespace trawl

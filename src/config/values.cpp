@@ -109,4 +109,13 @@ std::string list_choices(std::string_view names) {
   return list;
 }
 
+bool is_host_name(std::string_view text) {
+  const auto is_allowed = [](char byte) {
+    return std::string_view("abcdefghijklmnopqrstuvwxyz0123456789.-_:%").find(to_lower(byte)) !=
+           std::string_view::npos;
+  };
+  return !text.empty() && text.size() <= longest_host_name &&
+         std::all_of(text.begin(), text.end(), is_allowed);
+}
+
 }  // namespace trawl

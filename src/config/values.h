@@ -40,4 +40,9 @@ size_t parse_choice(std::string_view text, std::string_view names);
 /// "a, b, c" for "a b c".
 std::string list_choices(std::string_view names);
 
+constexpr size_t longest_host_name = 255;
+
+/// Whether it could be a host's name or address. Such a text can't break up a line of INFO or of a file.
+bool is_host_name(std::string_view text);
+
 }  // namespace trawl

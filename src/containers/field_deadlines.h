@@ -23,6 +23,14 @@ class FieldDeadlines {
   int64_t deadline_of(const FieldNode& field) const { return items_[field.ticket()].deadline; }
   size_t memory_usage() const { return items_.capacity() * sizeof(Item); }
 
+  /// How many are due by then, at `place` and below it.
+  size_t count_until(int64_t deadline, size_t place = 0) const {
+    if (place >= items_.size() || items_[place].deadline > deadline) return 0;
+    size_t count = 1;
+    for (size_t child = 1; child <= fan_out; ++child) count += count_until(deadline, place * fan_out + child);
+    return count;
+  }
+
   /// The field must have been made with a ticket.
   void add(FieldNode& field, int64_t deadline);
   void change(FieldNode& field, int64_t deadline) { settle(field.ticket(), {deadline, &field}); }

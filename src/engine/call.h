@@ -57,6 +57,10 @@ class Call {
   /// The command's flags for this request, which are what a feature admits it by.
   uint32_t flags() const { return command.find_flags != nullptr ? command.find_flags(*this) : command.flags; }
 
+  /// Whether the server's state may stand in the way of it as a write. A read-only script has its own
+  /// refusal.
+  bool is_write() const { return (flags() & flag::write) != 0 && !client.read_only; }
+
   const Settings& settings() const { return engine.settings(); }
   int64_t now_ms() const { return engine.store().now_ms(); }
   Random& random() const { return engine.random(); }
@@ -76,9 +80,10 @@ class Call {
   /// Whether anything takes replays now. Building a long one can be skipped if not.
   bool is_replayed() const { return engine.has(Hook::effects); }
 
-  /// False inside a transaction or a script, where a blocking command answers at once.
+  /// False inside a transaction, a script or a replay, where a blocking command answers at once.
   bool may_block() const {
-    return client.link != nullptr && (origin == Origin::client || origin == Origin::retry);
+    return client.link != nullptr && client.kind == Client::Kind::connection &&
+           (origin == Origin::client || origin == Origin::retry);
   }
 
   /// Instead of a reply. A command that runs again and blocks again keeps its turn and its deadline.

@@ -7,6 +7,11 @@
 
 namespace trawl {
 
+std::string host_of(std::string_view address) {
+  const std::string_view host = address.substr(0, address.rfind(':'));
+  return std::string(host.starts_with('[') ? host.substr(1, host.size() - 2) : host);
+}
+
 Client::Client(Engine& home, Kind client_kind, Link* client_link, Peer client_peer)
     : engine(&home),
       db(&home.store().database(0)),

@@ -27,6 +27,9 @@ struct Peer {
   bool is_local = true;
 };
 
+/// The host of a Peer's address, without brackets.
+std::string host_of(std::string_view address);
+
 struct BufferSizes {
   size_t input = 0;
   size_t input_capacity = 0;
@@ -44,6 +47,32 @@ class Link {
 
  protected:
   ~Link() = default;
+};
+
+/// Makes a replica's output, as fast as its connection can take it.
+class Feed {
+ public:
+  /// Adds the next portion. Returns whether more is ready.
+  virtual bool fill(ByteBuffer& output) = 0;
+
+  /// Bytes that are kept for this client and count towards its output limit.
+  virtual size_t waiting() const = 0;
+
+ protected:
+  ~Feed() = default;
+};
+
+/// Takes the input of a connection to a primary.
+class Intake {
+ public:
+  /// Consumes what comes before the requests. Returns whether they may run now.
+  virtual bool prepare(ByteBuffer& input) = 0;
+
+  /// In place of Engine::execute(). The request may be blank, and `command` null.
+  virtual void run(const Command* command, Arguments request, std::string_view bytes) = 0;
+
+ protected:
+  ~Intake() = default;
 };
 
 /// The commands between MULTI and EXEC.
@@ -118,6 +147,8 @@ class Client {
   std::unique_ptr<Transaction> transaction;
   const Command* last_command = nullptr;
   Link* const link;
+  Feed* feed = nullptr;
+  Intake* intake = nullptr;
   Client* caller = nullptr;
   const Kind kind;
   Replies replies = Replies::on;
@@ -126,6 +157,9 @@ class Client {
   bool held = false;
   bool no_touch = false;
   bool no_evict = false;
+
+  /// Of a script that may not write.
+  bool read_only = false;
 
   /// The access feature sets these when the client joins. A null user may do anything.
   bool authenticated = true;
@@ -154,6 +188,9 @@ class Client {
   bool tracking_broadcast = false;
   bool tracking_redirect_broken = false;
   uint64_t tracking_redirect = 0;
+
+  /// For WAIT: where its latest write ends in the replication stream.
+  int64_t replicated_offset = 0;
 
  private:
   friend Engine;

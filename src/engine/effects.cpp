@@ -4,8 +4,15 @@
 #include <utility>
 
 #include "base/numbers.h"
+#include "engine/command.h"
 
 namespace trawl {
+
+bool is_replayable(const Command& command) {
+  if (command.has(flag::debug | flag::test_control) || command.name == "migrate") return false;
+  return command.has(flag::write | flag::may_replicate | flag::readonly) ||
+         command.group == Group::scripting || command.name == "select" || command.name == "ping";
+}
 
 void Effects::add(int db, Arguments request, uint8_t targets) {
   requests_.bulks(request);

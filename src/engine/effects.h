@@ -10,6 +10,11 @@ namespace effect_target {
 enum : uint8_t { log = 1 << 0, replicas = 1 << 1, all = log | replicas };
 }  // namespace effect_target
 
+struct Command;
+
+/// A log or a primary sends changes to data. It must not be able to stop, reconfigure or connect the server.
+bool is_replayable(const Command& command);
+
 /// Commands that, replayed together, repeat what one outermost command did.
 class Effects {
  public:
@@ -39,6 +44,9 @@ class EffectEncoder {
 
   /// For a reader that starts here, and so does not know which database is selected.
   void restart() { selected_ = -1; }
+
+  /// -1 until the next effect after a restart.
+  int selected() const { return selected_; }
 
  private:
   uint8_t target_;

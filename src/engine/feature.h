@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 
@@ -62,6 +63,10 @@ enum class Verdict : uint8_t {
 
 /// Milliseconds of real time until there is work to do. Nothing means that none is in sight.
 using Delay = std::optional<int64_t>;
+
+inline Delay sooner(Delay left, Delay right) {
+  return left && right ? std::min(left, right) : left ? left : right;
+}
 
 /// A part of an engine that not every engine needs. A subclass has `static constexpr FeatureId id` and a
 /// constructor from an Engine, and is made by the first Engine::feature<T>().

@@ -8,11 +8,11 @@
 
 #include "base/function_ref.h"
 #include "config/settings.h"
+#include "engine/outbound.h"
 
 namespace trawl {
 
 class Engine;
-class Outbound;
 
 struct ProcessFacts {
   std::string run_id;
@@ -48,6 +48,9 @@ class Host {
   /// Waits for a TCP connection to another server. Null if none can be made in time.
   virtual std::unique_ptr<Outbound> connect(const std::string& host, const std::string& port,
                                             int64_t timeout_ms) = 0;
+
+  /// Connects to a primary, without waiting.
+  virtual std::unique_ptr<Dial> dial(const HostAndPort& address, Dial::Done done) = 0;
 
   /// The main engine's settings have changed. Fails the command if they can't take effect.
   virtual void settings_changed(const Settings& previous) = 0;

@@ -16,8 +16,6 @@ constexpr int64_t work_slice_us = 500;
 /// After commands, work without a deadline starts within this long.
 int64_t idle_work_delay_ms(const Settings& settings) { return 1000 / std::max<int64_t>(settings.hz, 1); }
 
-Delay sooner(Delay left, Delay right) { return left && right ? std::min(left, right) : left ? left : right; }
-
 }  // namespace
 
 void Engine::read_clock() {

@@ -8,12 +8,24 @@
 
 namespace trawl {
 
+inline bool Session::serve(const Request& request, Arguments arguments) {
+  if (client_.intake != nullptr) [[unlikely]] {
+    client_.intake->run(request.command, arguments, input_.view().substr(0, request.length));
+    return true;
+  }
+  if (request.command == nullptr && (arguments.empty() || drops_as_http(arguments))) return true;
+  return client_.engine->execute(client_, request.command, arguments);
+}
+
 Session::Stop Session::run(size_t most_output) {
   constexpr int64_t longest_turn_us = 1000;
   constexpr size_t most_kept_arguments = 4096;
   client_.engine->read_clock();
   const int64_t started_us = client_.engine->clock().system_us();
   client_.active_ms = started_us / 1000;
+  if (client_.intake != nullptr && !client_.intake->prepare(input_)) {
+    return client_.may_run() ? Stop::starved : Stop::waiting;
+  }
   while (client_.may_run()) {
     const size_t count = parse_batch();
     if (count == 0) {
@@ -24,8 +36,7 @@ Session::Stop Session::run(size_t most_output) {
     for (const Request& request : requests_) {
       Engine& engine = *client_.engine;
       const Arguments arguments(arguments_.data() + request.first_argument, request.argument_count);
-      const bool skipped = request.command == nullptr && (arguments.empty() || drops_as_http(arguments));
-      if (skipped || engine.execute(client_, request.command, arguments)) input_.consume(request.length);
+      if (serve(request, arguments)) input_.consume(request.length);
       if (client_.engine != &engine) {
         engine.before_replies();
         client_.engine->read_clock();
@@ -49,7 +60,9 @@ size_t Session::parse_batch() {
   arguments_.clear();
   requests_.clear();
   Engine& engine = *client_.engine;
-  const RequestLimits limits{engine.settings().proto_max_bulk_len, client_.authenticated};
+  // A primary has accepted its requests already.
+  const RequestLimits limits{client_.intake != nullptr ? INT64_MAX / 2 : engine.settings().proto_max_bulk_len,
+                             client_.authenticated};
   // The next request's limits depend on whether this one authenticates.
   const size_t most = client_.authenticated ? batch_size : 1;
   try {

@@ -47,6 +47,8 @@ class Session {
     size_t length;
   };
 
+  /// Returns false if the request is held.
+  bool serve(const Request& request, Arguments arguments);
   size_t parse_batch();
   void prefetch(size_t count) const;
   bool drops_as_http(Arguments request);

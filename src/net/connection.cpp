@@ -20,9 +20,9 @@ constexpr int64_t most_unauthenticated_input = 1 << 20;
 
 }  // namespace
 
-Connection::Connection(Network& network, Peer peer)
+Connection::Connection(Network& network, Peer peer, Client::Kind kind)
     : network_(network),
-      client_(network.host().main_engine(), Client::Kind::connection, this, std::move(peer)),
+      client_(network.host().main_engine(), kind, this, std::move(peer)),
       session_(client_) {}
 
 void Connection::wake() {
@@ -44,6 +44,7 @@ void Connection::send() {
   if (executing_ || client_.is_closed()) return;
   client_.engine->before_replies();
   ByteBuffer& output = client_.reply.bytes();
+  if (client_.feed != nullptr) take_from_feed();
   // The log closes a client whose write it could not keep, and the OK must then not go out.
   if (output.empty() || client_.is_closed()) return;
   uses_large_buffers_ |= output.size() > least_read / 2;
@@ -125,8 +126,8 @@ void Connection::inspect(int64_t now_ms) {
   if (executing_ || client_.is_closed()) return;
   const int64_t idle_ms = now_ms - client_.active_ms;
   const int64_t timeout = network_.host().main_engine().settings().timeout;
-  const bool waits =
-      client_.blocked || client_.held || client_.is_subscribed() || client_.is_monitor || client_.is_replica;
+  const bool waits = client_.blocked || client_.held || client_.is_subscribed() || client_.is_monitor ||
+                     client_.is_replica || client_.intake != nullptr;
   if (timeout > 0 && idle_ms / 1000 >= timeout && !waits) {
     network_.host().log(LogLevel::verbose,
                         fmt::format("Closing the idle client at {}", client_.peer.address));
@@ -171,6 +172,13 @@ void Connection::finish_write(Outcome outcome, size_t count) {
   wake();
 }
 
+void Connection::take_from_feed() try {
+  if (drop_if_output_exceeds_limit() || !sending_.empty()) return;
+  if (client_.feed->fill(client_.reply.bytes())) wake();
+} catch (const std::bad_alloc&) {
+  drop("the memory that is left", network_.host().facts().output_limit_disconnections);
+}
+
 bool Connection::can_run() const {
   return !starved_ && client_.may_run() && (client_.reply.mark() < most_waiting_output || client_.is_replica);
 }
@@ -184,7 +192,7 @@ bool Connection::exceeds_input_limit() const {
 
 bool Connection::exceeds_output_limit() {
   const OutputLimit& limit = client_.output_limit();
-  const auto size = static_cast<int64_t>(unsent());
+  const auto size = static_cast<int64_t>(client_.feed != nullptr ? client_.feed->waiting() : unsent());
   if (limit.hard_bytes > 0 && size >= limit.hard_bytes) return true;
   if (limit.soft_bytes == 0 || size < limit.soft_bytes) {
     over_soft_limit_since_ms_ = 0;

@@ -15,7 +15,7 @@ class Network;
 /// after that proceed(), so that all ready sockets are served before any is written to or read again.
 class Connection : public Link, public std::enable_shared_from_this<Connection> {
  public:
-  Connection(Network& network, Peer peer);
+  Connection(Network& network, Peer peer, Client::Kind kind);
   virtual ~Connection() = default;
 
   void wake() override;
@@ -56,6 +56,7 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
 
  private:
   size_t unsent() const { return sending_.size() + client_.reply.bytes().size(); }
+  void take_from_feed();
   bool can_run() const;
   bool exceeds_input_limit() const;
   bool exceeds_output_limit();

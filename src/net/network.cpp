@@ -37,14 +37,20 @@ struct Network::State {
     Peer peer = prepare_socket(socket, settings.tcp_keepalive);
     if (std::cmp_less(connections.size() + gateway.handshake_count(), settings.maxclients)) {
       if (security == Security::tls) return gateway.admit(std::move(socket), std::move(peer));
-      auto connection = std::make_shared<PlainConnection>(network, std::move(peer), poller, spares);
-      asio::error_code ignored;
-      socket.release(ignored);
-      return network.add(std::move(connection));
+      add_plain(std::move(socket), std::move(peer), Client::Kind::connection);
+      return;
     }
     ++host.facts().connections_rejected;
     asio::error_code ignored;
     socket.write_some(asio::buffer(std::string_view("-ERR max number of clients reached\r\n")), ignored);
+  }
+
+  Client& add_plain(Socket socket, Peer peer, Client::Kind kind) {
+    const auto connection = std::make_shared<PlainConnection>(network, std::move(peer), kind, poller, spares);
+    asio::error_code ignored;
+    socket.release(ignored);
+    network.add(connection);
+    return connection->client();
   }
 
   asio::io_context& loop;
@@ -113,10 +119,14 @@ void Network::close() {
 }
 
 void Network::add(std::shared_ptr<Connection> connection) {
-  ++host_.facts().connections_received;
   Connection& added = *connection;
+  if (added.client().kind == Client::Kind::connection) ++host_.facts().connections_received;
   state_->connections.emplace(&added, std::move(connection));
   added.wake();
+}
+
+Client& Network::add_primary(Socket socket, Peer peer) {
+  return state_->add_plain(std::move(socket), std::move(peer), Client::Kind::replay);
 }
 
 void Network::wake(std::shared_ptr<Connection> connection) {

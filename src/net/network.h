@@ -3,10 +3,7 @@
 #include <memory>
 
 #include "engine/host.h"
-
-namespace asio {
-class io_context;
-}
+#include "net/socket.h"
 
 namespace trawl {
 
@@ -34,6 +31,7 @@ class Network {
 
   // For connections.
   void add(std::shared_ptr<Connection> connection);
+  Client& add_primary(Socket socket, Peer peer);
   void wake(std::shared_ptr<Connection> connection);
   /// Puts off the connection's requests until run_batch(), which comes when all ready sockets have been read.
   void run_with_batch(std::shared_ptr<Connection> connection);

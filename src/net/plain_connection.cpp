@@ -16,8 +16,9 @@ bool would_wait(ssize_t result) { return result < 0 && (errno == EAGAIN || errno
 
 }  // namespace
 
-PlainConnection::PlainConnection(Network& network, Peer peer, Poller& poller, SpareBuffers& spares)
-    : Connection(network, std::move(peer)),
+PlainConnection::PlainConnection(Network& network, Peer peer, Client::Kind kind, Poller& poller,
+                                 SpareBuffers& spares)
+    : Connection(network, std::move(peer), kind),
       socket_(client().peer.descriptor),
       poller_(poller),
       spares_(spares) {}

@@ -11,7 +11,7 @@ namespace trawl {
 class PlainConnection final : public Connection, private Poller::Watcher {
  public:
   /// It owns `peer.descriptor`, which must be non-blocking.
-  PlainConnection(Network& network, Peer peer, Poller& poller, SpareBuffers& spares);
+  PlainConnection(Network& network, Peer peer, Client::Kind kind, Poller& poller, SpareBuffers& spares);
 
  private:
   void start_read() override;

@@ -12,8 +12,8 @@ using TlsStream = asio::ssl::stream<Socket>;
 /// A connection whose TLS handshake is done.
 class TlsConnection final : public Connection {
  public:
-  TlsConnection(Network& network, Peer peer, TlsStream stream)
-      : Connection(network, std::move(peer)), stream_(std::move(stream)) {}
+  TlsConnection(Network& network, Peer peer, Client::Kind kind, TlsStream stream)
+      : Connection(network, std::move(peer), kind), stream_(std::move(stream)) {}
 
  private:
   static Outcome outcome_of(const asio::error_code& error) {

@@ -38,24 +38,21 @@ int give_key_passphrase(char* buffer, int size, int /*is_writing*/, void* passph
   return static_cast<int>(static_cast<const std::string*>(passphrase)->copy(buffer, size));
 }
 
-void load_tls_identity(SSL_CTX* context, const Settings& settings) {
-  const std::string& chain = settings.tls_cert_file;
-  const std::string& key = settings.tls_key_file;
-  if (chain.empty() || key.empty())
-    throw SettingRefused("tls-port", "tls-port needs tls-cert-file and tls-key-file");
-
-  std::string passphrase = settings.tls_key_file_pass;
+/// `prefix` starts the names of the settings that these came from.
+void load_tls_identity(SSL_CTX* context, const std::string& prefix, const std::string& chain,
+                       const std::string& key, std::string passphrase) {
   SSL_CTX_set_default_passwd_cb(context, give_key_passphrase);
   SSL_CTX_set_default_passwd_cb_userdata(context, &passphrase);
-  require_tls_setting(SSL_CTX_use_certificate_chain_file(context, chain.c_str()) == 1, "tls-cert-file",
+  require_tls_setting(SSL_CTX_use_certificate_chain_file(context, chain.c_str()) == 1, prefix + "cert-file",
                       chain);
   require_tls_setting(SSL_CTX_use_PrivateKey_file(context, key.c_str(), SSL_FILETYPE_PEM) == 1 &&
                           SSL_CTX_check_private_key(context) == 1,
-                      "tls-key-file", key);
+                      prefix + "key-file", key);
   SSL_CTX_set_default_passwd_cb_userdata(context, nullptr);
 }
 
-void load_tls_authorities(SSL_CTX* context, const Settings& settings) {
+/// Returns whether any were named.
+bool load_tls_authorities(SSL_CTX* context, const Settings& settings) {
   const std::string& file = settings.tls_ca_cert_file;
   const std::string& folder = settings.tls_ca_cert_dir;
   if (!file.empty())
@@ -66,9 +63,13 @@ void load_tls_authorities(SSL_CTX* context, const Settings& settings) {
         access(folder.c_str(), X_OK) == 0 && SSL_CTX_load_verify_dir(context, folder.c_str()) == 1,
         "tls-ca-cert-dir", folder);
   }
+  return !file.empty() || !folder.empty();
+}
 
+void check_tls_clients(SSL_CTX* context, const Settings& settings) {
+  const bool has_authorities = load_tls_authorities(context, settings);
   if (settings.tls_auth_clients == ClientCertificates::no) return;
-  if (file.empty() && folder.empty()) {
+  if (!has_authorities) {
     throw SettingRefused("tls-auth-clients",
                          "checking clients' certificates needs tls-ca-cert-file or tls-ca-cert-dir; or set "
                          "tls-auth-clients to no");
@@ -127,20 +128,44 @@ void set_up_tls_sessions(SSL_CTX* context, const Settings& settings) {
   SSL_CTX_set_timeout(context, settings.tls_session_cache_timeout);
 }
 
+TlsContext make_tls_context(const SSL_METHOD* method, const Settings& settings) {
+  ERR_clear_error();
+  TlsContext context(SSL_CTX_new(method), SSL_CTX_free);
+  if (!context) throw std::bad_alloc();
+  SSL_CTX_set_options(context.get(), SSL_OP_NO_COMPRESSION | SSL_OP_NO_RENEGOTIATION);
+  // The cipher list comes before any key, because it may set the security level that keys must meet.
+  choose_tls_ciphers(context.get(), settings);
+  choose_tls_versions(context.get(), settings.tls_protocols);
+  return context;
+}
+
 }  // namespace
 
 TlsContext load_tls_context(const Settings& settings) {
-  ERR_clear_error();
-  TlsContext context(SSL_CTX_new(TLS_server_method()), SSL_CTX_free);
-  if (!context) throw std::bad_alloc();
-  SSL_CTX_set_options(context.get(), SSL_OP_NO_COMPRESSION | SSL_OP_NO_RENEGOTIATION);
-  // The cipher list comes first, because it may set the security level that keys must meet.
-  choose_tls_ciphers(context.get(), settings);
-  choose_tls_versions(context.get(), settings.tls_protocols);
-  load_tls_identity(context.get(), settings);
-  load_tls_authorities(context.get(), settings);
+  TlsContext context = make_tls_context(TLS_server_method(), settings);
+  if (settings.tls_cert_file.empty() || settings.tls_key_file.empty())
+    throw SettingRefused("tls-port", "tls-port needs tls-cert-file and tls-key-file");
+  load_tls_identity(context.get(), "tls-", settings.tls_cert_file, settings.tls_key_file,
+                    settings.tls_key_file_pass);
+  check_tls_clients(context.get(), settings);
   load_dh_parameters(context.get(), settings.tls_dh_params_file);
   set_up_tls_sessions(context.get(), settings);
+  return context;
+}
+
+TlsContext load_tls_client_context(const Settings& settings) {
+  TlsContext context = make_tls_context(TLS_client_method(), settings);
+  if (!settings.tls_client_cert_file.empty()) {
+    load_tls_identity(context.get(), "tls-client-", settings.tls_client_cert_file,
+                      settings.tls_client_key_file, settings.tls_client_key_file_pass);
+  } else if (!settings.tls_cert_file.empty()) {
+    load_tls_identity(context.get(), "tls-", settings.tls_cert_file, settings.tls_key_file,
+                      settings.tls_key_file_pass);
+  }
+  if (!load_tls_authorities(context.get(), settings)) {
+    throw SettingRefused("tls-replication", "tls-replication needs tls-ca-cert-file or tls-ca-cert-dir");
+  }
+  SSL_CTX_set_verify(context.get(), SSL_VERIFY_PEER, nullptr);
   return context;
 }
 

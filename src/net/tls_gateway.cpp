@@ -66,8 +66,8 @@ void TlsGateway::finish(const std::shared_ptr<Handshake>& handshake, const asio:
   handshakes_.erase(handshake);
   const bool is_abandoned = !handshake->stream.lowest_layer().is_open();
   if (!error && !is_abandoned) {
-    return network_.add(
-        std::make_shared<TlsConnection>(network_, std::move(handshake->peer), std::move(handshake->stream)));
+    return network_.add(std::make_shared<TlsConnection>(
+        network_, std::move(handshake->peer), Client::Kind::connection, std::move(handshake->stream)));
   }
   // Health checks connect and leave, which is not worth a warning.
   const bool is_refused = error.category() == asio::error::get_ssl_category();

@@ -7,6 +7,7 @@
 
 #include <cerrno>
 #include <cstdio>
+#include <cstdlib>
 #include <system_error>
 
 namespace trawl {
@@ -37,16 +38,32 @@ void sync_folder_of(const std::string& path) {
   if (!folder || (fsync(folder.get()) != 0 && errno != EINVAL)) throw_system_failure("sync", name);
 }
 
+Descriptor open_nameless_file(const std::string& folder) {
+  std::string path = path_in(folder, "temp-XXXXXX");
+  Descriptor file(mkostemp(path.data(), O_CLOEXEC));
+  if (file) {
+    unlink(path.c_str());
+    return file;
+  }
+  file = Descriptor(memfd_create("trawl", MFD_CLOEXEC));
+  if (!file) throw_system_failure("create", "a temporary file");
+  return file;
+}
+
 std::optional<MappedFile> MappedFile::open(const std::string& path) {
   const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
   if (!file && errno == ENOENT) return std::nullopt;
+  return of(file, path);
+}
+
+MappedFile MappedFile::of(const Descriptor& file, std::string_view name) {
   struct stat status {};
-  if (!file || fstat(file.get(), &status) != 0) throw_system_failure("open", path);
-  if (!S_ISREG(status.st_mode)) throw PersistenceError(fmt::format("{} is not a regular file", path));
+  if (!file || fstat(file.get(), &status) != 0) throw_system_failure("open", name);
+  if (!S_ISREG(status.st_mode)) throw PersistenceError(fmt::format("{} is not a regular file", name));
   const auto size = static_cast<size_t>(status.st_size);
   if (size == 0) return MappedFile(std::string_view());
   void* start = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file.get(), 0);
-  if (start == MAP_FAILED) throw_system_failure("read", path);
+  if (start == MAP_FAILED) throw_system_failure("read", name);
   madvise(start, size, MADV_SEQUENTIAL);
   return MappedFile({static_cast<const char*>(start), size});
 }

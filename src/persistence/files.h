@@ -27,11 +27,15 @@ void write_all(int descriptor, std::string_view bytes);
 /// Makes a file's creation, renaming or removal last.
 void sync_folder_of(const std::string& path);
 
+/// A file that goes when it is closed. It is in memory if the folder takes no files.
+Descriptor open_nameless_file(const std::string& folder);
+
 /// A whole file, to be read from front to back.
 class MappedFile {
  public:
   /// Nothing if there is no such file. Any other failure throws.
   static std::optional<MappedFile> open(const std::string& path);
+  static MappedFile of(const Descriptor& file, std::string_view name);
 
   MappedFile(MappedFile&& other) noexcept : bytes_(std::exchange(other.bytes_, {})) {}
   ~MappedFile();

@@ -7,7 +7,6 @@
 #include "engine/call.h"
 #include "engine/info.h"
 #include "persistence/loading.h"
-#include "persistence/rdb/rdb.h"
 #include "scripting/functions.h"
 
 namespace trawl {
@@ -18,7 +17,7 @@ void Snapshots::save() {
   ++saves_;
   try {
     TemporaryFile file(temporary_path());
-    write_rdb(engine(), file.descriptor());
+    write_rdb(engine(), file.descriptor(), make_notes());
     file.commit(path());
   } catch (const PersistenceError& error) {
     last_save_failed_ = true;
@@ -37,7 +36,7 @@ void Snapshots::save_in_background() {
     auto file = std::make_unique<TemporaryFile>(temporary_path());
     // The child renames too, because dropping a large old file can take long.
     const auto work = [&] {
-      write_rdb(engine(), file->descriptor());
+      write_rdb(engine(), file->descriptor(), make_notes());
       file->commit(path());
     };
     const pid_t pid = engine().feature<ChildSlot>().launch(
@@ -79,13 +78,12 @@ void Snapshots::reload(bool keep_data, bool replace_keys) {
 
 Verdict Snapshots::admit(Call& call) {
   // PING fails too, so that health checks notice.
-  if ((call.flags() & flag::write) != 0 || call.command.name == "ping") {
+  if (call.is_write() || call.command.name == "ping") {
     fail(
         "MISCONF Redis is configured to save RDB snapshots, but it's currently unable to persist to disk. "
         "Commands that may modify the data set are disabled, because this instance is configured to report "
         "errors during writes if RDB snapshotting fails (stop-writes-on-bgsave-error option). Please check "
-        "the "
-        "Redis logs for details about the RDB error.");
+        "the Redis logs for details about the RDB error.");
   }
   return Verdict::proceed;
 }
@@ -120,7 +118,7 @@ void Snapshots::describe(Info& info) {
 void Snapshots::start() {
   if (engine().settings().appendonly || engine().settings().dbfilename.empty()) return;
   try {
-    if (const auto file = MappedFile::open(path())) load(*file, false);
+    if (const auto file = MappedFile::open(path())) notes_at_start_ = load(*file, false);
   } catch (const LoadInterrupted&) {
     engine().host().log(LogLevel::notice, "Stopped while loading, and left the file as it was");
   }
@@ -166,16 +164,19 @@ Delay Snapshots::until_save_is_due() const {
   return std::max<int64_t>(*due_ms - engine().clock().system_ms(), 0);
 }
 
-void Snapshots::load(const MappedFile& file, bool replace_keys) {
+RdbNotes Snapshots::load(const MappedFile& file, bool replace_keys) {
   const std::string name = path();
   const int64_t started_us = system_time_us();
   engine().read_clock();
   engine().host().log(LogLevel::notice, fmt::format("Loading {} ({} bytes)", name, file.bytes().size()));
   Loading::Scope loading(engine(), file.bytes().size());
-  const RdbLoaded loaded = load_rdb(
-      engine(), file.bytes(), {.file_name = name, .replace = replace_keys, .progress = [&](size_t bytes) {
-                                 loading.advance_to(bytes);
-                               }});
+  // A replica waits to be told what has expired.
+  const bool keep_expired = engine().store().expiry_rules.follows_primary;
+  RdbLoaded loaded = load_rdb(engine(), file.bytes(),
+                              {.file_name = name,
+                               .keep_expired = keep_expired,
+                               .replace = replace_keys,
+                               .progress = [&](size_t bytes) { loading.advance_to(bytes); }});
   loaded_keys_ = loaded.keys;
   loaded_expired_keys_ = loaded.expired_keys;
   engine().host().log(
@@ -183,6 +184,7 @@ void Snapshots::load(const MappedFile& file, bool replace_keys) {
       fmt::format("DB loaded from disk: {:.3f} seconds, {} keys, and {} more that had expired",
                   static_cast<double>(system_time_us() - started_us) / 1e6, loaded.keys,
                   loaded.expired_keys));
+  return std::move(loaded.notes);
 }
 
 void Snapshots::cancel_background_save() {

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 
 #include "engine/feature.h"
 #include "persistence/child_slot.h"
 #include "persistence/files.h"
+#include "persistence/rdb/rdb.h"
 
 namespace trawl {
 
@@ -35,6 +37,10 @@ class Snapshots final : public Feature {
 
   int64_t last_save_seconds() const { return saved_ms_ / 1000; }
 
+  /// For replication: what each snapshot is to carry, and what the one that was loaded at the start did.
+  std::function<RdbNotes()> make_notes = [] { return RdbNotes(); };
+  const RdbNotes& notes_at_start() const { return notes_at_start_; }
+
   Verdict admit(Call& call) override;
   Delay maintain() override;
   void settings_changed(const Settings& previous) override;
@@ -49,13 +55,14 @@ class Snapshots final : public Feature {
   uint64_t unsaved_changes() const;
   Delay until_save_is_due() const;
 
-  void load(const MappedFile& file, bool replace_keys);
+  RdbNotes load(const MappedFile& file, bool replace_keys);
   void cancel_background_save();
   void end_background_save(const ChildSlot::Failure& failure);
   void note_success(uint64_t changes);
   void note_background_failure(std::string_view cause);
   void guard_writes();
 
+  RdbNotes notes_at_start_;
   int64_t saved_ms_;
   uint64_t saved_changes_ = 0;
   bool last_save_failed_ = false;

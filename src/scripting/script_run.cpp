@@ -19,16 +19,21 @@ ScriptRun::ScriptRun(Call& call, const Invocation& invocation)
       client_(scripting_.client_for(call.client)),
       started_us_(call.engine.clock().system_us()),
       outer_effect_targets_(call.engine.effect_targets),
-      read_only_(call.command.has(flag::readonly) || (invocation.flags & script_flag::no_writes) != 0),
       // A script that declares its flags was judged as a whole when it was admitted.
       short_of_memory_(invocation.flags == script_flag::undeclared && call.engine.lacks_memory()) {
   if (call.command.has(flag::readonly) &&
       (invocation.flags & (script_flag::undeclared | script_flag::no_writes)) == 0) {
     fail("ERR Can not execute a script with write flag using *_ro command.");
   }
+  if (call.settings().cluster_enabled) {
+    if ((invocation.flags & script_flag::no_cluster) != 0)
+      fail("ERR Can not run script on cluster, 'no-cluster' flag is set.");
+    if (!invocation.keys.empty()) slot_.add(invocation.keys.front());
+  }
   call.replay_nothing();
   client_.caller = &call.client;
   client_.db = call.client.db;
+  client_.read_only = call.command.has(flag::readonly) || (invocation.flags & script_flag::no_writes) != 0;
   client_.reply.set_protocol(2);
   scripting_.set_running(this);
 }
@@ -113,14 +118,27 @@ void ScriptRun::admit(const Call& call) {
     if ((call.flags() & flag::allow_busy) == 0) fail_busy();
     return;
   }
-  if (read_only_ && call.command.has(flag::write | flag::may_replicate)) {
+  if (client_.read_only && call.command.has(flag::write | flag::may_replicate)) {
     fail("ERR Write commands are not allowed from read-only scripts.");
   }
   // Once it has written, a refusal would leave its work half done.
   if (short_of_memory_ && !has_written_ && call.command.has(flag::grows)) {
     fail(errors::over_maxmemory);
   }
+  if (call.settings().cluster_enabled) check_slots(call);
   has_written_ = has_written_ || call.command.has(flag::write);
+}
+
+void ScriptRun::check_slots(const Call& call) {
+  if (!CommonSlot().add(call.command, call.args.all())) {
+    fail(fmt::format("ERR Command '{}' in script attempted to access keys that don't hash to the same slot",
+                     call.command.name));
+  }
+  const bool may_cross =
+      (invocation_.flags & (script_flag::undeclared | script_flag::allow_cross_slot_keys)) != 0;
+  if (!may_cross && !slot_.add(call.command, call.args.all())) {
+    fail("ERR Script attempted to access keys that do not hash to the same slot");
+  }
 }
 
 bool ScriptRun::permits(Arguments request) {
@@ -177,7 +195,7 @@ void ScriptRun::fail_busy() const {
 }
 
 uint32_t command_flags_for(const Command& command, ScriptFlags flags) {
-  if (flags == script_flag::undeclared) return command.flags;
+  if (flags == script_flag::undeclared) return command.flags & ~uint32_t{flag::stale};
   uint32_t result = command.flags & ~(flag::stale | flag::may_replicate);
   if ((flags & script_flag::no_writes) == 0) result |= flag::write;
   if ((flags & (script_flag::no_writes | script_flag::allow_oom)) == 0) result |= flag::grows;

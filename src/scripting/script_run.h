@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "engine/call.h"
+#include "engine/slots.h"
 #include "scripting/flags.h"
 #include "scripting/lua/redis_table.h"
 
@@ -60,6 +61,7 @@ class ScriptRun final : public lua::Session {
   std::vector<std::string_view>& request_buffer() override;
 
   std::optional<lua::Failure> call_code(lua::Interpreter& interpreter);
+  void check_slots(const Call& call);
   void reply_failure(const lua::Failure& failure);
 
   Call& call_;
@@ -68,8 +70,8 @@ class ScriptRun final : public lua::Session {
   Client& client_;
   const int64_t started_us_;
   const uint8_t outer_effect_targets_;
-  const bool read_only_;
   const bool short_of_memory_;
+  CommonSlot slot_;
   bool has_written_ = false;
   bool busy_ = false;
   bool killed_ = false;

@@ -8,6 +8,7 @@
 
 #include "base/text.h"
 #include "net/blocking_socket.h"
+#include "net/dialer.h"
 #include "net/network.h"
 #include "server/engines.h"
 #include "server/log_level.h"
@@ -84,6 +85,10 @@ class Runtime::Process final : public Host {
     return connect_blocking(host, port, timeout_ms);
   }
 
+  std::unique_ptr<Dial> dial(const HostAndPort& address, Dial::Done done) override {
+    return start_dial(loop_, network_, address, std::move(done));
+  }
+
   void log(LogLevel level, std::string_view message) override {
     if (!log_->should_log(spdlog_level(level))) return;
     const std::string line = on_one_line(message);
@@ -110,11 +115,12 @@ class Runtime::Process final : public Host {
   void announce() {
     const Settings& settings = main_engine().settings();
     if (facts_.port != 0) {
-      log(LogLevel::notice, fmt::format("Running mode=standalone, port={}.", facts_.port));
+      log(LogLevel::notice, fmt::format("Running mode={}, port={}.", server_mode(settings), facts_.port));
       log(LogLevel::notice, "Ready to accept connections tcp");
     }
     if (facts_.tls_port != 0) {
-      log(LogLevel::notice, fmt::format("Running mode=standalone, tls-port={}.", facts_.tls_port));
+      log(LogLevel::notice,
+          fmt::format("Running mode={}, tls-port={}.", server_mode(settings), facts_.tls_port));
       log(LogLevel::notice, "Ready to accept connections tls");
     }
     if (!settings.unixsocket.empty()) log(LogLevel::notice, "Ready to accept connections unix");

@@ -79,6 +79,15 @@ void Hash::set_expiry(std::string_view name, int64_t expiry) {
   with_expiring_form([&](auto& form) { form.set_expiry(name, expiry); });
 }
 
+size_t Hash::count_expired() const {
+  if (const FieldTable* form = large()) return form->count_expired(context().passed_ms);
+  size_t count = 0;
+  for_each([&](const HashField& field) {
+    count += field.expiry != no_field_expiry && context().has_passed(field.expiry) ? 1 : 0;
+  });
+  return count;
+}
+
 void Hash::allow_expiries() {
   if (!std::holds_alternative<Packed>(form_)) return;
   PackedList list(context().heap);

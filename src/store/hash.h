@@ -43,6 +43,9 @@ class Hash final : public ScannableCollection {
   /// The field must exist. no_field_expiry makes it last.
   void set_expiry(std::string_view name, int64_t expiry);
 
+  /// The fields whose time has passed, and that are still here.
+  size_t count_expired() const;
+
   /// Turns a listpack into a listpackex, as set_expiry() would.
   void allow_expiries();
 

@@ -1,28 +1,17 @@
 """What commands leave in the log must rebuild exactly what they left in memory, in Trawl and in Redis."""
 
-import os
 import signal
 from collections.abc import Callable
-from itertools import islice
 from pathlib import Path
-from random import Random
 
 import pytest
 
 from append_only.logs import LOGGING, check_with_redis, copy_log, last_increment, logged_contents, rewrite
-from differential.family import load_family
-from differential.peer import Peer
-from differential.runner import STARTING_KEYS
+from differential.writes import DATABASES, WRITING_FAMILIES, play_writes
 from support import Client, Connect, Error, Server, StartServer, reference_binary, reference_version
 from support.dataset import CLASSIC, FIELD_EXPIRY, LIBRARY, fill
 
-SEED = int(os.environ.get("TRAWL_SEED", "1"))
-EFFORT = float(os.environ.get("TRAWL_EFFORT", "1"))
-ROUNDS = int(16 * EFFORT)
-ROUND_LENGTH = 50
-SETTINGS = (*LOGGING, "--databases", max(ROUNDS, 16))
-WRITING_FAMILIES = ["bitmaps", "field_expiry", "geo", "hashes", "hyperloglogs", "keys", "lists", "scripting", "sets",
-                    "sort", "sorted_sets", "streams", "strings", "transactions"]
+SETTINGS = (*LOGGING, "--databases", DATABASES)
 
 CheckReplay = Callable[[], None]
 
@@ -61,18 +50,7 @@ def check_replay(start_server: StartServer, server: Server, tmp_path: Path) -> C
 
 @pytest.mark.parametrize("name", WRITING_FAMILIES)
 def test_a_family_of_commands(server: Server, check_replay: CheckReplay, name: str) -> None:
-    family = load_family(name)
-    draws = family.draw(Random(SEED), (7, 4))
-    peer = Peer(server, 2)
-    # Rounds are short and each has a database, so that little of what a command did is overwritten unseen.
-    for database in range(ROUNDS):
-        peer.reconnect()
-        peer.client.pipeline(line for line in [f"SELECT {database}", *STARTING_KEYS, *family.setup]
-                             if line != "FLUSHALL")
-        for command, lines in islice(draws, ROUND_LENGTH):
-            for words in lines:
-                if words[0].upper() != "FLUSHALL":
-                    (command.run or family.run)(peer, words)
+    play_writes(server, name)
     check_replay()
 
 

@@ -34,10 +34,11 @@ class Command:
 class Family:
     def __init__(self, *commands: str | Command, pools: Mapping[str, Pool] | None = None,
                  settings: Mapping[str, object] | None = None, setup: Sequence[str] = (), run: Run = once,
-                 exempt: Mapping[str, str] | None = None) -> None:
+                 teardown: Sequence[str] = (), exempt: Mapping[str, str] | None = None) -> None:
         self.commands = [Command(command) if isinstance(command, str) else command for command in commands]
         self.settings = settings or {}
         self.setup = setup
+        self.teardown = teardown
         self.run = run
         self.exempt = exempt or {}
         self._expansions = {command: compile_template(command.template, {**POOLS, **(pools or {})})

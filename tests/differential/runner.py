@@ -63,6 +63,7 @@ class Runner:
         self._transcript = []
         self._trawl.reconnect()
         self._redis.reconnect()
+        self._tear_down()
         # A line that Trawl refuses is its own family's to report, and must not hide the other families' results.
         replies = self._trawl.client.pipeline_frames(STARTING_KEYS)
         self._redis.client.pipeline(line for line, reply in zip(STARTING_KEYS, replies) if reply.kind != "-")
@@ -99,7 +100,12 @@ class Runner:
     def _agree(self, ours: Frame, theirs: Frame, compare: Comparison) -> bool:
         return compare(ours, theirs) or compare(self._known.reprint(ours), self._known.reprint(theirs))
 
+    def _tear_down(self) -> None:
+        for peer in (self._trawl, self._redis):
+            peer.control.pipeline(self._family.teardown)
+
     def _compare_keyspaces(self) -> None:
+        self._tear_down()
         ours, theirs = self._trawl.keyspace(), self._redis.keyspace()
         absent = (Frame("+", "no such key"),) * 2
         for place in sorted(ours.keys() | theirs.keys()):

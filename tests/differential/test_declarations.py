@@ -6,7 +6,9 @@ from support import Client, StartServer, reference_binary
 
 # What has changed since Redis 7.0.
 NEWER = {
-    "flags": {"blmove", "blpop", "brpop", "brpoplpush", "bzpopmax", "bzpopmin"},
+    "flags": {"blmove", "blpop", "brpop", "brpoplpush", "bzpopmax", "bzpopmin", "cluster|shards",
+              "cluster|slots", "wait"},
+    "categories": {"wait"},
     "arity": {"command|getkeys", "command|getkeysandflags", "zrank", "zrevrank"},
     "keys": {"sinterstore"},
 }

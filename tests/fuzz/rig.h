@@ -39,6 +39,7 @@ class Rig final : private Host {
   void serve_others() override { stop(); }
   std::unique_ptr<Outbound> connect(const std::string& host, const std::string& port,
                                     int64_t timeout_ms) override;
+  std::unique_ptr<Dial> dial(const HostAndPort& /*address*/, Dial::Done /*done*/) override { return nullptr; }
   void settings_changed(const Settings& /*previous*/) override {}
   void stop() override { stopping_ = true; }
   void abandon(const char* /*reason*/) override { stop(); }

@@ -97,7 +97,8 @@ def test_flags(start_server: StartServer, arguments: list[str], expected: dict[s
     ("dir missing", "dir: can't be \"missing\": No such file or directory"),
     ("include missing.conf", "include: can't read"),
     ("include redis.conf", "include: files are nested 16 deep; does one include itself?"),
-    ("cluster-enabled yes", "cluster-enabled: can't be \"yes\": Trawl does not support this setting"),
+    ("socket-mark-id 1", "socket-mark-id: can't be \"1\": Trawl does not support this setting"),
+    ("replicaof primary", "replicaof: can't be \"primary\": it takes a host and a port"),
     ("loadmodule x.so", "loadmodule: Trawl does not support modules"),
     ('rename-command FLUSHALL ""', "rename-command: Trawl does not support renaming commands"),
 ])

@@ -142,8 +142,7 @@ void acl_genpass(Call& call) {
   if (bits <= 0 || bits > 4096) {
     fail(
         "ERR ACL GENPASS argument must be the number of bits for the output password, a positive number up "
-        "to "
-        "4096");
+        "to 4096");
   }
   call.reply.bulk(entropy_hex((bits + 3) / 4));
 }

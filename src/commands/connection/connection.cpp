@@ -1,6 +1,7 @@
 #include <optional>
 
 #include "base/version.h"
+#include "commands/cluster/slot_owner.h"
 #include "commands/connection/checks.h"
 #include "commands/families.h"
 #include "engine/acl/access.h"
@@ -65,7 +66,7 @@ void introduce_server(Call& call) {
   reply.integer(reply.protocol());
   reply.bulk("id");
   reply.integer(call.client.id);
-  field("mode", "standalone");
+  field("mode", server_mode(call.settings()));
   field("role", call.engine.store().expiry_rules.follows_primary ? "replica" : "master");
   reply.bulk("modules");
   reply.array(0);
@@ -119,6 +120,7 @@ void echo(Call& call) { call.reply.bulk(call.args.text()); }
 
 void select_database(Call& call) {
   const auto index = static_cast<int>(call.args.integer(INT32_MIN, INT32_MAX));
+  if (index != 0) refuse_in_cluster(call);
   Store& store = call.engine.store();
   if (index < 0 || index >= store.database_count()) fail(errors::bad_database);
   call.client.db = &store.database(index);

@@ -27,6 +27,7 @@ void trawl_sandbox(Call& call) {
 }
 
 void trawl_reset(Call& call) {
+  if (call.settings().replicaof && call.settings().replica_read_only) fail(errors::read_only_replica);
   call.engine.reset();
   call.replay_as({"FLUSHALL"});
   call.replay_as({"FUNCTION", "FLUSH"});

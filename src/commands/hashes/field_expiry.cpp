@@ -6,7 +6,7 @@
 #include "commands/expiry_condition.h"
 #include "commands/families.h"
 #include "engine/call.h"
-#include "store/hash.h"
+#include "store/live_fields.h"
 
 namespace trawl {
 namespace {
@@ -80,11 +80,11 @@ void expire_fields(Call& call) {
 
 template <int64_t unit_ms, bool relative>
 void field_expiries(Call& call) {
-  const Hash* hash = call.db.read<Hash>(call.args.text());
+  const auto hash = LiveFields::read(call.db, call.args.text());
   const auto fields = read_field_list(call.args, field_count_not_positive);
 
   const auto time_of = [&](std::string_view field) -> int64_t {
-    const auto expiry = hash != nullptr ? hash->expiry(field) : std::nullopt;
+    const auto expiry = hash.expiry(field);
     if (!expiry) return field_outcome::missing;
     if (*expiry == no_field_expiry) return field_outcome::lasting;
     // Unlike a key's time, a field's is rounded up.

@@ -4,7 +4,7 @@
 #include "commands/families.h"
 #include "commands/random_pick.h"
 #include "engine/call.h"
-#include "store/hash.h"
+#include "store/live_fields.h"
 
 namespace trawl {
 namespace {
@@ -90,54 +90,45 @@ void hincrbyfloat(Call& call) {
   }
 }
 
-std::optional<ElementText> hash_value(const Hash* hash, std::string_view field) {
-  return hash != nullptr ? hash->get(field) : std::nullopt;
-}
-
 void hget(Call& call) {
-  const Hash* hash = call.db.read<Hash>(call.args.text());
-  call.reply.bulk_or_null(hash_value(hash, call.args.text()));
+  const auto hash = LiveFields::read(call.db, call.args.text());
+  call.reply.bulk_or_null(hash.get(call.args.text()));
 }
 
 void hmget(Call& call) {
-  const Hash* hash = call.db.read<Hash>(call.args.text());
+  const auto hash = LiveFields::read(call.db, call.args.text());
   call.reply.array(call.args.left());
   while (!call.args.done()) {
     call.limit_reply();
-    call.reply.bulk_or_null(hash_value(hash, call.args.text()));
+    call.reply.bulk_or_null(hash.get(call.args.text()));
   }
 }
 
 void hstrlen(Call& call) {
-  const Hash* hash = call.db.read<Hash>(call.args.text());
-  const auto value = hash_value(hash, call.args.text());
+  const auto hash = LiveFields::read(call.db, call.args.text());
+  const auto value = hash.get(call.args.text());
   call.reply.integer(value ? value->view().size() : 0);
 }
 
 void hexists(Call& call) {
-  const Hash* hash = call.db.read<Hash>(call.args.text());
-  call.reply.integer(hash != nullptr && hash->contains(call.args.text()));
+  const auto hash = LiveFields::read(call.db, call.args.text());
+  call.reply.integer(hash.expiry(call.args.text()).has_value());
 }
 
-void hlen(Call& call) {
-  const Hash* hash = call.db.read<Hash>(call.args.text());
-  call.reply.integer(hash != nullptr ? hash->size() : 0);
-}
+void hlen(Call& call) { call.reply.integer(LiveFields::read(call.db, call.args.text()).size()); }
 
 /// HKEYS and HVALS.
 template <std::string_view HashField::*part>
 void list_hash_part(Call& call) {
-  const Hash* hash = call.db.read<Hash>(call.args.text());
-  if (hash == nullptr) return call.reply.array(0);
-  call.reply.array(hash->size());
-  hash->for_each([&](const HashField& field) { call.reply.bulk(field.*part); });
+  const auto hash = LiveFields::read(call.db, call.args.text());
+  call.reply.array(hash.size());
+  hash.for_each([&](const HashField& field) { call.reply.bulk(field.*part); });
 }
 
 void hgetall(Call& call) {
-  const Hash* hash = call.db.read<Hash>(call.args.text());
-  if (hash == nullptr) return call.reply.map(0);
-  call.reply.map(hash->size());
-  hash->for_each([&](const HashField& field) {
+  const auto hash = LiveFields::read(call.db, call.args.text());
+  call.reply.map(hash.size());
+  hash.for_each([&](const HashField& field) {
     call.reply.bulk(field.name);
     call.reply.bulk(field.value);
   });
@@ -147,10 +138,9 @@ void hrandfield(Call& call) {
   const auto key = call.args.text();
   const RandomPick pick(call, "withvalues");
 
-  const Hash* hash = call.db.read<Hash>(key);
-  if (hash == nullptr) return pick.begin(0);
-  pick.begin(hash->size());
-  hash->sample(pick.sample(), call.random(), [&](const HashField& field) {
+  const auto hash = LiveFields::read(call.db, key);
+  pick.begin(hash.size());
+  hash.sample(pick.sample(), call.random(), [&](const HashField& field) {
     if (pick.add(field.name)) call.reply.bulk(field.value);
     return true;
   });

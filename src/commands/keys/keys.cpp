@@ -1,3 +1,4 @@
+#include "commands/cluster/slot_owner.h"
 #include "commands/families.h"
 #include "engine/call.h"
 
@@ -72,6 +73,7 @@ void rename_replacing(Call& call) {
 void renamenx(Call& call) { call.reply.integer(rename_key(call, false)); }
 
 void move_key(Call& call) {
+  refuse_in_cluster(call);
   const auto key = call.args.text();
   Database& target = call.engine.store().database(call.args.integer(INT32_MIN, INT32_MAX));
   if (&target == &call.db) fail(same_source_and_target);
@@ -131,8 +133,7 @@ void object_idletime(Call& call) {
     if (access.counts_frequency()) {
       fail(
           "ERR An LFU maxmemory policy is selected, idle time not tracked. Please note that when switching "
-          "between "
-          "policies at runtime LRU and LFU data will take some time to adjust.");
+          "between policies at runtime LRU and LFU data will take some time to adjust.");
     }
     call.reply.integer(access.idle_seconds(entry));
   });

@@ -6,6 +6,7 @@
 #include "commands/families.h"
 #include "commands/keys/worst_case_scan.h"
 #include "engine/call.h"
+#include "store/live_fields.h"
 
 namespace trawl {
 namespace {
@@ -122,9 +123,13 @@ void scan_collection(Call& call) {
   if (entry->type() != type) fail(errors::wrong_type);
   const ScanOptions options = read_scan_options(call.args, type);
   const auto& collection = static_cast<const ScannableCollection&>(*entry->collection());
+  const LiveFields fields(call.db, type == Type::hash ? Database::collection_of<Hash>(entry) : nullptr);
   const bool pages_compact = collection.table() == nullptr && call.settings().scan_mode != ScanMode::exact;
   reply_with_page(call, cursor, options.count, type != Type::set && options.values,
-                  [&](Cursor from, size_t count, ScannableCollection::Emit emit) {
+                  [&](Cursor from, size_t count, ScannableCollection::Emit emit_any) {
+                    const auto emit = [&](std::string_view name, std::string_view value) {
+                      if (type != Type::hash || !fields.is_hidden(name)) emit_any(name, value);
+                    };
                     if (!pages_compact) return collection.scan(from, count, options.pattern, emit);
                     return page_by_position(collection, from, count, options.pattern,
                                             call.db.store().context().seed, emit);

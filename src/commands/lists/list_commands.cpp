@@ -119,8 +119,7 @@ LposOptions read_lpos_options(ArgumentReader& args) {
       if (options.rank == 0) {
         fail(
             "ERR RANK can't be zero: use 1 to start from the first match, 2 from the second ... or use "
-            "negative "
-            "to start from the end of the list");
+            "negative to start from the end of the list");
       }
     } else if (args.take("count", 1)) {
       options.count = args.count("ERR COUNT can't be negative");

@@ -21,6 +21,11 @@ void waitaof(Call& call) {
   if (local != 0 && local != 1) fail("ERR value is out of range, value must between 0 and 1");
   const int64_t replicas = call.args.integer(0, INT64_MAX, errors::not_positive);
   const int64_t timeout_ms = call.timeout_in_milliseconds();
+  if (call.settings().replicaof) {
+    fail(
+        "ERR WAITAOF cannot be used with replica instances. Please also note that writes to replicas are "
+        "just local and are not propagated.");
+  }
   call.engine.feature<AppendOnly>().wait_for_sync(call, local == 1, replicas, timeout_ms);
 }
 

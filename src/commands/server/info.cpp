@@ -14,6 +14,7 @@
 #include "commands/server/memory_figures.h"
 #include "config/table.h"
 #include "engine/call.h"
+#include "replication/replication.h"
 
 namespace trawl {
 namespace {
@@ -35,7 +36,7 @@ void describe_server(Engine& engine, Info& info) {
   info.set(section, "redis_git_sha1", "00000000");
   info.set(section, "redis_git_dirty", 0);
   info.set(section, "redis_build_id", 0);
-  info.set(section, "redis_mode", "standalone");
+  info.set(section, "redis_mode", server_mode(settings));
   info.set(section, "os",
            fmt::format("{} {} {}", &system.sysname[0], &system.release[0], &system.machine[0]));
   info.set(section, "arch_bits", sizeof(void*) * 8);
@@ -182,15 +183,6 @@ void describe_stats(Engine& engine, Info& info) {
              "acl_access_denied_channel"});
 }
 
-void describe_replication(Engine& engine, Info& info) {
-  constexpr std::string_view section = "replication";
-  info.set(section, "role", "master");
-  info.set(section, "connected_slaves", 0);
-  info.set(section, "master_failover_state", "no-failover");
-  info.set(section, "master_replid", engine.host().facts().run_id);
-  set_zeros(info, section, {"master_repl_offset", "repl_backlog_active"});
-}
-
 void describe_cpu(Engine& /*engine*/, Info& info) {
   for (const auto& [who, suffix] :
        {std::pair{RUSAGE_SELF, ""}, {RUSAGE_CHILDREN, "_children"}, {RUSAGE_THREAD, "_main_thread"}}) {
@@ -268,13 +260,16 @@ constexpr std::array<InfoSection, 13> info_sections{{
     {"Memory", describe_memory},
     {"Persistence", describe_persistence},
     {"Stats", describe_stats},
-    {"Replication", describe_replication},
+    {"Replication", [](Engine& engine, Info&) { engine.feature<Replication>(); }},
     {"CPU", describe_cpu},
     {"Modules", [](Engine&, Info&) {}},
     {"Commandstats", describe_commands, false},
     {"Errorstats", describe_errors},
     {"Latencystats", describe_latencies, false},
-    {"Cluster", [](Engine&, Info& info) { info.set("cluster", "cluster_enabled", 0); }},
+    {"Cluster",
+     [](Engine& engine, Info& info) {
+       info.set("cluster", "cluster_enabled", engine.settings().cluster_enabled);
+     }},
     {"Keyspace", describe_keyspace},
 }};
 

@@ -4,6 +4,7 @@
 
 #include "base/process.h"
 #include "engine/engine.h"
+#include "replication/replication.h"
 
 namespace trawl {
 
@@ -20,6 +21,9 @@ MemoryFigures measure_memory(Engine& engine) {
     (client->is_replica ? memory.replicas : memory.clients) +=
         sizeof(Client) + buffers.input_capacity + buffers.output_capacity +
         (client->transaction ? client->transaction->memory : 0);
+  }
+  if (const auto* replication = engine.find_feature<Replication>()) {
+    memory.replicas += replication->history().backlog.memory_usage();
   }
   memory.peak = std::max(engine.stats().peak_memory + memory.startup, memory.used());
   engine.stats().peak_memory = memory.peak - memory.startup;

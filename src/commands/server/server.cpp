@@ -1,4 +1,5 @@
 #include "base/numbers.h"
+#include "commands/cluster/slot_owner.h"
 #include "commands/families.h"
 #include "engine/call.h"
 #include "persistence/snapshots.h"
@@ -26,6 +27,7 @@ void flushall(Call& call) {
 void dbsize(Call& call) { call.reply.integer(call.db.size()); }
 
 void swapdb(Call& call) {
+  refuse_in_cluster(call);
   const int64_t first = call.args.integer(INT32_MIN, INT32_MAX, "ERR invalid first DB index");
   const int64_t second = call.args.integer(INT32_MIN, INT32_MAX, "ERR invalid second DB index");
   Database& one = call.engine.store().database(first);

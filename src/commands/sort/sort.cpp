@@ -8,8 +8,9 @@
 #include "commands/families.h"
 #include "commands/store_result.h"
 #include "engine/acl/user.h"
-#include "store/hash.h"
+#include "engine/slots.h"
 #include "store/list.h"
+#include "store/live_fields.h"
 #include "store/set.h"
 #include "store/sorted_set.h"
 
@@ -35,7 +36,8 @@ class SortPattern {
     if (!names_keys()) return std::nullopt;
     const Entry* entry = db.read(std::string(text_).replace(star_, 1, element));
     if (entry == nullptr || entry->type() != (field_ ? Type::hash : Type::string)) return std::nullopt;
-    return field_ ? Database::collection_of<Hash>(entry)->get(*field_) : ElementText(entry->string());
+    return field_ ? LiveFields(db, Database::collection_of<Hash>(entry)).get(*field_)
+                  : ElementText(entry->string());
   }
 
  private:
@@ -60,8 +62,15 @@ struct SortOptions {
   bool unsorted = false;
 };
 
-/// Which keys a pattern reads depends on the data, so no narrower permission will do.
-void require_every_key(const Call& call, std::string_view option) {
+void check_sort_pattern(const Call& call, std::string_view option, std::string_view pattern) {
+  if (call.settings().cluster_enabled && pattern != "#" &&
+      slot_of_pattern(pattern) != slot_of_key(call.args.all()[1])) {
+    fail(
+        fmt::format("ERR {} option of SORT denied in Cluster mode when keys formed by the pattern may be in "
+                    "different slots.",
+                    option));
+  }
+  // Which keys a pattern reads depends on the data, so no narrower permission will do.
   const User* user = call.client.principal().user;
   if (user != nullptr && !user->reads_every_key(call.command, call.args.all())) {
     fail(fmt::format("ERR {} option of SORT denied due to insufficient ACL permissions.", option));
@@ -80,13 +89,14 @@ SortOptions read_sort_options(Call& call) {
     } else if (call.command.has(flag::write) && args.take("store", 1)) {
       options.destination = args.text();
     } else if (args.take("by", 1)) {
-      if (options.by.emplace(args.text()).names_keys()) {
-        require_every_key(call, "BY");
+      const auto pattern = args.text();
+      if (options.by.emplace(pattern).names_keys()) {
+        check_sort_pattern(call, "BY", pattern);
       } else {
         options.unsorted = true;
       }
     } else if (args.take("get", 1)) {
-      require_every_key(call, "GET");
+      check_sort_pattern(call, "GET", args.peek());
       options.gets.emplace_back(args.text());
     } else {
       options.order = args.one_of({"asc", "desc"}) == 0 ? Order::ascending : Order::descending;

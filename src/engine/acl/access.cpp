@@ -81,6 +81,7 @@ void Access::log_out(Client& client) {
 
 void Access::review_clients() {
   for (Client* client : engine().clients()) {
+    if (client->kind == Client::Kind::replay) continue;
     review(*client);
     if (hears_forbidden_channel(*client)) send_away(*client);
   }
@@ -111,6 +112,7 @@ Verdict Access::admit(Call& call) {
 }
 
 void Access::client_joined(Client& client) {
+  if (client.kind == Client::Kind::replay) return;
   // A client that moves between engines brings its user along.
   if (client.user != nullptr) return review(client);
   log_out(client);

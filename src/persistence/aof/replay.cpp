@@ -15,13 +15,6 @@
 namespace trawl {
 namespace {
 
-/// A log holds changes to data. It must not be able to stop, reconfigure or connect the server.
-bool belongs_in_log(const Command& command) {
-  if (command.has(flag::debug | flag::test_control) || command.name == "migrate") return false;
-  return command.has(flag::write | flag::may_replicate | flag::readonly) ||
-         command.group == Group::scripting || command.name == "select" || command.name == "ping";
-}
-
 /// While it lasts, commands see expired data as live and are not logged again.
 class ReplayingStep {
  public:
@@ -86,7 +79,7 @@ class FileReplay {
     if (command == nullptr)
       throw LogDamage(offset, "unknown command " + quote(arguments[0].substr(0, longest_shown)));
     if (!command->accepts(arguments.size())) throw LogDamage(offset, wrong_arity_error(*command));
-    if (!belongs_in_log(*command))
+    if (!is_replayable(*command))
       throw LogDamage(offset, upper_case(command->name) + " has no place in a log");
     return *command;
   }

@@ -16,6 +16,22 @@ namespace trawl {
 namespace rdb {
 namespace {
 
+uint64_t read_version(Input& in) {
+  require(in.take(magic), "it is not an RDB file");
+  const auto version = parse_unsigned(in.bytes(4));
+  require(version.has_value(), "it is not an RDB file");
+  if (*version < 1 || *version > latest_version) {
+    reject(fmt::format("it has RDB version {}, and Trawl reads 1 to {}", *version, latest_version));
+  }
+  return *version;
+}
+
+/// A file that was saved without a checksum has zero in its place.
+void read_checksum(Input& in, uint64_t expected, bool checks) {
+  const auto stored = in.little<uint64_t>();
+  require(stored == expected || stored == 0 || !checks, "its checksum is wrong");
+}
+
 class FileReader {
  public:
   FileReader(Engine& engine, std::string_view bytes, const RdbLoadOptions& options)
@@ -24,7 +40,7 @@ class FileReader {
   }
 
   RdbLoaded read() {
-    const uint64_t version = read_version();
+    const uint64_t version = read_version(in_);
     while (read_record()) {
       if (in_.offset() - summed_ >= bytes_between_reports) report_progress();
     }
@@ -40,16 +56,6 @@ class FileReader {
   /// Keys wait in batches while their buckets are fetched, so that the cache misses overlap.
   static constexpr size_t batch_size = 32;
   static constexpr size_t bytes_between_reports = 64 * 1024;
-
-  uint64_t read_version() {
-    require(in_.take(magic), "it is not an RDB file");
-    const auto version = parse_unsigned(in_.bytes(4));
-    require(version.has_value(), "it is not an RDB file");
-    if (*version < 1 || *version > latest_version) {
-      reject(fmt::format("it has RDB version {}, and Trawl reads 1 to {}", *version, latest_version));
-    }
-    return *version;
-  }
 
   /// Returns whether more follow.
   bool read_record() {
@@ -143,11 +149,9 @@ class FileReader {
     if (options_.progress) options_.progress(in_.offset());
   }
 
-  /// A file that was saved without a checksum has zero in its place.
   void check_sum() {
     sum_so_far();
-    const auto stored = in_.little<uint64_t>();
-    require(stored == checksum_ || stored == 0 || !engine_.settings().rdbchecksum, "its checksum is wrong");
+    read_checksum(in_, checksum_, engine_.settings().rdbchecksum);
   }
 
   Engine& engine_;
@@ -172,6 +176,15 @@ class FileReader {
 
 }  // namespace
 }  // namespace rdb
+
+void check_rdb(std::string_view bytes, std::string_view file_name, bool checks_sum) try {
+  rdb::Input in(bytes);
+  if (rdb::read_version(in) < rdb::first_checksummed_version) return;
+  in.bytes(in.left() - std::min(in.left(), sizeof(uint64_t)));
+  rdb::read_checksum(in, crc64(bytes.substr(0, in.offset())), checks_sum);
+} catch (const rdb::Unreadable& error) {
+  throw PersistenceError(fmt::format("can't load {}: {}", file_name, error.what()));
+}
 
 RdbLoaded load_rdb(Engine& engine, std::string_view bytes, const RdbLoadOptions& options) {
   rdb::FileReader reader(engine, bytes, options);

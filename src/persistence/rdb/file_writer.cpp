@@ -61,9 +61,10 @@ void write_database(Output& out, const Database& db, int version, EvictionPolicy
 }  // namespace
 }  // namespace rdb
 
-void write_rdb(Engine& engine, int descriptor, const RdbNotes& notes) {
+void write_rdb(Engine& engine, int descriptor, const RdbNotes& notes, RdbContent content) {
   const Settings& settings = engine.settings();
-  const std::vector<std::string_view> libraries = engine.feature<Functions>().sources();
+  const std::vector<std::string_view> libraries =
+      content.functions ? engine.feature<Functions>().sources() : std::vector<std::string_view>();
   const int version = rdb::lowest_version_for(engine.store(), !libraries.empty());
 
   rdb::Output out(settings.rdbcompression, descriptor);
@@ -78,7 +79,7 @@ void write_rdb(Engine& engine, int descriptor, const RdbNotes& notes) {
     out.string(source);
   }
   for (const auto& db : engine.store().databases()) {
-    if (db->size() > 0) rdb::write_database(out, *db, version, settings.maxmemory_policy);
+    if (content.keys && db->size() > 0) rdb::write_database(out, *db, version, settings.maxmemory_policy);
   }
   out.tag(rdb::Tag::end);
   out.little<uint64_t>(settings.rdbchecksum ? out.checksum() : 0);

@@ -14,9 +14,16 @@ class Engine;
 /// Facts that a file carries beside its data, such as "aof-base" and "repl-id".
 using RdbNotes = std::map<std::string, std::string, std::less<>>;
 
-/// Writes every database and function library. It changes nothing, does not log and does not sync, so it
+struct RdbContent {
+  bool keys = true;
+  bool functions = true;
+
+  bool operator==(const RdbContent&) const = default;
+};
+
+/// Writes the databases and the function libraries. It changes nothing, does not log and does not sync, so it
 /// suits a forked child. Throws PersistenceError.
-void write_rdb(Engine& engine, int descriptor, const RdbNotes& notes = {});
+void write_rdb(Engine& engine, int descriptor, const RdbNotes& notes = {}, RdbContent content = {});
 
 struct RdbLoadOptions {
   /// For errors.
@@ -41,6 +48,9 @@ struct RdbLoaded {
 };
 
 inline bool starts_as_rdb(std::string_view bytes) { return bytes.starts_with("REDIS"); }
+
+/// Throws a PersistenceError unless the bytes are of a version that can be read, and have the right checksum.
+void check_rdb(std::string_view bytes, std::string_view file_name, bool checks_sum);
 
 /// Adds the RDB that `bytes` start with to the engine's data, and announces nothing but new keys. Throws a
 /// PersistenceError that names the file and the offset, and then leaves a part of the data loaded.

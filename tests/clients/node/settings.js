@@ -9,3 +9,4 @@ export const tls = env.TLS_CA && {
   cert: readFileSync(env.TLS_CERT),
   key: readFileSync(env.TLS_KEY),
 };
+export const keys = Array.from({ length: Number(env.KEY_COUNT ?? 0) }, (_, index) => `key:${index}`);

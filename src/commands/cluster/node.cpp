@@ -1,0 +1,95 @@
+#include "commands/cluster/node.h"
+
+#include <fmt/core.h>
+
+#include "engine/slots.h"
+
+namespace trawl {
+
+/// Unless told otherwise, the node is where this client has found it.
+ClusterNode::ClusterNode(const Call& call)
+    : settings_(call.engine.host().main_engine().settings()), id_(call.engine.host().facts().run_id) {
+  const Peer& peer = call.client.principal().peer;
+  const ProcessFacts& facts = call.engine.host().facts();
+  const bool has_address = !peer.is_unix && !peer.local_address.empty();
+  ip_ = !settings_.cluster_announce_ip.empty() ? settings_.cluster_announce_ip
+        : has_address                          ? host_of(peer.local_address)
+                                               : "127.0.0.1";
+  is_tls_ =
+      facts.tls_port != 0 &&
+      (has_address ? peer.local_address.ends_with(fmt::format(":{}", facts.tls_port)) : facts.port == 0);
+  const int64_t announced = is_tls_ ? settings_.cluster_announce_tls_port : settings_.cluster_announce_port;
+  port_ = announced != 0 ? announced : is_tls_ ? facts.tls_port : facts.port;
+}
+
+void ClusterNode::write_slots(Reply& reply) const {
+  const EndpointType preferred = settings_.cluster_preferred_endpoint_type;
+  reply.array(1);
+  reply.array(3);
+  reply.integer(0);
+  reply.integer(slot_count - 1);
+  reply.array(4);
+  preferred == EndpointType::unknown ? reply.null() : reply.bulk(endpoint());
+  reply.integer(port_);
+  reply.bulk(id_);
+
+  const bool adds_ip = preferred != EndpointType::ip;
+  const bool adds_name = preferred != EndpointType::hostname && !settings_.cluster_announce_hostname.empty();
+  reply.map(size_t{adds_ip} + size_t{adds_name});
+  if (adds_ip) {
+    reply.bulk("ip");
+    reply.bulk(ip_);
+  }
+  if (adds_name) {
+    reply.bulk("hostname");
+    reply.bulk(settings_.cluster_announce_hostname);
+  }
+}
+
+void ClusterNode::write_shards(Reply& reply, int64_t replication_offset) const {
+  const auto text = [&](std::string_view name, std::string_view value) {
+    reply.bulk(name);
+    reply.bulk(value);
+  };
+  const auto number = [&](std::string_view name, int64_t value) {
+    reply.bulk(name);
+    reply.integer(value);
+  };
+  const std::string& name = settings_.cluster_announce_hostname;
+  reply.array(1);
+  reply.map(2);
+  reply.bulk("slots");
+  reply.array(2);
+  reply.integer(0);
+  reply.integer(slot_count - 1);
+  reply.bulk("nodes");
+  reply.array(1);
+  reply.map(name.empty() ? 7 : 8);
+  text("id", id_);
+  number(is_tls_ ? "tls-port" : "port", port_);
+  text("ip", ip_);
+  text("endpoint", endpoint());
+  if (!name.empty()) text("hostname", name);
+  text("role", "master");
+  number("replication-offset", replication_offset);
+  text("health", "online");
+}
+
+/// There is no bus, so its port is zero.
+std::string ClusterNode::line() const {
+  const std::string& name = settings_.cluster_announce_hostname;
+  return fmt::format("{} {}:{}@0{}{} myself,master - 0 0 0 connected 0-{}\n", id_, ip_, port_,
+                     name.empty() ? "" : ",", name, slot_count - 1);
+}
+
+std::string_view ClusterNode::endpoint() const {
+  const std::string& name = settings_.cluster_announce_hostname;
+  switch (settings_.cluster_preferred_endpoint_type) {
+    case EndpointType::ip: return ip_;
+    case EndpointType::hostname: return name.empty() ? std::string_view("?") : name;
+    case EndpointType::unknown: break;
+  }
+  return "";
+}
+
+}  // namespace trawl

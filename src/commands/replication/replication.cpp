@@ -1,0 +1,191 @@
+#include "replication/replication.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "base/numbers.h"
+#include "commands/families.h"
+#include "config/values.h"
+#include "engine/call.h"
+
+namespace trawl {
+namespace {
+
+Replication& main_replication(Call& call) {
+  if (call.engine.is_sandbox()) fail("ERR a sandbox takes no part in replication");
+  return call.engine.feature<Replication>();
+}
+
+void replicaof(Call& call) {
+  if (call.settings().cluster_enabled) fail("ERR REPLICAOF not allowed in cluster mode.");
+  Replication& replication = main_replication(call);
+  const auto host = call.args.text();
+  std::optional<HostAndPort> primary;
+  if (!equals_ignoring_case(host, "no") || !call.args.take("one")) {
+    if (call.client.is_replica) fail("ERR Command is not valid when client is a replica.");
+    primary = {std::string(host), call.args.integer(0, UINT16_MAX, "ERR Invalid master port")};
+    if (!is_host_name(host)) fail("ERR Invalid master host");
+    if (primary == replication.link().primary())
+      return call.reply.simple("OK Already connected to specified master");
+  }
+  replication.set_primary(std::move(primary));
+  call.reply.ok();
+}
+
+void require_current_data(const Replication& replication) {
+  if (replication.is_replica() && !replication.link().is_up()) {
+    fail("NOMASTERLINK Can't SYNC while not connected with my master");
+  }
+}
+
+void sync_replica(Call& call) {
+  if (call.client.is_replica) return;
+  Replication& replication = main_replication(call);
+  require_current_data(replication);
+  replication.add_replica(call.client, std::nullopt);
+}
+
+void psync(Call& call) {
+  if (call.client.is_replica) return;
+  Replication& replication = main_replication(call);
+  // A Redis that runs FAILOVER hands its role over this way.
+  const bool takes_over = call.args.left() > 2 && equals_ignoring_case(call.args.all()[3], "failover");
+  if (!takes_over) require_current_data(replication);
+  const auto id = call.args.text();
+  // The offset is that of the first byte that is wanted, counting from one.
+  const int64_t offset = std::max<int64_t>(call.args.integer(), 0) - 1;
+  if (takes_over) {
+    if (!replication.is_replica()) fail("ERR PSYNC FAILOVER can't be sent to a master.");
+    if (id != replication.history().id()) fail("ERR PSYNC FAILOVER replid must match my replid.");
+    replication.set_primary(std::nullopt);
+  }
+  replication.add_replica(call.client, Replicas::Place{id, offset});
+}
+
+RdbContent read_snapshot_filter(std::string_view parts) {
+  RdbContent content{.keys = false, .functions = false};
+  for (const std::string_view part : split_at_spaces(parts)) {
+    if (part.empty()) continue;
+    if (!equals_ignoring_case(part, "functions"))
+      fail(fmt::format("ERR Unsupported rdb-filter-only option: {}", part));
+    content.functions = true;
+  }
+  return content;
+}
+
+void read_replica_wish(ArgumentReader& args, ReplicaWishes& wishes) {
+  if (args.take("listening-port")) {
+    wishes.port = args.integer();
+  } else if (args.take("ip-address")) {
+    const auto address = args.text();
+    if (address.size() > longest_host_name) {
+      fail(fmt::format("ERR REPLCONF ip-address provided by replica instance is too long: {} bytes",
+                       address.size()));
+    }
+    // It goes into a line of INFO, where a comma would start a field.
+    if (!address.empty() && !is_host_name(address))
+      fail("ERR REPLCONF ip-address is not an address or a host name");
+    wishes.address = address;
+  } else if (args.take("capa")) {
+    wishes.takes_new_id |= equals_ignoring_case(args.text(), "psync2");
+  } else if (args.take("rdb-only")) {
+    wishes.snapshot_only = args.integer(0, 1) == 1;
+  } else if (args.take("rdb-filter-only")) {
+    wishes.content = read_snapshot_filter(args.text());
+  } else {
+    fail(fmt::format("ERR Unrecognized REPLCONF option: {}", args.text()));
+  }
+}
+
+/// ACK and GETACK have no reply.
+void replconf(Call& call) {
+  ArgumentReader& args = call.args;
+  if (args.left() % 2 != 0) fail(errors::syntax);
+  Replication& replication = main_replication(call);
+  ReplicaWishes wishes = replication.replicas().wishes_of(call.client);
+  while (!args.done()) {
+    const bool is_ack = args.take("ack");
+    if (!is_ack && !args.take("getack")) {
+      read_replica_wish(args, wishes);
+      continue;
+    }
+    if (call.origin != Origin::client)
+      fail("ERR REPLCONF ACK and GETACK are not allowed inside a transaction");
+    const auto applied = parse_integer(args.text());
+    const auto synced = args.take("fack") ? parse_integer(args.text()) : std::nullopt;
+    if (is_ack && applied) replication.acknowledge(call.client, *applied, synced);
+    return;
+  }
+  replication.replicas().wishes_of(call.client) = std::move(wishes);
+  call.reply.ok();
+}
+
+void role(Call& call) {
+  auto& replication = call.engine.feature<Replication>();
+  Reply& reply = call.reply;
+  if (const auto& primary = replication.link().primary()) {
+    reply.array(5);
+    reply.bulk("slave");
+    reply.bulk(primary->host);
+    reply.integer(primary->port);
+    reply.bulk(replication.link().state_name());
+    return reply.integer(replication.link().is_up() ? replication.history().offset() : -1);
+  }
+  const auto& replicas = replication.replicas().all();
+  reply.array(3);
+  reply.bulk("master");
+  reply.integer(replication.history().offset());
+  reply.array(std::ranges::count(replicas, Replica::State::online, &Replica::state));
+  for (const Replica& replica : replicas) {
+    if (replica.state() != Replica::State::online) continue;
+    reply.bulks(
+        {{replica.wishes().address, NumberText(replica.wishes().port), NumberText(replica.applied())}});
+  }
+}
+
+void wait_for_replicas(Call& call) {
+  auto& replication = call.engine.feature<Replication>();
+  if (replication.is_replica()) {
+    fail(
+        "ERR WAIT cannot be used with replica instances. Please also note that since Redis 4.0 if a replica "
+        "is configured to be writable (which is not the default) writes to replicas are just local and are "
+        "not propagated.");
+  }
+  const int64_t wanted = call.args.integer();
+  replication.wait(call, wanted, call.timeout_in_milliseconds());
+}
+
+}  // namespace
+
+void add_replication_commands(CommandTable& table) {
+  using namespace flag;
+  table.add_setup([](Engine& engine) {
+    if (!engine.is_sandbox()) engine.feature<Replication>();
+  });
+  constexpr uint32_t changes_role = admin | noscript | stale | no_async_loading;
+  constexpr uint32_t starts_stream = admin | noscript | no_async_loading | no_multi;
+  // clang-format off
+  table.add(Group::server, {
+    {.name = "replicaof", .run = replicaof, .arity = 3, .flags = changes_role, .syntax = "<host port | NO ONE>",
+     .summary = "Copy another server and follow its writes, or stop doing so."},
+    {.name = "slaveof", .run = replicaof, .arity = 3, .flags = changes_role, .syntax = "<host port | NO ONE>",
+     .summary = "The older name of REPLICAOF."},
+    {.name = "psync", .run = psync, .arity = -3, .flags = starts_stream, .syntax = "replicationid offset",
+     .summary = "For a replica: receive the writes from an offset on, after a snapshot if need be."},
+    {.name = "sync", .run = sync_replica, .arity = 1, .flags = starts_stream,
+     .summary = "For a replica: receive a snapshot, and the writes that follow it."},
+    {.name = "replconf", .run = replconf, .arity = -1, .flags = admin | noscript | anytime | allow_busy,
+     .summary = "For a replica: describe itself, or report its progress."},
+    {.name = "role", .run = role, .arity = 1, .flags = noscript | anytime | fast,
+     .summary = "Tell whether this is a primary or a replica, and how far the stream has come.",
+     .categories = category::admin | category::dangerous},
+  });
+  table.add(Group::generic, {
+    {.name = "wait", .run = wait_for_replicas, .arity = 3, .flags = blocking, .syntax = "numreplicas timeout",
+     .summary = "Wait until replicas have this connection's writes.", .categories = category::connection},
+  });
+  // clang-format on
+}
+
+}  // namespace trawl

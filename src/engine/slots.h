@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+#include "engine/command.h"
+
+namespace trawl {
+
+constexpr int slot_count = 16384;
+
+/// The cluster slot of a key, or of its {hash tag} if it has one.
+int slot_of_key(std::string_view key);
+
+/// The slot of every key that a pattern can name. Nothing if they may differ.
+std::optional<int> slot_of_pattern(std::string_view pattern);
+
+/// Gathers the slots of the keys of one request, or of several.
+class CommonSlot {
+ public:
+  /// Each returns whether all keys so far share a slot.
+  bool add(std::string_view key);
+  bool add(const Command& command, Arguments request);
+
+ private:
+  std::optional<int> slot_;
+};
+
+}  // namespace trawl

@@ -1,0 +1,1 @@
+trawl_layer(replication USES persistence)

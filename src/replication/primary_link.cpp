@@ -1,0 +1,260 @@
+// The part of PrimaryLink that gets as far as the stream, and keeps watch on the connection.
+
+#include "replication/primary_link.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <utility>
+
+#include "base/numbers.h"
+#include "base/text.h"
+#include "config/values.h"
+#include "engine/engine.h"
+#include "engine/info.h"
+#include "persistence/files.h"
+#include "persistence/loading.h"
+
+namespace trawl {
+namespace {
+
+constexpr int64_t first_pause_ms = 50;
+constexpr int64_t longest_pause_ms = 1000;
+/// After a failure that will probably come again, and may cost the primary a snapshot each time.
+constexpr int64_t lasting_failure_pause_ms = 10'000;
+constexpr int64_t heartbeat_ms = 1000;
+constexpr size_t longest_handshake_line = 4096;
+
+}  // namespace
+
+std::string_view PrimaryLink::state_name() const {
+  switch (state_) {
+    case State::resting: return "connect";
+    case State::dialing: return "connecting";
+    case State::greeting:
+    case State::asking: return "handshake";
+    case State::streaming: return "connected";
+    default: return "sync";
+  }
+}
+
+void PrimaryLink::follow(std::optional<HostAndPort> primary) {
+  hang_up();
+  primary_ = std::move(primary);
+  down_since_ms_.reset();
+  last_failure_.clear();
+  pause_ms_ = 0;
+}
+
+void PrimaryLink::client_left(const Client& client) {
+  if (&client != client_) return;
+  engine_.host().is_stopping() ? hang_up() : fail_link("the connection was closed");
+}
+
+Delay PrimaryLink::maintain() {
+  constexpr int64_t check_period_ms = 100;
+  if (!primary_) return std::nullopt;
+  if (state_ == State::resting) {
+    // A load goes on even if its connection does not.
+    if (Loading::is_under_way(engine_)) return check_period_ms;
+    const int64_t rested_ms = std::abs(now_ms() - failed_ms_);
+    if (rested_ms < pause_ms_) return pause_ms_ - rested_ms;
+    dial();
+  }
+  if (state_ == State::downloaded) load();
+  if (state_ == State::loading) {
+    if (std::abs(now_ms() - spoke_ms_) >= heartbeat_ms) send({});
+  } else if (state_ != State::resting && now_ms() - heard_ms_ > 1000 * engine_.settings().repl_timeout) {
+    fail_link("it has been silent for longer than repl-timeout");
+  } else if (state_ == State::streaming) {
+    if (client_->held) client_->resume();
+    if (advance_synced_offset() || std::abs(now_ms() - spoke_ms_) >= heartbeat_ms) acknowledge();
+  }
+  return check_period_ms;
+}
+
+void PrimaryLink::describe(Info& info) const {
+  constexpr std::string_view section = "replication";
+  info.set("stats", "unexpected_error_replies", failed_commands_);
+  if (!primary_) return;
+  const Settings& settings = engine_.settings();
+  const bool is_syncing = state_name() == "sync";
+  const int64_t silent_seconds = (now_ms() - heard_ms_) / 1000;
+  info.set(section, "master_host", primary_->host);
+  info.set(section, "master_port", primary_->port);
+  info.set(section, "master_link_status", is_up() ? "up" : "down");
+  info.set(section, "master_last_io_seconds_ago", is_up() ? silent_seconds : -1);
+  info.set(section, "master_sync_in_progress", is_syncing);
+  info.set(section, "slave_read_repl_offset", history_.offset() + std::ssize(unapplied_));
+  info.set(section, "slave_repl_offset", history_.offset());
+  if (is_syncing) {
+    info.set(section, "master_sync_total_bytes", download_ ? download_->size() : -1);
+    info.set(section, "master_sync_read_bytes", download_ ? download_->received() : 0);
+    info.set(section, "master_sync_last_io_seconds_ago", silent_seconds);
+  }
+  if (!is_up()) {
+    info.set(section, "master_link_down_since_seconds",
+             down_since_ms_ ? (now_ms() - *down_since_ms_) / 1000 : -1);
+  }
+  info.set(section, "slave_priority", settings.replica_priority);
+  info.set(section, "slave_read_only", settings.replica_read_only);
+  info.set(section, "replica_announced", settings.replica_announced);
+}
+
+void PrimaryLink::dial() {
+  state_ = State::dialing;
+  heard_ms_ = now_ms();
+  dial_ = engine_.host().dial(*primary_, [this](Client* client, std::string_view failure) {
+    engine_.read_clock();
+    client != nullptr ? greet(*client) : fail_link(failure);
+  });
+}
+
+void PrimaryLink::greet(Client& client) {
+  const Settings& settings = engine_.settings();
+  const ProcessFacts& facts = engine_.host().facts();
+  client_ = &client;
+  client.intake = this;
+  state_ = State::greeting;
+  unanswered_ = 0;
+  awaits_login_ = !settings.masterauth.empty();
+  if (awaits_login_) {
+    settings.masteruser.empty() ? send({"AUTH", settings.masterauth})
+                                : send({"AUTH", settings.masteruser, settings.masterauth});
+  }
+  const int64_t port = settings.tls_replication && facts.tls_port != 0 ? facts.tls_port : facts.port;
+  send({"REPLCONF", "listening-port",
+        NumberText(settings.replica_announce_port != 0 ? settings.replica_announce_port : port)});
+  if (!settings.replica_announce_ip.empty()) send({"REPLCONF", "ip-address", settings.replica_announce_ip});
+  send({"REPLCONF", "capa", "eof", "capa", "psync2"});
+}
+
+void PrimaryLink::ask_for_stream() {
+  state_ = State::asking;
+  if (!history_.is_recording()) return send({"PSYNC", "?", "-1"});
+  send({"PSYNC", history_.id(), NumberText(history_.offset() + 1)});
+}
+
+bool PrimaryLink::prepare(ByteBuffer& input) try {
+  heard_ms_ = now_ms();
+  while (state_ >= State::greeting && state_ <= State::awaiting_snapshot) {
+    const size_t end = input.view().substr(0, longest_handshake_line).find('\n');
+    if (end == std::string_view::npos) {
+      if (input.size() >= longest_handshake_line) fail_link("it does not speak RESP", true);
+      return false;
+    }
+    std::string_view line = input.view().substr(0, end);
+    if (line.ends_with('\r')) line.remove_suffix(1);
+    input.consume(end + 1);
+    // An empty line only shows that the primary is still there.
+    if (!line.empty()) hear(line);
+  }
+  if (state_ == State::downloading && download_->take(input)) state_ = State::downloaded;
+  if (state_ == State::resting || state_ == State::downloading) return false;
+  // The load runs from maintain(), so that this connection stays free to send. And a long script must not see
+  // the data change.
+  client_->held = state_ != State::streaming || engine_.current_call() != nullptr;
+  if (client_->held) engine_.wake_within(0);
+  return !client_->held;
+} catch (const PersistenceError& error) {
+  fail_link(error.what(), true);
+  return false;
+}
+
+void PrimaryLink::hear(std::string_view line) {
+  if (state_ == State::asking) return hear_verdict(line);
+  if (state_ == State::awaiting_snapshot) {
+    download_.emplace(line, engine_.settings().dir);
+    state_ = State::downloading;
+    return;
+  }
+  // An older primary may not know an option of REPLCONF, and does without it.
+  const bool is_login = std::exchange(awaits_login_, false);
+  if (line.starts_with("-NOAUTH")) return fail_link("it needs a password, in masterauth");
+  if (!line.starts_with('+') && (is_login || !line.starts_with("-ERR")))
+    return fail_link("it answered " + quote(line));
+  if (--unanswered_ == 0) ask_for_stream();
+}
+
+void PrimaryLink::hear_verdict(std::string_view line) {
+  const auto words = split_at_spaces(line);
+  const bool has_id = words.size() > 1 && words[1].size() == History::id_digits;
+  if (words[0] == "+CONTINUE" && history_.is_recording()) {
+    if (has_id && words[1] != history_.id()) {
+      history_.branch(std::string(words[1]));
+      // They learn the new id as they come back.
+      replicas_.close_all();
+    }
+    log(LogLevel::notice, fmt::format("continuing from offset {}", history_.offset()));
+    return start_streaming();
+  }
+  const int64_t offset = words.size() == 3 ? parse_integer(words[2]).value_or(-1) : -1;
+  if (words[0] != "+FULLRESYNC" || !has_id || offset < 0 || offset > INT64_MAX / 2) {
+    return fail_link("it answered " + quote(line));
+  }
+  offered_id_ = words[1];
+  offered_offset_ = offset;
+  state_ = State::awaiting_snapshot;
+  log(LogLevel::notice, "waiting for a full copy");
+}
+
+void PrimaryLink::load() {
+  // The connection may be lost while it loads, and this must outlast that.
+  const SnapshotDownload download = std::move(*download_);
+  state_ = State::loading;
+  try {
+    download.check(engine_);
+    replicas_.close_all();
+    history_.forget();
+    const RdbNotes notes = download.load(engine_);
+    history_.adopt(offered_id_, offered_offset_);
+    history_.database = History::database_in(notes);
+  } catch (const PersistenceError& error) {
+    return fail_link(error.what(), true);
+  } catch (const LoadInterrupted&) {
+    return hang_up();
+  }
+  engine_.read_clock();
+  log(LogLevel::notice, fmt::format("loaded a full copy of {} bytes", download.received()));
+  if (state_ == State::loading) start_streaming();
+}
+
+/// With no request, a sign of life.
+void PrimaryLink::send(std::initializer_list<std::string_view> request) {
+  request.size() > 0 ? client_->reply.bulks(Arguments(request)) : client_->reply.raw("\n");
+  client_->link->wake();
+  spoke_ms_ = now_ms();
+  if (state_ == State::greeting) ++unanswered_;
+}
+
+void PrimaryLink::hang_up() {
+  if (is_up()) down_since_ms_ = now_ms();
+  state_ = State::resting;
+  dial_.reset();
+  download_.reset();
+  unapplied_ = std::string();
+  if (Client* client = std::exchange(client_, nullptr)) {
+    client->intake = nullptr;
+    client->close();
+  }
+}
+
+void PrimaryLink::fail_link(std::string_view cause, bool is_lasting) {
+  // A primary that stays away must not fill the log.
+  const bool is_news = std::exchange(last_failure_, std::string(cause)) != cause;
+  log(is_news ? LogLevel::warning : LogLevel::verbose, fmt::format("not replicating, because {}", cause));
+  hang_up();
+  failed_ms_ = now_ms();
+  pause_ms_ =
+      is_lasting ? lasting_failure_pause_ms : std::clamp(2 * pause_ms_, first_pause_ms, longest_pause_ms);
+  engine_.wake_within(pause_ms_);
+}
+
+void PrimaryLink::log(LogLevel level, std::string_view message) const {
+  engine_.host().log(level, fmt::format("Primary {}:{}: {}", primary_->host, primary_->port, message));
+}
+
+int64_t PrimaryLink::now_ms() const { return engine_.clock().system_ms(); }
+
+}  // namespace trawl

@@ -1,0 +1,109 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "engine/client.h"
+#include "engine/feature.h"
+#include "engine/outbound.h"
+#include "persistence/aof/log_writer.h"
+#include "replication/replicas.h"
+#include "replication/snapshot_download.h"
+
+namespace trawl {
+
+/// The replica's side of replication: it connects, takes a snapshot if it must, and follows the stream.
+class PrimaryLink final : private Intake {
+ public:
+  PrimaryLink(Engine& engine, History& history, Replicas& replicas)
+      : engine_(engine), history_(history), replicas_(replicas) {}
+  PrimaryLink(const PrimaryLink&) = delete;
+  PrimaryLink& operator=(const PrimaryLink&) = delete;
+  ~PrimaryLink() = default;
+
+  const std::optional<HostAndPort>& primary() const { return primary_; }
+  bool is_up() const { return state_ == State::streaming; }
+
+  /// As ROLE gives it.
+  std::string_view state_name() const;
+
+  /// With nothing, it follows nobody.
+  void follow(std::optional<HostAndPort> primary);
+
+  void client_left(const Client& client);
+  Delay maintain();
+  void describe(Info& info) const;
+  void reset_stats() { failed_commands_ = 0; }
+
+ private:
+  enum class State : uint8_t {
+    resting,
+    dialing,
+    greeting,
+    asking,
+    awaiting_snapshot,
+    downloading,
+    downloaded,
+    loading,
+    streaming
+  };
+
+  // primary_link.cpp
+  void dial();
+  void greet(Client& client);
+  void ask_for_stream();
+  bool prepare(ByteBuffer& input) override;
+  void hear(std::string_view line);
+  void hear_verdict(std::string_view line);
+  void load();
+  void send(std::initializer_list<std::string_view> request);
+  void hang_up();
+  void fail_link(std::string_view cause, bool is_lasting = false);
+  void log(LogLevel level, std::string_view message) const;
+  int64_t now_ms() const;
+
+  // primary_stream.cpp
+  void start_streaming();
+  void run(const Command* command, Arguments request, std::string_view bytes) override;
+  void apply(const Command* command, Arguments request);
+  void start_over_for_memory();
+  bool has_database(int64_t index);
+  void note_failed_command(std::string_view name, std::string_view cause);
+  void acknowledge();
+  bool advance_synced_offset();
+
+  Engine& engine_;
+  History& history_;
+  Replicas& replicas_;
+  std::optional<HostAndPort> primary_;
+  State state_ = State::resting;
+  std::unique_ptr<Dial> dial_;
+  Client* client_ = nullptr;
+
+  int unanswered_ = 0;
+  bool awaits_login_ = false;
+  std::string offered_id_;
+  int64_t offered_offset_ = 0;
+  std::optional<SnapshotDownload> download_;
+
+  /// The bytes of a transaction, which join the history only once it has run.
+  std::string unapplied_;
+  uint64_t failed_commands_ = 0;
+  bool has_logged_failed_command_ = false;
+
+  /// For WAITAOF on the primary. When the log is synced up to `unsynced_log_`, so is the stream up to
+  /// `unsynced_offset_`.
+  int64_t synced_offset_ = -1;
+  int64_t unsynced_offset_ = -1;
+  LogPosition unsynced_log_ = 0;
+
+  std::string last_failure_;
+  int64_t pause_ms_ = 0;
+  int64_t failed_ms_ = 0;
+  int64_t heard_ms_ = 0;
+  int64_t spoke_ms_ = 0;
+  std::optional<int64_t> down_since_ms_;
+};
+
+}  // namespace trawl

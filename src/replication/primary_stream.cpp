@@ -1,0 +1,114 @@
+// The part of PrimaryLink that applies the stream, and tells the primary how far it has come.
+
+#include <fmt/core.h>
+
+#include <new>
+#include <utility>
+
+#include "base/numbers.h"
+#include "base/text.h"
+#include "engine/engine.h"
+#include "persistence/aof/append_only.h"
+#include "replication/primary_link.h"
+
+namespace trawl {
+
+void PrimaryLink::start_streaming() {
+  if (!has_database(history_.database)) return;
+  client_->db = &engine_.store().database(history_.database);
+  state_ = State::streaming;
+  heard_ms_ = now_ms();
+  pause_ms_ = 0;
+  last_failure_.clear();
+  has_logged_failed_command_ = false;
+  synced_offset_ = unsynced_offset_ = -1;
+  // A primary that ended its snapshot with a mark waits for this.
+  acknowledge();
+  client_->resume();
+}
+
+void PrimaryLink::run(const Command* command, Arguments request, std::string_view bytes) try {
+  const bool is_for_link = command != nullptr && command->name == "replconf";
+  if (!request.empty() && !is_for_link) apply(command, request);
+  if (!is_up()) return;
+  if (client_->transaction || !unapplied_.empty()) {
+    unapplied_ += bytes;
+    if (client_->transaction) return;
+    replicas_.send(std::exchange(unapplied_, {}));
+  } else {
+    replicas_.send(bytes);
+  }
+  history_.database = client_->db->index();
+  if (is_for_link && request.size() > 1 && equals_ignoring_case(request[1], "getack")) acknowledge();
+} catch (const std::bad_alloc&) {
+  start_over_for_memory();
+}
+
+void PrimaryLink::apply(const Command* command, Arguments request) {
+  if (command == nullptr || !command->accepts(request.size())) {
+    return note_failed_command(request[0], "Trawl has no such command");
+  }
+  if (!is_replayable(*command) && command->group != Group::transactions) {
+    return note_failed_command(request[0], "a primary may only change data");
+  }
+  // The writes that follow must not land in another database.
+  if (command->name == "select" && !has_database(parse_integer(request[1]).value_or(-1))) return;
+
+  Client& client = *client_;
+  const Reply::Mark start = client.reply.mark();
+  const uint64_t errors = engine_.stats().error_replies;
+  engine_.execute(client, command, request);
+  if (engine_.stats().error_replies != errors && is_up()) {
+    const std::string_view reply = client.reply.view().substr(start);
+    const std::string_view error = reply.substr(std::min(reply.find('-'), reply.size()));
+    note_failed_command(request[0], error.substr(0, error.find('\r')));
+    if (error.starts_with("-OOM ")) start_over_for_memory();
+  }
+  client.reply.rewind(start);
+}
+
+/// A write is missing from the data or from the history, so only a full copy can put this server right.
+void PrimaryLink::start_over_for_memory() {
+  history_.forget();
+  replicas_.close_all();
+  fail_link("there is not enough memory", true);
+}
+
+bool PrimaryLink::has_database(int64_t index) {
+  const int count = engine_.store().database_count();
+  if (index >= 0 && index < count) return true;
+  fail_link(fmt::format("it uses database {}, and the databases setting is {}", index, count), true);
+  return false;
+}
+
+void PrimaryLink::note_failed_command(std::string_view name, std::string_view cause) {
+  constexpr size_t longest_shown = 64;
+  ++failed_commands_;
+  if (std::exchange(has_logged_failed_command_, true)) return;
+  log(LogLevel::warning,
+      fmt::format("its command {} failed here, so the data may differ: {}. INFO's unexpected_error_replies "
+                  "counts any more",
+                  quote(name.substr(0, longest_shown)), cause));
+}
+
+void PrimaryLink::acknowledge() {
+  const NumberText offset(history_.offset());
+  if (synced_offset_ < 0) return send({"REPLCONF", "ACK", offset});
+  send({"REPLCONF", "ACK", offset, "FACK", NumberText(synced_offset_)});
+}
+
+/// Returns whether more of the stream is now on this server's disk.
+bool PrimaryLink::advance_synced_offset() {
+  if (!engine_.settings().appendonly) {
+    synced_offset_ = unsynced_offset_ = -1;
+    return false;
+  }
+  const auto& log = engine_.feature<AppendOnly>();
+  if (log.synced() < unsynced_log_) return false;
+  const int64_t synced = log.synced() >= log.logged() ? history_.offset() : unsynced_offset_;
+  unsynced_offset_ = history_.offset();
+  unsynced_log_ = log.logged();
+  return std::exchange(synced_offset_, synced) != synced;
+}
+
+}  // namespace trawl

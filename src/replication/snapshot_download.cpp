@@ -1,0 +1,79 @@
+#include "replication/snapshot_download.h"
+
+#include <algorithm>
+
+#include "base/numbers.h"
+#include "base/text.h"
+#include "engine/engine.h"
+#include "persistence/aof/append_only.h"
+#include "persistence/files.h"
+#include "persistence/loading.h"
+#include "scripting/functions.h"
+
+namespace trawl {
+namespace {
+
+constexpr std::string_view download_name = "the primary's snapshot";
+
+void drop_all_data(Engine& engine) {
+  engine.flush(nullptr, Freeing::now);
+  engine.feature<Functions>().clear();
+}
+
+void announce_new_data(Engine& engine) {
+  Store& store = engine.store();
+  for (const auto& db : store.databases()) {
+    store.count_changes(db->size());
+    if (store.listener != nullptr) store.listener->database_replaced(*db, nullptr);
+  }
+  engine.feature<AppendOnly>().data_replaced();
+}
+
+}  // namespace
+
+SnapshotDownload::SnapshotDownload(std::string_view header, const std::string& folder) {
+  constexpr std::string_view marked = "$EOF:";
+  constexpr size_t mark_size = 40;
+  if (header.starts_with(marked) && header.size() == marked.size() + mark_size) {
+    end_mark_ = header.substr(marked.size());
+  } else {
+    size_ = header.starts_with('$') ? parse_integer(header.substr(1)).value_or(-1) : -1;
+    if (size_ < 0) throw PersistenceError("it sent " + quote(header) + " in place of a snapshot");
+  }
+  file_ = open_nameless_file(folder);
+}
+
+bool SnapshotDownload::take(ByteBuffer& input) {
+  std::string_view bytes = input.view();
+  // After a mark the primary waits to hear from us, so the mark is the last thing to come.
+  const bool is_whole = size_ >= 0 ? std::ssize(bytes) >= size_ - received_ : bytes.ends_with(end_mark_);
+  bytes = bytes.substr(
+      0, size_ >= 0 ? size_ - received_ : bytes.size() - std::min(bytes.size(), end_mark_.size()));
+  write_all(file_.get(), bytes);
+  received_ += std::ssize(bytes);
+  input.consume(bytes.size() + (is_whole ? end_mark_.size() : 0));
+  return is_whole;
+}
+
+void SnapshotDownload::check(const Engine& engine) const {
+  check_rdb(MappedFile::of(file_, download_name).bytes(), download_name, engine.settings().rdbchecksum);
+}
+
+RdbNotes SnapshotDownload::load(Engine& engine) const {
+  const MappedFile file = MappedFile::of(file_, download_name);
+  Loading::Scope loading(engine, file.bytes().size());
+  drop_all_data(engine);
+  try {
+    const auto progress = [&](size_t bytes) { loading.advance_to(bytes); };
+    RdbLoaded loaded = load_rdb(engine, file.bytes(),
+                                {.file_name = download_name, .keep_expired = true, .progress = progress});
+    announce_new_data(engine);
+    return std::move(loaded.notes);
+  } catch (const PersistenceError&) {
+    drop_all_data(engine);
+    announce_new_data(engine);
+    throw;
+  }
+}
+
+}  // namespace trawl
