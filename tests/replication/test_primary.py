@@ -147,7 +147,8 @@ def test_test_controls_reach_the_replica_but_sandboxes_do_not(redis: Client, con
     redis.pipeline(["SET k saved", "TRAWL CHECKPOINT SAVE c", "TRAWL RESET", "SET k 1", "TRAWL CHECKPOINT SAVE c",
                     "MSET k 2 other 1", "TRAWL CHECKPOINT LOAD c"])
     sandbox = connect()
-    assert sandbox.pipeline(["AUTH sandbox s", "SET inside 1", "WAIT 0 0", "ROLE"]) == ["OK", "OK", 0, ["master", 0, []]]
+    assert sandbox.pipeline(["AUTH sandbox s", "SET inside 1", "WAIT 0 0"]) == ["OK", "OK", 0]
+    assert sandbox("ROLE") == ["master", 0, []]
     for command in ("SYNC", "PSYNC ? -1", "REPLICAOF 127.0.0.1 0"):
         assert sandbox(command) == Error("ERR a sandbox takes no part in replication")
     catch_up(redis, replica)

@@ -106,7 +106,8 @@ def test_a_client_over_tls_is_given_the_tls_port(start_server: StartServer, cert
 
 
 def test_keys_and_channels_must_share_a_slot(redis: Client) -> None:
-    assert redis.pipeline(["MSET a 1 b 2", "WATCH a b", "SSUBSCRIBE a b", "EVAL 'return 1' 2 a b"]) == [CROSSES_SLOTS] * 4
+    for command in ("MSET a 1 b 2", "WATCH a b", "SSUBSCRIBE a b", "EVAL 'return 1' 2 a b"):
+        assert redis(command) == CROSSES_SLOTS
     assert redis.pipeline(["MULTI", "SET a 1", "SET b 1", "EXEC", "DBSIZE"])[-2:] == [CROSSES_SLOTS, 0]
     assert redis("SORT a BY weight:*") == ErrorStarting("ERR BY option of SORT denied in Cluster mode")
     assert redis("SORT a BY {a}weight:* GET #") == []
