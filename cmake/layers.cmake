@@ -4,6 +4,8 @@ function(trawl_compile_options target)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
   target_compile_options(${target} PRIVATE
     -ffunction-sections
+    # Fused multiply-adds would change the last digits of coordinates and scores on arm64.
+    -ffp-contract=off
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Wold-style-cast -Wnon-virtual-dtor
     -Woverloaded-virtual -Wimplicit-fallthrough
     # Tables use designated initializers and leave the other members at their defaults.
