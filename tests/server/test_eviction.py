@@ -102,3 +102,10 @@ def test_the_client_that_holds_most_is_evicted(connect: Connect) -> None:
     hoarder.send_bytes(b"*2\r\n$4\r\nECHO\r\n$9000000\r\n" + b"x" * 1_100_000)
     assert hoarder.is_closed()
     assert redis.info("stats")["evicted_clients"] == "1"
+
+
+def test_a_client_does_not_answer_for_the_buffer_of_anothers_request(connect: Connect) -> None:
+    redis, bystander = connect(), connect()
+    assert redis("EXISTS", "x" * 2_000_000) == 0
+    fields = dict(field.split("=") for field in bystander("CLIENT INFO").split())
+    assert int(fields["tot-mem"]) < 100_000
