@@ -157,7 +157,8 @@ void* Heap::resize(void* block, size_t size, size_t new_size) {
 bool Heap::trim() {
   // A few stay, so that a key that comes and goes costs no system call. A large heap keeps more, because
   // giving back one slab breaks up its huge page for good, and each rehash frees slabs all over the heap.
-  const size_t kept_slabs = std::max<size_t>(8, (resident_slabs_ - idle_slabs_) / 12);
+  // Under a limit, the memory matters more.
+  const size_t kept_slabs = std::max<size_t>(8, soft_limit_ != 0 ? 0 : (resident_slabs_ - idle_slabs_) / 12);
   constexpr int slabs_a_call = 16;
   Arena* arena = open_arenas_;
   for (int purged = 0; purged < slabs_a_call && idle_slabs_ > kept_slabs; ++purged) {

@@ -36,7 +36,9 @@ void Connection::wake() {
 
 BufferSizes Connection::buffers() const {
   const ByteBuffer& input = session_.input();
-  return {input.size(), input.capacity(), unsent(), sending_.capacity() + client_.reply.bytes().capacity()};
+  const size_t capacity = borrows_input_ ? std::max(input.size(), least_read) : input.capacity();
+  return {input.size(), std::min(capacity, input.capacity()), unsent(),
+          sending_.capacity() + client_.reply.bytes().capacity()};
 }
 
 void Connection::send() {
@@ -74,6 +76,7 @@ void Connection::proceed() {
   } else if (!reading_ && !input_ended_ && !client_.is_closing()) {
     // Reading goes on while commands wait, because many clients write a whole pipeline before they read.
     reading_ = true;
+    borrows_input_ = false;
     try {
       start_read();
     } catch (const std::bad_alloc&) {

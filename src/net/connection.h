@@ -49,6 +49,10 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
   ByteBuffer& input() { return session_.input(); }
   std::span<char> read_room();
 
+  /// The input's block may be as large as another client needed. This one answers for all of it only if it
+  /// still holds it at the next read.
+  void note_borrowed_input() { borrows_input_ = true; }
+
   enum class Outcome : uint8_t { done, ended, failed };
   /// run() must follow.
   void finish_read(Outcome outcome, size_t count);
@@ -71,6 +75,7 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
   int64_t over_soft_limit_since_ms_ = 0;
   bool reading_ = false;
   bool starved_ = true;
+  bool borrows_input_ = false;
   bool uses_large_buffers_ = false;  // Since the last inspection.
   bool input_ended_ = false;
   bool executing_ = false;

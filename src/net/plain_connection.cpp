@@ -66,7 +66,7 @@ void PlainConnection::watch(uint32_t events) {
 
 void PlainConnection::read() {
   awaits_input_ = false;
-  spares_.lend_to(input(), recent_input_);
+  if (spares_.lend_to(input())) note_borrowed_input();
   const std::span<char> room = read_room();
   if (room.empty()) return;
   const ssize_t count = recv(socket_.get(), room.data(), room.size(), 0);
@@ -75,7 +75,6 @@ void PlainConnection::read() {
   } else {
     finish_read(count == 0 ? Outcome::ended : Outcome::failed, 0);
   }
-  recent_input_ = std::max(input().size(), recent_input_ / 4);
   if (input().size() <= short_input) return network().run_with_batch(shared_from_this());
   spares_.note_use(input().size());
   // Longer input runs while it is in the cache, but not ahead of what came first.

@@ -29,7 +29,6 @@ class PlainConnection final : public Connection, private Poller::Watcher {
   Poller& poller_;
   SpareBuffers& spares_;
   std::string_view writing_;
-  size_t recent_input_ = 0;
   bool awaits_input_ = false;
   /// It may hold more than is awaited, because the next read usually starts before that matters.
   uint32_t watched_ = 0;

@@ -11,18 +11,12 @@ namespace trawl {
 /// none, and the one that is lent next is still in the cache.
 class SpareBuffers {
  public:
-  /// Does nothing to a buffer that has a block of its own. A client answers for the block that it holds, so
-  /// none is lent that is far larger than its `recent_use`.
-  void lend_to(ByteBuffer& buffer, size_t recent_use) {
-    if (buffer.capacity() > 0) return;
-    const size_t most = std::max(8 * recent_use, 2 * usual_size);
-    for (size_t index = count_; index-- > 0;) {
-      if (spares_[index].capacity() > most) continue;
-      buffer.swap(spares_[index]);
-      spares_[index].swap(spares_[--count_]);
-      unneeded_ = std::min(unneeded_, count_);
-      return;
-    }
+  /// Returns false if there is none, or the buffer has a block of its own.
+  bool lend_to(ByteBuffer& buffer) {
+    if (buffer.capacity() > 0 || count_ == 0) return false;
+    buffer.swap(spares_[--count_]);
+    unneeded_ = std::min(unneeded_, count_);
+    return true;
   }
 
   /// Does nothing to a buffer that holds bytes.
