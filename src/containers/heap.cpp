@@ -24,9 +24,6 @@ constexpr bool use_slabs = !__has_feature(address_sanitizer);
 constexpr bool use_slabs = true;
 #endif
 
-/// A huge page is resident whole, which only a heap that is already large can afford.
-constexpr size_t arenas_on_small_pages = 4;
-
 /// Stands before each block that comes from malloc.
 struct alignas(16) LargeHeader {
   Heap* owner;
@@ -193,7 +190,7 @@ Heap::Slab* Heap::add_slab(size_t block) {
   if (arena->free == 0) {
     unlink_from(open_arenas_, arena);
     // It is whole again, and the kernel may gather it.
-    if (std::exchange(arena->has_holes, false) && arena_count_ > arenas_on_small_pages) {
+    if (std::exchange(arena->has_holes, false) && affords_huge_pages()) {
       pages::prefer_huge(arena->start, pages::huge_size);
     }
   }
@@ -205,9 +202,15 @@ Heap::Slab* Heap::add_slab(size_t block) {
 Heap::Arena* Heap::add_arena() {
   auto arena = std::make_unique<Arena>();
   arena->start = pages::map(pages::huge_size);
-  if (++arena_count_ > arenas_on_small_pages) pages::prefer_huge(arena->start, pages::huge_size);
+  ++arena_count_;
+  if (affords_huge_pages()) pages::prefer_huge(arena->start, pages::huge_size);
   link_first(open_arenas_, arena.get());
   return arena.release();
+}
+
+bool Heap::affords_huge_pages() const {
+  // A huge page is resident whole, so it must be small beside the heap, and beside the heap's limit.
+  return arena_count_ > 4 && (soft_limit_ == 0 || soft_limit_ >= 32 * pages::huge_size);
 }
 
 void Heap::release_small(Slab* slab, void* block) {

@@ -75,6 +75,7 @@ class Heap {
   Slab*& open_slabs(size_t block);
   Slab* add_slab(size_t block);
   Arena* add_arena();
+  bool affords_huge_pages() const;
   void release_small(Slab* slab, void* block);
   void retire(Slab* slab);
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "engine/call.h"
 #include "engine/info.h"
@@ -28,8 +29,8 @@ Eviction::Eviction(Engine& engine)
 Verdict Eviction::admit(Call& call) {
   // Keys must not vanish in the middle of a transaction or a script.
   if (call.origin != Origin::client || engine().current_call() != nullptr) return Verdict::proceed;
-  compact();
   const Room room = make_room();
+  compact();
   if (room == Room::coming) engine().wake_within(0);
   if (room != Room::none) return Verdict::proceed;
   const bool gets_queued = call.client.transaction && !call.command.has(flag::never_queued);
@@ -74,6 +75,7 @@ Eviction::Room Eviction::make_room() {
       store.expire_some();
     } else if (evictor_.evict_one()) {
       ++evicted_keys_;
+      ++fresh_holes_;
     } else {
       return Room::none;
     }
@@ -86,7 +88,12 @@ Eviction::Room Eviction::make_room() {
 
 bool Eviction::compact() {
   constexpr size_t least_allowed_slack = 512 * 1024;
-  return compactor_.step(std::max(limit() / 16, least_allowed_slack));
+  const size_t allowed_slack = std::max(limit() / 16, least_allowed_slack);
+  // A step for each eviction keeps pace with them, however many keys one command writes.
+  for (size_t steps = std::exchange(fresh_holes_, 0) + 1; steps > 0; --steps) {
+    if (!compactor_.step(allowed_slack)) return false;
+  }
+  return true;
 }
 
 void Eviction::evict_clients() {

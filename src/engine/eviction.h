@@ -28,6 +28,7 @@ class Eviction final : public Feature {
 
   Evictor evictor_;
   Compactor compactor_;
+  size_t fresh_holes_ = 0;  // Keys evicted since compact() last ran.
   uint64_t evicted_keys_ = 0;
   uint64_t evicted_clients_ = 0;
 };
