@@ -55,6 +55,16 @@ class Reply {
   void set(size_t count) { header(resp3() ? '~' : '*', static_cast<int64_t>(count)); }
   void push(size_t count) { header(resp3() ? '>' : '*', static_cast<int64_t>(count)); }
 
+  /// One pair of a map.
+  void field(std::string_view name, std::string_view value) {
+    bulk(name);
+    bulk(value);
+  }
+  void field(std::string_view name, std::integral auto value) {
+    bulk(name);
+    integer(value);
+  }
+
   /// RESP3 only.
   void attribute(size_t pairs) { header('|', static_cast<int64_t>(pairs)); }
 

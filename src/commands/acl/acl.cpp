@@ -149,26 +149,18 @@ void acl_genpass(Call& call) {
 
 void write_access_log_entry(Reply& reply, const AccessLog::Entry& entry, int64_t now_ms) {
   constexpr std::array<std::string_view, 4> reasons{"auth", "command", "key", "channel"};
-  const auto text = [&](std::string_view name, std::string_view value) {
-    reply.bulk(name);
-    reply.bulk(value);
-  };
-  const auto number = [&](std::string_view name, int64_t value) {
-    reply.bulk(name);
-    reply.integer(value);
-  };
   reply.map(10);
-  number("count", entry.count);
-  text("reason", reasons[static_cast<size_t>(entry.reason)]);
-  text("context", entry.context);
-  text("object", entry.object);
-  text("username", entry.username);
+  reply.field("count", entry.count);
+  reply.field("reason", reasons[static_cast<size_t>(entry.reason)]);
+  reply.field("context", entry.context);
+  reply.field("object", entry.object);
+  reply.field("username", entry.username);
   reply.bulk("age-seconds");
   reply.real(static_cast<double>(now_ms - entry.updated_ms) / 1000);
-  text("client-info", entry.client_info);
-  number("entry-id", entry.id);
-  number("timestamp-created", entry.created_ms);
-  number("timestamp-last-updated", entry.updated_ms);
+  reply.field("client-info", entry.client_info);
+  reply.field("entry-id", entry.id);
+  reply.field("timestamp-created", entry.created_ms);
+  reply.field("timestamp-last-updated", entry.updated_ms);
 }
 
 void acl_log(Call& call) {

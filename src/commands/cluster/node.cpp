@@ -47,14 +47,6 @@ void ClusterNode::write_slots(Reply& reply) const {
 }
 
 void ClusterNode::write_shards(Reply& reply, int64_t replication_offset) const {
-  const auto text = [&](std::string_view name, std::string_view value) {
-    reply.bulk(name);
-    reply.bulk(value);
-  };
-  const auto number = [&](std::string_view name, int64_t value) {
-    reply.bulk(name);
-    reply.integer(value);
-  };
   const std::string& name = settings_.cluster_announce_hostname;
   reply.array(1);
   reply.map(2);
@@ -65,14 +57,14 @@ void ClusterNode::write_shards(Reply& reply, int64_t replication_offset) const {
   reply.bulk("nodes");
   reply.array(1);
   reply.map(name.empty() ? 7 : 8);
-  text("id", id_);
-  number(is_tls_ ? "tls-port" : "port", port_);
-  text("ip", ip_);
-  text("endpoint", endpoint());
-  if (!name.empty()) text("hostname", name);
-  text("role", "master");
-  number("replication-offset", replication_offset);
-  text("health", "online");
+  reply.field("id", id_);
+  reply.field(is_tls_ ? "tls-port" : "port", port_);
+  reply.field("ip", ip_);
+  reply.field("endpoint", endpoint());
+  if (!name.empty()) reply.field("hostname", name);
+  reply.field("role", "master");
+  reply.field("replication-offset", replication_offset);
+  reply.field("health", "online");
 }
 
 /// There is no bus, so its port is zero.

@@ -55,19 +55,13 @@ void hide_hello_credentials(Call& call) {
 
 void introduce_server(Call& call) {
   Reply& reply = call.reply;
-  const auto field = [&](std::string_view name, std::string_view value) {
-    reply.bulk(name);
-    reply.bulk(value);
-  };
   reply.map(7);
-  field("server", "redis");
-  field("version", redis_version);
-  reply.bulk("proto");
-  reply.integer(reply.protocol());
-  reply.bulk("id");
-  reply.integer(call.client.id);
-  field("mode", server_mode(call.settings()));
-  field("role", call.engine.store().expiry_rules.follows_primary ? "replica" : "master");
+  reply.field("server", "redis");
+  reply.field("version", redis_version);
+  reply.field("proto", reply.protocol());
+  reply.field("id", call.client.id);
+  reply.field("mode", server_mode(call.settings()));
+  reply.field("role", call.engine.store().expiry_rules.follows_primary ? "replica" : "master");
   reply.bulk("modules");
   reply.array(0);
 }

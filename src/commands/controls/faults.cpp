@@ -57,13 +57,11 @@ void list_faults(const Faults& faults, Reply& reply) {
   reply.array(faults.all().size());
   for (const auto& [fault_id, fault] : faults.all()) {
     reply.map(3);
-    reply.bulk("id");
-    reply.integer(fault_id);
+    reply.field("id", fault_id);
     reply.bulk("rule");
     reply.array(fault.words.size());
     for (const std::string& word : fault.words) reply.bulk(word);
-    reply.bulk("fired");
-    reply.integer(fault.fired);
+    reply.field("fired", fault.fired);
   }
 }
 

@@ -93,8 +93,7 @@ void latency_doctor(Call& call) {
 void write_latency_histogram(Reply& reply, const CommandStats& stats) {
   const auto& counts = stats.histogram;
   reply.map(2);
-  reply.bulk("calls");
-  reply.integer(std::accumulate(counts.begin(), counts.end(), uint64_t{0}));
+  reply.field("calls", std::accumulate(counts.begin(), counts.end(), uint64_t{0}));
   reply.bulk("histogram_usec");
   reply.map(counts.size() - std::count(counts.begin(), counts.end(), 0));
   uint64_t calls = 0;

@@ -118,8 +118,7 @@ void write_running_function(Reply& reply, const ScriptRun& run) {
   reply.bulk(run.name());
   reply.bulk("command");
   reply.bulks(run.request());
-  reply.bulk("duration_ms");
-  reply.integer(run.elapsed_ms());
+  reply.field("duration_ms", run.elapsed_ms());
 }
 
 void function_stats(Call& call) {
@@ -135,10 +134,8 @@ void function_stats(Call& call) {
   reply.map(1);
   reply.bulk("LUA");
   reply.map(2);
-  reply.bulk("libraries_count");
-  reply.integer(functions.libraries().size());
-  reply.bulk("functions_count");
-  reply.integer(functions.function_count());
+  reply.field("libraries_count", functions.libraries().size());
+  reply.field("functions_count", functions.function_count());
 }
 
 void function_kill(Call& call) { kill_running(call, ScriptKind::function); }

@@ -42,10 +42,8 @@ void memory_stats(Call& call) {
     if (db->size() == 0) continue;
     keys += db->size();
     field(fmt::format("db.{}", db->index())).map(2);
-    reply.bulk("overhead.hashtable.main");
-    reply.integer(db->keys().table().memory_usage());
-    reply.bulk("overhead.hashtable.expires");
-    reply.integer(db->expiring().size() * sizeof(void*));
+    reply.field("overhead.hashtable.main", db->keys().table().memory_usage());
+    reply.field("overhead.hashtable.expires", db->expiring().size() * sizeof(void*));
   }
   field("overhead.total").integer(memory.overhead());
   field("keys.count").integer(keys);

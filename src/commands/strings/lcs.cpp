@@ -73,8 +73,7 @@ void lcs(Call& call) {
   call.reply.map(2);
   call.reply.bulk("matches");
   reply_common_runs(call.reply, std::move(runs), options);
-  call.reply.bulk("len");
-  call.reply.integer(common.size());
+  call.reply.field("len", common.size());
 }
 
 }  // namespace
