@@ -208,6 +208,7 @@ class Engine final : private StoreListener {
   int64_t slow_threshold_us_ = INT64_MAX;
   int64_t instant_us_ = 0;
   int64_t wake_at_ms_ = INT64_MAX;
+  std::optional<uint64_t> commands_at_slice_end_;  // Set while background work has been cut short.
   bool active_ = false;
   bool settling_ = false;
 };

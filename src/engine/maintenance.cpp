@@ -1,6 +1,7 @@
 // The part of Engine that keeps time and works between commands.
 
 #include <algorithm>
+#include <utility>
 
 #include "engine/blocking.h"
 #include "engine/engine.h"
@@ -70,14 +71,22 @@ Delay Engine::maintain_store() {
   const bool expires = store_.expiry_rules.active && store_.expiry_rules.removes();
   // With a seed, what a table looks like must depend on the commands alone, not on the pauses between them.
   const bool rehashes = settings_.activerehashing && !settings_.seed;
+  // Once a slice has kept a client waiting, the work that has no deadline takes a break.
+  const bool takes_break =
+      std::exchange(commands_at_slice_end_, {}).value_or(stats_.commands) != stats_.commands;
   for (bool more = true; more;) {
-    if (system_time_us() > stop_us) return 0;
+    if (system_time_us() > stop_us) {
+      commands_at_slice_end_ = stats_.commands;
+      return 0;
+    }
     more = expires && store_.expire_some();
     commit_effects();
     store_.graveyard().free_some();
-    more = more || !store_.graveyard().empty() || (rehashes && store_.rehash_some()) || store_.heap().trim();
+    more = more || !store_.graveyard().empty();
+    if (!more && !takes_break) more = (rehashes && store_.rehash_some()) || store_.heap().trim();
   }
-  return expires ? delay_until(store_.next_expiry()) : std::nullopt;
+  return sooner(expires ? delay_until(store_.next_expiry()) : std::nullopt,
+                takes_break ? Delay(idle_work_delay_ms(settings_)) : std::nullopt);
 }
 
 void Engine::finish_batch() {

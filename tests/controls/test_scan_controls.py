@@ -3,6 +3,8 @@
 import pytest
 from redis import Redis, ResponseError
 
+from support import wait_until
+
 NAMES = [f"name{number}" for number in range(700)]
 
 
@@ -119,6 +121,20 @@ def test_a_resize_can_be_held_half_way_and_scanned_across(client, key):
     client.trawl("REHASH", "RESUME", *key)
     add(client, NAMES)
     assert (table()["buckets"], table()["new-buckets"]) == (128, 0)
+
+
+def test_a_resize_ends_in_idle_time_though_commands_interrupt_it(redis):
+    def sizes():
+        reply = redis("TRAWL TABLE")
+        table = dict(zip(reply[::2], reply[1::2]))
+        return table["buckets"], table["new-buckets"]
+
+    redis("MSET", *(word for number in range(8 * 8192) for word in (number, 1)))
+    redis("TRAWL REHASH PAUSE")
+    redis("SET one-too-many 1")
+    assert sizes() == (8192, 16384)
+    redis("TRAWL REHASH RESUME")
+    wait_until(lambda: sizes() == (16384, 0))
 
 
 def test_a_compact_collection_has_no_table(open_client):
