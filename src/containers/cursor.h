@@ -1,6 +1,7 @@
 #pragma once
 
 #include <bit>
+#include <cstddef>
 #include <cstdint>
 
 namespace trawl {
@@ -10,6 +11,13 @@ using Position = uint64_t;
 
 /// A position with its bits reversed, which is Redis's reverse-binary cursor.
 using Cursor = uint64_t;
+
+/// What one page of a scan is to be like.
+struct PageSpec {
+  size_t count;
+  /// Whether the page is in position order throughout, which takes a hash of each element.
+  bool in_order = false;
+};
 
 /// Few enough that a cursor is exact in a double, and in the 14 digits that Lua's tostring prints.
 constexpr int position_bits = 46;

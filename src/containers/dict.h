@@ -92,7 +92,7 @@ class Dict {
   void for_each(const Visit& visit) const {
     const Hold hold(table_);
     for (Position position = 0; position != end_position && !empty();) {
-      const auto [chain, end] = table_.stretch_at(position);
+      const auto [chain, start, end] = table_.stretch_at(position);
       for (const Bucket* bucket = chain; bucket != nullptr; bucket = bucket->overflow()) {
         for (const int index : bucket->occupied()) {
           if constexpr (std::is_void_v<std::invoke_result_t<Visit, Node&>>) {
@@ -106,14 +106,15 @@ class Dict {
     }
   }
 
-  /// Calls `emit(Node&)`, in position order, for at most `count` nodes that pass `wanted(Node&)`.
+  /// Calls `emit(Node&)` for at most `page.count` nodes that pass `wanted(Node&)`.
   ///
   /// The page is exactly the wanted nodes from the given cursor's position up to the returned one's. Such
   /// ranges tile the positions however the table is resized between calls, so a scan meets each position
   /// once.
   template <class Wanted, class Emit>
-  ScanResult scan(Cursor cursor, size_t count, const Wanted& wanted, const Emit& emit) const {
+  ScanResult scan(Cursor cursor, PageSpec page, const Wanted& wanted, const Emit& emit) const {
     if (empty()) return {};
+    const size_t count = page.count;
     const Hold hold(table_);
     const size_t most_buckets = count > SIZE_MAX / 10 ? SIZE_MAX : count * 10;
     std::vector<PlacedNode> found;
@@ -122,9 +123,18 @@ class Dict {
     size_t emitted = 0;
     size_t visited = 0;
     while (position != end_position && visited < most_buckets) {
-      const auto [chain, end] = table_.stretch_at(position);
+      const auto [chain, start, end] = table_.stretch_at(position);
       ++visited;
-      gather(*chain, position, wanted, found);
+      gather(*chain, wanted, found);
+      if (!page.in_order && position == start && emitted + found.size() <= count) {
+        // The whole chain is on this page, so where each node lies in it does not matter.
+        for (const PlacedNode& next : found) emit(*static_cast<Node*>(next.node));
+        emitted += found.size();
+        if (!found.empty()) last_emitted = end - 1;
+        position = end;
+        continue;
+      }
+      order_from(position, found);
       for (const PlacedNode& next : found) {
         // No cursor can separate keys that share a position.
         if (emitted >= count && next.position != last_emitted) {
@@ -201,21 +211,23 @@ class Dict {
     return node.release();
   }
 
-  /// The wanted nodes of a chain from `start` on, in position order.
+  /// The wanted nodes of a chain, as yet without their positions.
   template <class Wanted>
-  void gather(const Bucket& chain, Position start, const Wanted& wanted,
-              std::vector<PlacedNode>& found) const {
+  static void gather(const Bucket& chain, const Wanted& wanted, std::vector<PlacedNode>& found) {
     found.clear();
     for (const Bucket* bucket = &chain; bucket != nullptr; bucket = bucket->overflow()) {
       for (const int index : bucket->occupied()) {
-        Node* node = node_at(*bucket, index);
-        if (!wanted(*node)) continue;
-        // After a shrink, or a page that ended inside it, a bucket also holds keys from before the cursor.
-        const Position position = position_of_hash(table_.hash(node->key()));
-        if (position >= start) found.push_back({position, node});
+        if (wanted(*node_at(*bucket, index))) found.push_back({0, bucket->node(index)});
       }
     }
-    if (found.size() > 1) sort_by_position(found);
+  }
+
+  /// Keeps the nodes from `first` on, in position order.
+  void order_from(Position first, std::vector<PlacedNode>& nodes) const {
+    for (PlacedNode& each : nodes) each.position = position_of_hash(table_.hash(node_type.key(each.node)));
+    // After a shrink, or a page that ended inside it, a bucket also holds keys from before the cursor.
+    std::erase_if(nodes, [&](const PlacedNode& each) { return each.position < first; });
+    if (nodes.size() > 1) sort_by_position(nodes);
   }
 
   // A look-up moves the rehash on, which changes nothing that a caller can see.

@@ -100,7 +100,7 @@ HashTable::Stretch HashTable::stretch_at(Position position) const {
     // This overflow bucket was asked for a few steps ago.
     if (const Bucket* overflow = array[index + lookahead / 2].overflow()) prefetch_nodes(*overflow);
   }
-  return {&array[index], std::min((index + 1) * array.width(), limit)};
+  return {&array[index], index * array.width(), std::min((index + 1) * array.width(), limit)};
 }
 
 void HashTable::insert(uint64_t hash, void* node) {

@@ -39,9 +39,10 @@ class HashTable {
     void (*destroy)(void*);
   };
 
-  /// The chain that holds the positions from some start up to `end`.
+  /// The chain that holds the positions from `start` up to `end`.
   struct Stretch {
     const Bucket* chain;
+    Position start;
     Position end;
   };
 

@@ -74,7 +74,7 @@ class ScannableCollection : public Collection {
   using Collection::Collection;
 
   /// One page of the elements whose names match. A compact form gives them all, and cursor 0.
-  virtual Cursor scan(Cursor cursor, size_t count, const Glob& pattern, Emit emit) const = 0;
+  virtual Cursor scan(Cursor cursor, PageSpec page, const Glob& pattern, Emit emit) const = 0;
 };
 
 }  // namespace trawl

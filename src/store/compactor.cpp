@@ -25,7 +25,7 @@ bool Compactor::step(size_t allowed_slack) {
   std::vector<Entry*> entries;
   cursor_ = db.keys()
                 .scan(
-                    cursor_, keys_a_step, [](const Entry&) { return true; },
+                    cursor_, {keys_a_step}, [](const Entry&) { return true; },
                     [&](Entry& entry) { entries.push_back(&entry); })
                 .cursor;
   for (Entry* entry : entries) db.relocate(*entry);

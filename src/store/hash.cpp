@@ -123,11 +123,11 @@ bool Hash::dismantle(size_t effort) { return large() != nullptr && large()->dism
 
 HashTable* Hash::table() const { return large() != nullptr ? &large()->dict().table() : nullptr; }
 
-Cursor Hash::scan(Cursor cursor, size_t count, const Glob& pattern, Emit emit) const {
+Cursor Hash::scan(Cursor cursor, PageSpec page, const Glob& pattern, Emit emit) const {
   if (const FieldTable* form = large()) {
     const auto matches = [&](const FieldNode& node) { return pattern.matches(node.key()); };
     const auto emit_node = [&](const FieldNode& node) { emit(node.key(), node.value()); };
-    return form->dict().scan(cursor, count, matches, emit_node).cursor;
+    return form->dict().scan(cursor, page, matches, emit_node).cursor;
   }
   for_each([&](const HashField& field) {
     if (pattern.matches(field.name)) emit(field.name, field.value);

@@ -55,7 +55,7 @@ class Hash final : public ScannableCollection {
   std::unique_ptr<Collection> clone() const override;
   bool dismantle(size_t effort) override;
   HashTable* table() const override;
-  Cursor scan(Cursor cursor, size_t count, const Glob& pattern, Emit emit) const override;
+  Cursor scan(Cursor cursor, PageSpec page, const Glob& pattern, Emit emit) const override;
   std::optional<int64_t> next_expiry() const override;
   void expire_elements(size_t limit, FunctionRef<void(std::string_view)> removed) override;
   void shift_expiries(int64_t milliseconds) override;

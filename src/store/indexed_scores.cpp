@@ -60,7 +60,7 @@ void IndexedScores::sample(Sample sample, Random& random, TakeScored take) const
               [&](const ScoredMember& member) { return take(member.key(), member.score()); });
 }
 
-Cursor IndexedScores::scan(Cursor cursor, size_t count, const Glob& pattern,
+Cursor IndexedScores::scan(Cursor cursor, PageSpec page, const Glob& pattern,
                            ScannableCollection::Emit emit) const {
   const auto matches = [&](const ScoredMember& member) { return pattern.matches(member.key()); };
   const auto emit_member = [&](const ScoredMember& member) {
@@ -70,7 +70,7 @@ Cursor IndexedScores::scan(Cursor cursor, size_t count, const Glob& pattern,
         std::to_chars(text.begin(), text.end(), member.score(), std::chars_format::general, 17).ptr;
     emit(member.key(), {text.data(), end});
   };
-  return members_.scan(cursor, count, matches, emit_member).cursor;
+  return members_.scan(cursor, page, matches, emit_member).cursor;
 }
 
 void IndexedScores::update(std::string_view member, Rescore rescore) {

@@ -26,7 +26,7 @@ class IndexedScores : public OnHeap {
 
   void walk(Ranks ranks, Order order, TakeScored take) const;
   void sample(Sample sample, Random& random, TakeScored take) const;
-  Cursor scan(Cursor cursor, size_t count, const Glob& pattern, ScannableCollection::Emit emit) const;
+  Cursor scan(Cursor cursor, PageSpec page, const Glob& pattern, ScannableCollection::Emit emit) const;
 
   void reserve(size_t count) { members_.reserve(count); }
   void update(std::string_view member, Rescore rescore);

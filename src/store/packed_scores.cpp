@@ -58,7 +58,7 @@ void PackedScores::sample(Sample sample, Random& random, TakeScored take) const 
   sample_packed(list_, 2, sample, random, [&](PackedList::Iterator pair) { return take_pair(pair, take); });
 }
 
-Cursor PackedScores::scan(Cursor, size_t, const Glob& pattern, ScannableCollection::Emit emit) const {
+Cursor PackedScores::scan(Cursor, PageSpec, const Glob& pattern, ScannableCollection::Emit emit) const {
   for (auto pair = list_.begin(); pair != list_.end(); pair = pair.next(2)) {
     const ElementText member = (*pair).text();
     if (pattern.matches(member)) emit(member, (*pair.next()).text());

@@ -25,7 +25,7 @@ class PackedScores {
 
   void walk(Ranks ranks, Order order, TakeScored take) const;
   void sample(Sample sample, Random& random, TakeScored take) const;
-  Cursor scan(Cursor cursor, size_t count, const Glob& pattern, ScannableCollection::Emit emit) const;
+  Cursor scan(Cursor cursor, PageSpec page, const Glob& pattern, ScannableCollection::Emit emit) const;
 
   void update(std::string_view member, Rescore rescore);
   bool remove(std::string_view member);

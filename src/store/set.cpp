@@ -166,10 +166,10 @@ bool Set::dismantle(size_t effort) {
 
 HashTable* Set::table() const { return large() != nullptr ? &large()->table() : nullptr; }
 
-Cursor Set::scan(Cursor cursor, size_t count, const Glob& pattern, Emit emit) const {
+Cursor Set::scan(Cursor cursor, PageSpec page, const Glob& pattern, Emit emit) const {
   if (const Table* form = large()) {
     const auto matches = [&](const MemberNode& node) { return pattern.matches(node.key()); };
-    return form->scan(cursor, count, matches, [&](const MemberNode& node) { emit(node.key(), {}); }).cursor;
+    return form->scan(cursor, page, matches, [&](const MemberNode& node) { emit(node.key(), {}); }).cursor;
   }
   for_each([&](std::string_view member) {
     if (pattern.matches(member)) emit(member, {});

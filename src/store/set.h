@@ -53,7 +53,7 @@ class Set final : public ScannableCollection {
   std::unique_ptr<Collection> clone() const override;
   bool dismantle(size_t effort) override;
   HashTable* table() const override;
-  Cursor scan(Cursor cursor, size_t count, const Glob& pattern, Emit emit) const override;
+  Cursor scan(Cursor cursor, PageSpec page, const Glob& pattern, Emit emit) const override;
 
  private:
   struct Table : Dict<MemberNode>, OnHeap {

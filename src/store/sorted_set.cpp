@@ -58,8 +58,8 @@ HashTable* SortedSet::table() const {
   return packed() == nullptr ? &std::get<Indexed>(form_)->table() : nullptr;
 }
 
-Cursor SortedSet::scan(Cursor cursor, size_t count, const Glob& pattern, Emit emit) const {
-  return with_form(*this, [&](const auto& form) { return form.scan(cursor, count, pattern, emit); });
+Cursor SortedSet::scan(Cursor cursor, PageSpec page, const Glob& pattern, Emit emit) const {
+  return with_form(*this, [&](const auto& form) { return form.scan(cursor, page, pattern, emit); });
 }
 
 const PackedList* SortedSet::packed() const {

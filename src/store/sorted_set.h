@@ -28,7 +28,7 @@ class SortedSet final : public ScannableCollection {
   std::unique_ptr<Collection> clone() const override;
   bool dismantle(size_t effort) override;
   HashTable* table() const override;
-  Cursor scan(Cursor cursor, size_t count, const Glob& pattern, Emit emit) const override;
+  Cursor scan(Cursor cursor, PageSpec page, const Glob& pattern, Emit emit) const override;
 
   /// The compact form's members and scores, or null in the large form.
   const PackedList* packed() const;

@@ -52,6 +52,11 @@ ScanOptions read_scan_options(ArgumentReader& args, std::optional<Type> source) 
   return options;
 }
 
+/// With a seed, the order of a page must not depend on the order in which its elements were added.
+PageSpec page_of(const Call& call, size_t count) {
+  return {.count = count, .in_order = call.settings().seed.has_value()};
+}
+
 /// Walks one page and writes the reply. `pairs` says whether an element is a name and a value.
 void reply_with_page(Call& call, Cursor cursor, size_t count, bool pairs, PageWalk walk) {
   Reply& reply = call.reply;
@@ -107,8 +112,8 @@ void scan_keyspace(Call& call) {
           return options.pattern.matches(entry.key()) && !expired.note(entry) &&
                  (types >> static_cast<int>(entry.type()) & 1) != 0;
         };
-        const ScanResult page =
-            call.db.keys().scan(from, count, wanted, [&](const Entry& entry) { emit(entry.key(), {}); });
+        const ScanResult page = call.db.keys().scan(from, page_of(call, count), wanted,
+                                                    [&](const Entry& entry) { emit(entry.key(), {}); });
         expired.remove();
         return page.cursor;
       });
@@ -130,7 +135,8 @@ void scan_collection(Call& call) {
                     const auto emit = [&](std::string_view name, std::string_view value) {
                       if (type != Type::hash || !fields.is_hidden(name)) emit_any(name, value);
                     };
-                    if (!pages_compact) return collection.scan(from, count, options.pattern, emit);
+                    if (!pages_compact)
+                      return collection.scan(from, page_of(call, count), options.pattern, emit);
                     return page_by_position(collection, from, count, options.pattern,
                                             call.db.store().context().seed, emit);
                   });

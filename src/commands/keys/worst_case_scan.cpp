@@ -58,7 +58,7 @@ Cursor page_by_position(const ScannableCollection& collection, Cursor cursor, si
     std::string value;
   };
   std::vector<Placed> rest;
-  collection.scan(0, SIZE_MAX, pattern, [&](std::string_view name, std::string_view value) {
+  collection.scan(0, {SIZE_MAX}, pattern, [&](std::string_view name, std::string_view value) {
     const Position position = position_of_hash(hash_bytes(name, seed));
     if (position >= position_of_cursor(cursor))
       rest.push_back({position, std::string(name), std::string(value)});

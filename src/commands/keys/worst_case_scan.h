@@ -5,7 +5,7 @@
 
 namespace trawl {
 
-/// Emits one exact page, in position order, and returns the next cursor.
+/// Emits one exact page and returns the next cursor.
 using PageWalk = FunctionRef<Cursor(Cursor cursor, size_t count, ScannableCollection::Emit emit)>;
 
 /// A page of `scan-mode worst-case`, made of exact pages: empty, or with repeats, or longer than `count`.

@@ -42,10 +42,22 @@ class ModelledDict {
     while (dict.table().rehashing()) dict.table().rehash(100);
   }
 
+  /// Also checks that the page has the same keys and the same end, whether or not it is in order.
   ScanResult page(Cursor cursor, size_t count, std::vector<std::string>& found) const {
-    return dict.scan(
-        cursor, count, [](const NamedNode&) { return true; },
-        [&](const NamedNode& node) { found.push_back(node.name); });
+    const auto walk = [&](bool in_order, std::vector<std::string>& names) {
+      return dict.scan(
+          cursor, {count, in_order}, [](const NamedNode&) { return true; },
+          [&](const NamedNode& node) { names.push_back(node.name); });
+    };
+    std::vector<std::string> ordered;
+    std::vector<std::string> unordered;
+    const ScanResult result = walk(true, ordered);
+    REQUIRE(walk(false, unordered).cursor == result.cursor);
+    found.insert(found.end(), ordered.begin(), ordered.end());
+    std::sort(ordered.begin(), ordered.end());
+    std::sort(unordered.begin(), unordered.end());
+    REQUIRE((ordered == unordered));
+    return result;
   }
 
   void check_contents() const {
@@ -167,7 +179,7 @@ TEST_CASE("a call that finds nothing stops after ten buckets for each of COUNT")
   const auto visited = [&](size_t count) {
     return model.dict
         .scan(
-            0, count, [](const NamedNode&) { return false; }, [](const NamedNode&) {})
+            0, {count}, [](const NamedNode&) { return false; }, [](const NamedNode&) {})
         .buckets_visited;
   };
   CHECK(visited(1) == 10);
