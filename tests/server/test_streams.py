@@ -3,6 +3,7 @@ from typing import Any
 import pytest
 
 from support import Client, Connect, Error, ErrorStarting, Server, StartServer
+from support.rdb import length, payload
 
 GREATEST = 2**64 - 1
 
@@ -82,6 +83,16 @@ def test_xsetid_frees_the_ids_of_deleted_entries_only(redis: Client) -> None:
     assert redis("XSETID s 3") == "OK"
     redis("XADD s 3-1 n again")
     assert [entry_id for entry_id, _ in redis("XREVRANGE s + 3")] == ["3-1", "3-0"]
+
+
+@pytest.mark.parametrize("added", [2**63 - 1, GREATEST])
+def test_the_count_of_added_entries_stops_before_it_wraps(redis: Client, added: int) -> None:
+    empty_stream = b"\x13" + bytes(8) + length(added) + length(0)
+    assert redis("RESTORE s 0", payload(empty_stream, version=10)) == "OK"
+    redis("XADD s 1 n 1")
+    info = redis("XINFO STREAM s")
+    assert info[info.index("entries-added") + 1] == 2**63 - 1
+    assert redis("RESTORE copy 0", redis("DUMP s")) == "OK"
 
 
 def test_a_group_shares_entries_out_and_remembers_them(redis: Client) -> None:

@@ -96,7 +96,7 @@ class StreamReader {
     if (layout_ != Tag::stream) {
       id();  // The first entry's, which the nodes have told.
       history.max_deleted_id = id();
-      history.entries_added = in_.length();
+      history.entries_added = std::min(in_.length(), Stream::History::most_added);
       require(history.entries_added >= stream_->size(), "a stream has more entries than were added");
     }
     stream_->set_history(history);

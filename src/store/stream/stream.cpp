@@ -99,7 +99,7 @@ void Stream::append(StreamId id, StreamFields fields) {
   }
   if (++size_ == 1) oldest_id_ = id;
   history_.last_id = id;
-  ++history_.entries_added;
+  if (history_.entries_added < History::most_added) ++history_.entries_added;
 }
 
 bool Stream::erase(StreamId id) {

@@ -27,6 +27,9 @@ class Stream final : public Collection {
 
   /// What the stream remembers beyond its live entries.
   struct History {
+    /// The count stops here. If it wrapped, the stream would have more entries than were added, and not load.
+    static constexpr uint64_t most_added = INT64_MAX;
+
     StreamId last_id;
     StreamId max_deleted_id;  // By erase(). Trimming does not count.
     uint64_t entries_added = 0;
