@@ -1,6 +1,7 @@
 #include "engine/cached_keys.h"
 
 #include <algorithm>
+#include <new>
 #include <utility>
 
 namespace trawl {
@@ -23,8 +24,12 @@ std::unique_ptr<CachedKeys::Record> CachedKeys::take(std::string_view key) {
 }
 
 void CachedKeys::clear() {
-  cleared_.push_back(std::exchange(records_, Dict<Record>(context_.heap, context_.seed)));
   reader_count_ = 0;
+  try {
+    cleared_.push_back(std::exchange(records_, Dict<Record>(context_.heap, context_.seed)));
+  } catch (const std::bad_alloc&) {
+    // A client must always be able to leave. The records have been freed at once instead.
+  }
   free_some();
 }
 

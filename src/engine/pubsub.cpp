@@ -126,7 +126,9 @@ Verdict PubSub::admit(Call& call) {
 
 void PubSub::client_reset(Client& client) {
   for (const TopicKind kind : topic_kinds) {
-    for (const std::string& name : subscriptions(client, kind)) unsubscribe(client, kind, name);
+    // Leaving must not need memory.
+    while (subscription_count(client, kind) > 0)
+      unsubscribe(client, kind, members_.at(&client)[static_cast<size_t>(kind)].begin()->first);
   }
 }
 

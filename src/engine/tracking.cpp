@@ -23,17 +23,18 @@ void Tracking::enable(Client& client, const TrackingMode& mode, Arguments prefix
   Tracker& tracker = trackers_[client.id];
   tracker.client = &client;
   tracker.mode = mode;
+  client.tracking = true;
+  client.tracking_broadcast = mode.broadcast;
+  client.tracking_redirect = mode.redirect;
+  client.tracking_redirect_broken = false;
+
+  // In this order, disable() can undo whatever a failed allocation leaves.
   const auto listen = [&](std::string_view prefix) {
     tracker.prefixes.try_emplace(std::string(prefix));
     broadcasts_[std::string(prefix)].listeners.insert(client.id);
   };
   for (const std::string_view prefix : prefixes) listen(prefix);
   if (mode.broadcast && prefixes.empty()) listen("");
-
-  client.tracking = true;
-  client.tracking_broadcast = mode.broadcast;
-  client.tracking_redirect = mode.redirect;
-  client.tracking_redirect_broken = false;
   follow_use();
 }
 
@@ -41,11 +42,13 @@ void Tracking::disable(Client& client) {
   if (!client.tracking) return;
   const auto tracker = trackers_.extract(client.id);
   for (const auto& [prefix, nothing] : tracker.mapped().prefixes) {
-    Broadcast& broadcast = broadcasts_.at(prefix);
+    const auto found = broadcasts_.find(prefix);
+    if (found == broadcasts_.end()) continue;
+    Broadcast& broadcast = found->second;
     broadcast.listeners.erase(client.id);
     if (!broadcast.listeners.empty()) continue;
     if (!broadcast.changes.empty()) std::erase(changed_broadcasts_, &broadcast);
-    broadcasts_.erase(prefix);
+    broadcasts_.erase(found);
   }
   excepted_.erase(&client);
   if (trackers_.empty()) cached_.clear();

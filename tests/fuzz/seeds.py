@@ -45,8 +45,17 @@ def failed_registrations() -> Seeds:
             yield b"HELLO 3\nCLIENT TRACKING ON\n@f%d\n%b\n@x\nPUBLISH k a\nRPUSH k a\n" % (number, request)
 
 
+def failed_changes() -> Seeds:
+    """The same for a client that is registered already, and changes or ends that."""
+    registered = b"HELLO 3\nCLIENT TRACKING ON BCAST PREFIX k\nWATCH k\nSUBSCRIBE k\n"
+    for request in (b"CLIENT TRACKING ON BCAST PREFIX a PREFIX b", b"CLIENT TRACKING OFF", b"UNSUBSCRIBE", b"RESET"):
+        for number in range(1, 9):
+            yield registered + b"@f%d\n%b\n@x\nPUBLISH k a\nMSET k 1 a 1\n" % (number, request)
+
+
 def commands() -> Seeds:
     yield from failed_registrations()
+    yield from failed_changes()
     random = Random(1)
     for sequence in sequences(each=8, length=15):
         directives = [random.choice([b"@c0\n", b"@c1\n", b"@f1\n", b"@f2\n", b"@f3\n", *[b""] * 20]) for _ in sequence]
