@@ -7,7 +7,7 @@ from tempfile import TemporaryDirectory
 
 from support import Argument, Client, Error, Server, server_binary
 from support.resp import encode_command
-from support.usage import cpu_seconds
+from support.usage import cpu_seconds, memory
 
 USUAL = 20_000
 
@@ -15,7 +15,9 @@ Job = Callable[[Client, int], object]
 
 
 def run_all(redis: Client, commands: Sequence[Sequence[Argument]]) -> None:
-    assert not [reply for reply in redis.pipeline(commands) if isinstance(reply, Error)]
+    # In one long pipeline, the requests that wait for their turn would count as the job's memory.
+    for start in range(0, len(commands), 1000):
+        assert not [reply for reply in redis.pipeline(commands[start:start + 1000]) if isinstance(reply, Error)]
 
 
 def in_pieces(redis: Client, size: int) -> None:
@@ -59,19 +61,19 @@ JOBS: dict[str, Job] = {
 def measure(job: Job, size: int) -> tuple[float, int]:
     with TemporaryDirectory() as folder, Server(server_binary(), Path(folder)) as server:
         redis = server.connect()
-        memory_before = int(redis.info("memory")["used_memory_peak"])
+        memory_before = memory(server, "VmHWM")
         time_before = cpu_seconds(server)
         job(redis, size)
-        return cpu_seconds(server) - time_before, int(redis.info("memory")["used_memory_peak"]) - memory_before
+        return cpu_seconds(server) - time_before, memory(server, "VmHWM") - memory_before
 
 
 def main() -> None:
-    print(f"| Job | CPU, n = {USUAL:,} | CPU, 10 n | Ratio | Peak data, n | Peak data, 10 n |")
+    print(f"| Job | CPU, n = {USUAL:,} | CPU, 10 n | Ratio | Memory, n | Memory, 10 n |")
     print("|---" * 6 + "|")
     for name, job in JOBS.items():
-        (time, memory), (time10, memory10) = (min(measure(job, size) for _ in range(2)) for size in (USUAL, 10 * USUAL))
+        (time, peak), (time10, peak10) = (min(measure(job, size) for _ in range(2)) for size in (USUAL, 10 * USUAL))
         print(f"| {name} | {time * 1e3:.1f} ms | {time10 * 1e3:.0f} ms | {time10 / time:.1f} "
-              f"| {memory / 1e6:.2f} MB | {memory10 / 1e6:.2f} MB |", flush=True)
+              f"| {peak / 1e6:.2f} MB | {peak10 / 1e6:.2f} MB |", flush=True)
 
 
 if __name__ == "__main__":
