@@ -70,7 +70,8 @@ def test_an_announced_length_reserves_nothing(redis: Client, connect: Connect) -
     starts = [b"*2147483647\r\n$1\r\na\r\n", b"*2\r\n$4\r\nECHO\r\n$536870912\r\na"] * 20
     for start in starts:
         connect().send_bytes(start)
-    wait_until(lambda: int(redis.info("stats")["total_net_input_bytes"]) > sum(map(len, starts)))
+    wait_until(lambda: sum(" qbuf=0 " not in line for line in redis("CLIENT LIST").splitlines()
+                           if "cmd=client|list" not in line) == len(starts))
     clients = redis.info("clients")
     assert clients["connected_clients"] == "41"
     assert int(clients["client_recent_max_input_buffer"]) < MB
