@@ -83,13 +83,15 @@ def test_a_resize_that_would_not_fit_waits_and_evicts_nothing(redis: Client) -> 
     assert (table["buckets"], table["new-buckets"]) == (buckets, 0)
 
 
-@pytest.mark.parametrize("keys_a_write", [1, 100])
-def test_resident_memory_stays_near_the_limit_as_sizes_change(server: Server, redis: Client, keys_a_write: int) -> None:
+# Large writes can outrun eviction's time limit, so they go without one. Single ones keep the default.
+@pytest.mark.parametrize("keys_a_write, tenacity", [(1, 10), (100, 100)])
+def test_resident_memory_stays_near_the_limit_as_sizes_change(
+        server: Server, redis: Client, keys_a_write: int, tenacity: int) -> None:
     if server.is_sanitized:
         pytest.skip("a sanitizer keeps memory of its own")
     limit = 24 << 20
     idle = int(redis.info("memory")["used_memory_rss"])
-    redis(f"CONFIG SET maxmemory-policy allkeys-random maxmemory-eviction-tenacity 100 maxmemory {limit}")
+    redis(f"CONFIG SET maxmemory-policy allkeys-random maxmemory-eviction-tenacity {tenacity} maxmemory {limit}")
     for size in (150, 400, 900, 3000):
         for batch in range(limit // size // 200):
             words = [word for number in range(200) for word in (f"{size}:{batch}:{number}", "v" * size)]
