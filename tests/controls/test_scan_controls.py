@@ -125,8 +125,7 @@ def test_a_resize_can_be_held_half_way_and_scanned_across(client, key):
 
 def test_a_resize_ends_in_idle_time_though_commands_interrupt_it(redis):
     def sizes():
-        reply = redis("TRAWL TABLE")
-        table = dict(zip(reply[::2], reply[1::2]))
+        table = redis.fields("TRAWL TABLE")
         return table["buckets"], table["new-buckets"]
 
     redis("MSET", *(word for number in range(8 * 8192) for word in (number, 1)))

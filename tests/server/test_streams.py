@@ -90,8 +90,7 @@ def test_the_count_of_added_entries_stops_before_it_wraps(redis: Client, added: 
     empty_stream = b"\x13" + bytes(8) + length(added) + length(0)
     assert redis("RESTORE s 0", payload(empty_stream, version=10)) == "OK"
     redis("XADD s 1 n 1")
-    info = redis("XINFO STREAM s")
-    assert info[info.index("entries-added") + 1] == 2**63 - 1
+    assert redis.fields("XINFO STREAM s")["entries-added"] == 2**63 - 1
     assert redis("RESTORE copy 0", redis("DUMP s")) == "OK"
 
 
