@@ -1,13 +1,26 @@
 """Fixtures for every Python test. Each test gets servers of its own, so tests can run in any order and in parallel."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 import pytest
 
 from support import Client, Connect, Port, Server, StartServer, server_binary
+from support.references import shortfalls
 from support.tls import Certificates
+
+
+def pytest_configure() -> None:
+    if os.environ.get("TRAWL_REQUIRE_REFERENCES") and (lines := shortfalls()):
+        raise pytest.UsageError("TRAWL_REQUIRE_REFERENCES is set, but:", *lines)
+
+
+def pytest_terminal_summary(terminalreporter: Any) -> None:
+    for line in shortfalls():
+        terminalreporter.write_line(line, yellow=True)
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 from support import built_program, server_binary
+from support.references import PACKAGES, installed
 
 from . import chart, report
 from .contestant import Contestant, Kind
@@ -18,6 +19,10 @@ from .trials import Bench
 
 
 def program(name: str) -> Path:
+    if name in PACKAGES:
+        if (binary := installed(name)) is None:
+            raise argparse.ArgumentTypeError(f"{name} is not installed: run scripts/install-references")
+        return binary
     if (found := shutil.which(name)) is None:
         raise argparse.ArgumentTypeError(f"{name} is not a program")
     return Path(found).absolute()
@@ -36,7 +41,8 @@ def selected_rows(names: str) -> list[Row]:
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="tests/bench/run", description="Runs Trawl and its peers side by side.",
                                      epilog=f"Rows: {', '.join(row.name for row in ROWS)}.")
-    parser.add_argument("peers", nargs="*", type=program, metavar="PEER", help="a Redis-like or Pogocache binary")
+    parser.add_argument("peers", nargs="*", type=program, metavar="PEER",
+                        help=f"a Redis-like or Pogocache binary, or one of {', '.join(PACKAGES)}")
     parser.add_argument("--rows", type=selected_rows, default=ROWS,
                         help="names or globs with commas between, or 'headline' (default: all)")
     parser.add_argument("--rounds", type=int, default=5, help="samples of each figure; slow rows take fewer (5)")

@@ -13,7 +13,8 @@ from bench.contestant import Contestant, Instance, Kind
 from bench.figure import AtMost, Beats, Figure, Result
 from bench.generator import Exchange, Generator, bulk
 from bench.rows import COMMAND_CPU, ROWS, THROUGHPUT
-from support import ROOT, built_program, reference_binary, server_binary
+from support import ROOT, built_program, real_server, reference_binary, server_binary
+from support.references import PACKAGES
 
 
 @pytest.fixture
@@ -36,6 +37,15 @@ def test_every_row_runs_and_is_reported(tmp_path: Path) -> None:
     titles = [line.split(" | ")[0].removeprefix("| ") for line in run.stdout.splitlines()]
     assert {figure.title for row in ROWS for figure in row.figures} <= set(titles)
     assert "GET, pipeline 64" in [element.text for element in ElementTree.parse(chart).iter()]
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_an_installed_server_is_a_peer_by_its_package_name(package: str) -> None:
+    real_server(package)
+    run = subprocess.run([ROOT / "tests/bench/run", package, "--keys=100", "--rounds=1", "--seconds=0.01",
+                          "--rows=zadd"], capture_output=True, text=True)
+    assert run.returncode == 0, run.stderr
+    assert f"| {package.replace('-server=', ' ').capitalize()} |" in run.stdout
 
 
 @pytest.mark.parametrize("damage", ["SET key:000000000007 val:000000000008", "DEL key:000000000007"])

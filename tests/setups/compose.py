@@ -11,7 +11,7 @@ from pathlib import Path
 
 import yaml
 
-from support import ROOT, Client, Port, server_binary, wait_until
+from support import ROOT, Client, Port, reference_binary, server_binary, wait_until
 
 PORTS = re.compile(r"\b(63\d\d|263\d\d|7000|22121|22222)\b")
 
@@ -29,6 +29,8 @@ class Services:
             copy.write_text(self._with_free_ports(source.read_text()))
         (folder / "bin").mkdir()
         (folder / "bin/trawl-server").symlink_to(server_binary())
+        # Redis is a Sentinel when it is started by that name.
+        (folder / "bin/redis-sentinel").symlink_to(reference_binary())
 
     def port(self, written: int) -> int:
         """The port that stands in for one in the files."""

@@ -7,12 +7,14 @@
 """
 
 from .client import Argument, Client, Connect
+from .references import REDIS_8, VALKEY, real_server, reference_binary, reference_version
 from .resp import NOT_FLOAT, NOT_INTEGER, SYNTAX_ERROR, WRONG_TYPE, Error, ErrorStarting, Frame, Push, wrong_arity
-from .server import ROOT, Port, Server, StartServer, built_program, reference_binary, reference_version, server_binary
+from .server import ROOT, Port, Server, StartServer, built_program, server_binary
 from .waiting import wait_until
 
 __all__ = [
-    "NOT_FLOAT", "NOT_INTEGER", "ROOT", "SYNTAX_ERROR", "WRONG_TYPE",
+    "NOT_FLOAT", "NOT_INTEGER", "REDIS_8", "ROOT", "SYNTAX_ERROR", "VALKEY", "WRONG_TYPE",
     "Argument", "Client", "Connect", "Error", "ErrorStarting", "Frame", "Port", "Push", "Server", "StartServer",
-    "built_program", "reference_binary", "reference_version", "server_binary", "wait_until", "wrong_arity",
+    "built_program", "real_server", "reference_binary", "reference_version", "server_binary", "wait_until",
+    "wrong_arity",
 ]

@@ -18,7 +18,7 @@ DEFAULT_SETTINGS = {"--bind": "127.0.0.1", "--save": "", "--enable-debug-command
 SANITIZER_REPORT = re.compile(r"(ERROR|WARNING): \w+Sanitizer|: runtime error: ")
 
 
-def _find_binary(variable: str, default: str) -> Path:
+def find_binary(variable: str, default: str) -> Path:
     name = os.environ.get(variable, default)
     found = shutil.which(name)
     if found is None:
@@ -28,7 +28,7 @@ def _find_binary(variable: str, default: str) -> Path:
 
 def server_binary() -> Path:
     """The server under test."""
-    return _find_binary("TRAWL_SERVER", str(ROOT / "build/release/trawl-server"))
+    return find_binary("TRAWL_SERVER", str(ROOT / "build/release/trawl-server"))
 
 
 def built_program(name: str) -> Path:
@@ -42,17 +42,6 @@ def built_program(name: str) -> Path:
 @cache
 def is_sanitized(binary: Path) -> bool:
     return re.search(b"__[at]san_init", binary.read_bytes()) is not None
-
-
-def reference_binary() -> Path:
-    """The real Redis to compare with."""
-    return _find_binary("TRAWL_REFERENCE", "redis-server")
-
-
-@cache
-def reference_version() -> tuple[int, ...]:
-    banner = subprocess.run([reference_binary(), "--version"], capture_output=True, text=True, check=True).stdout
-    return tuple(map(int, re.findall(r"v=([\d.]+)", banner)[0].split(".")))
 
 
 class Port:
