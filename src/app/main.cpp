@@ -51,7 +51,9 @@ void serve(Settings settings, const std::shared_ptr<spdlog::logger>& log) {
 
   Runtime runtime(settings, log);
   runtime.handle_signals();
-  log->info("Trawl {} is starting, and answers as Redis {}", trawl_version(), redis_version);
+  // Test harnesses look for " PID: " and the number.
+  log->info("Trawl {} is starting, and answers as Redis {}. PID: {}", trawl_version(), redis_version,
+            getpid());
   if (!settings.config_file.empty()) log->info("Configuration loaded from {}", settings.config_file);
 
   // Only now, so that a second server that fails on the same port leaves the first one's file alone.

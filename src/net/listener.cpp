@@ -46,7 +46,10 @@ int Listener::open_port(const Settings& settings, int64_t port) {
       return open_addresses(settings, port == auto_port ? 0 : static_cast<int>(port));
     } catch (const std::runtime_error&) {
       close();
-      if (port != auto_port || attempt == attempts) throw;
+      if (port == auto_port && attempt < attempts) continue;
+      // At these words a test harness tries another port.
+      host_.log(LogLevel::warning, fmt::format("Failed listening on port {}", port));
+      throw;
     }
   }
 }

@@ -43,6 +43,7 @@ class Runtime::Process final : public Host {
   }
 
   void run(const std::function<void()>& ready) {
+    log(LogLevel::notice, "Server initialized");
     main_engine().for_each_feature([this](Feature& feature) {
       if (!stopping_) feature.start();
     });

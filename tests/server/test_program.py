@@ -34,6 +34,13 @@ def test_the_log_has_the_format_of_redis(server: Server) -> None:
     assert READY_LINE.search(server.log)
 
 
+def test_the_log_has_the_lines_that_harnesses_wait_for(server: Server, tmp_path: Path) -> None:
+    assert re.search(f" PID: {server.process.pid}\n.*Server initialized.*Ready to accept", server.log, re.S)
+    second = run_server(tmp_path, "--port", server.port)
+    assert f"Failed listening on port {server.port}" in second.stdout
+    assert "Server initialized" not in second.stdout
+
+
 def test_a_log_file_is_in_dir_and_survives_rotation(start_server: StartServer, tmp_path: Path) -> None:
     log = tmp_path / "trawl.log"
     server = start_server("--logfile", log.name, "--dir", tmp_path)
