@@ -8,7 +8,7 @@
 
 namespace trawl {
 
-/// Settings that the reference page and --help show under one heading.
+/// Settings that the reference page and --help-settings show under one heading.
 struct SettingGroup {
   std::string_view title;
   std::vector<Setting> settings;

@@ -30,6 +30,14 @@ def test_help_lists_the_settings(tmp_path: Path, arguments: list[str]) -> None:
     assert "--appendfsync <everysec, always, no> (default: everysec)" in result.stdout
 
 
+def test_help_is_short_and_the_full_list_is_behind_it(tmp_path: Path) -> None:
+    short, full = (run_server(tmp_path, flag).stdout for flag in ["--help", "--help-settings"])
+    assert len(short.splitlines()) <= 50
+    assert "--help-settings" in short
+    for flag in ["--tls-port", "--scan-mode", "--rename-command"]:
+        assert flag in full and flag not in short
+
+
 def test_the_log_has_the_format_of_redis(server: Server) -> None:
     assert READY_LINE.search(server.log)
 
