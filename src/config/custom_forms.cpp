@@ -27,6 +27,17 @@ constexpr EventMask events_of(std::string_view letters) {
 /// What 'A' stands for.
 constexpr EventMask all_data_events = events_of("g$lshzxetd");
 
+/// Where Redis is less strict than usual: spaces and a plus may lead, zeros too, and empty text is 0.
+std::optional<int64_t> parse_loose_count(std::string_view text, int base = 10) {
+  if (text.empty()) return 0;
+  text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
+  if (text.starts_with('+')) text.remove_prefix(1);
+  int64_t count = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), count, base);
+  if (error != std::errc() || end != text.data() + text.size() || count < 0) return std::nullopt;
+  return count;
+}
+
 OutputLimit& limit_of_class(OutputLimits& limits, std::string_view name) {
   if (equals_ignoring_case(name, "normal")) return limits.normal;
   if (equals_ignoring_case(name, "pubsub")) return limits.pubsub;
@@ -35,10 +46,13 @@ OutputLimit& limit_of_class(OutputLimits& limits, std::string_view name) {
 }
 
 OutputLimit parse_output_limit(std::string_view hard, std::string_view soft, std::string_view seconds) {
+  constexpr const char* cause = "Error in hard, soft or soft_seconds setting in buffer limit configuration.";
+  const auto soft_seconds = parse_loose_count(seconds);
+  if (!soft_seconds || *soft_seconds > int32_limit) throw ConfigError(cause);
   try {
-    return {parse_byte_size(hard), parse_byte_size(soft), parse_bounded(seconds, 0, int32_limit)};
+    return {parse_byte_size(hard), parse_byte_size(soft), *soft_seconds};
   } catch (const ConfigError&) {
-    throw ConfigError("Error in hard, soft or soft_seconds setting in buffer limit configuration.");
+    throw ConfigError(cause);
   }
 }
 
@@ -102,12 +116,11 @@ Custom tls_port() { return port_or_auto<&Settings::tls_port>(); }
 
 Custom socket_mode() {
   const auto assign = [](Settings& settings, std::string_view text) {
-    unsigned mode = 0;
-    const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), mode, 8);
-    if (error != std::errc() || end != text.data() + text.size() || mode > 0777) {
+    const auto mode = parse_loose_count(text, 8);
+    if (!mode || *mode > 0777) {
       throw ConfigError("argument must be an octal number between 0 and 777 inclusive");
     }
-    settings.unixsocketperm = mode;
+    settings.unixsocketperm = *mode;
   };
   return {"octal mode", assign,
           [](const Settings& settings) { return fmt::format("{:o}", settings.unixsocketperm); }};
@@ -206,8 +219,8 @@ Custom save_rules() {
     const auto words = split_at_spaces(text);
     std::vector<SaveRule> rules;
     for (size_t i = 0; i < words.size(); i += 2) {
-      const int64_t seconds = parse_integer(words[i]).value_or(0);
-      const int64_t changes = i + 1 < words.size() ? parse_integer(words[i + 1]).value_or(-1) : -1;
+      const int64_t seconds = parse_loose_count(words[i]).value_or(0);
+      const int64_t changes = i + 1 < words.size() ? parse_loose_count(words[i + 1]).value_or(-1) : -1;
       if (seconds < 1 || changes < 0) throw ConfigError("Invalid save parameters");
       rules.push_back({seconds, changes});
     }
@@ -304,9 +317,14 @@ void check_file_name(std::string_view text) {
   }
 }
 
+void check_optional_file_name(std::string_view text) {
+  if (!text.empty()) check_file_name(text);
+}
+
 void check_tls_protocols(std::string_view text) {
-  for (const std::string_view word : split_at_spaces(text))
-    parse_choice(word, "tlsv1 tlsv1.1 tlsv1.2 tlsv1.3");
+  for (const std::string_view word : split_at_spaces(text)) {
+    if (!word.empty()) parse_choice(word, "tlsv1 tlsv1.1 tlsv1.2 tlsv1.3");
+  }
 }
 
 }  // namespace trawl::form

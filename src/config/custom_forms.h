@@ -27,6 +27,7 @@ Custom backlog_size();
 /// Checks for Text.
 void check_path(std::string_view text);
 void check_file_name(std::string_view text);
+void check_optional_file_name(std::string_view text);
 void check_address(std::string_view text);
 void check_host_name(std::string_view text);
 void check_tls_protocols(std::string_view text);

@@ -8,7 +8,7 @@ namespace {
 std::vector<Setting> listener_rows() {
   using enum Setting::Trait;
   return {
-      {"bind", addresses(), several_words,
+      {"bind", addresses(), several_words | may_be_bare,
        "Addresses to listen on. `*` and `::*` mean all, and a leading `-` marks one that may be missing."},
       {"port", port(), 0, "The TCP port. 0 means none, and `auto` picks a free one and logs it."},
       {"unixsocket", Text{&Settings::unixsocket, check_path}, immutable,
@@ -27,7 +27,7 @@ std::vector<Setting> listener_rows() {
        "The longest argument, and the longest string value."},
       {"client-query-buffer-limit", ByteSize{&Settings::client_query_buffer_limit, 1 << 20}, 0,
        "Input that one client may have waiting before it is closed."},
-      {"client-output-buffer-limit", output_limits(), several_words,
+      {"client-output-buffer-limit", output_limits(), several_words | may_be_bare,
        "Unsent replies at which a `normal`, `replica` or `pubsub` client is closed."},
   };
 }
@@ -184,9 +184,10 @@ std::vector<Setting> snapshot_rows() {
   using enum Setting::Trait;
   return {
       {"dir", folder(), guarded, "The folder for data files, and for every other relative path."},
-      {"save", save_rules(), several_words,
+      {"save", save_rules(), several_words | may_be_bare,
        "Save after so many seconds, given so many changes. Empty means never."},
-      {"dbfilename", Text{&Settings::dbfilename, check_file_name}, guarded, "The snapshot's file name."},
+      {"dbfilename", Text{&Settings::dbfilename, check_optional_file_name}, guarded,
+       "The snapshot's file name. Empty means that none is loaded or saved."},
       {"rdbcompression", YesNo{&Settings::rdbcompression}, 0, "Compress long strings in snapshots."},
       {"rdbchecksum", YesNo{&Settings::rdbchecksum}, immutable, "Write and verify a snapshot's checksum."},
       {"stop-writes-on-bgsave-error", YesNo{&Settings::stop_writes_on_bgsave_error}, 0,
@@ -285,7 +286,7 @@ std::vector<Setting> inspection_rows() {
        "Milliseconds from which LATENCY keeps an event. 0 means never."},
       {"latency-tracking", YesNo{&Settings::latency_tracking}, per_engine,
        "Keep a latency histogram for each command."},
-      {"latency-tracking-info-percentiles", percentiles(), per_engine | several_words,
+      {"latency-tracking-info-percentiles", percentiles(), per_engine | several_words | may_be_bare,
        "The percentiles in INFO latencystats."},
   };
 }

@@ -41,7 +41,9 @@ class CommandLine {
   static bool is_save(const Directive& flag) { return equals_ignoring_case(flag.name, "save"); }
 
   bool awaits_value() const {
-    return !flags.empty() && flags.back().values.empty() && !is_save(flags.back());
+    if (flags.empty() || !flags.back().values.empty()) return false;
+    const Setting* setting = find_setting(flags.back().name);
+    return setting == nullptr || !setting->is(Setting::may_be_bare);
   }
 
   /// A flag's first value may itself start with dashes, as a password might.

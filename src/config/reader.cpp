@@ -22,10 +22,11 @@ constexpr int max_include_depth = 16;
 /// Longer than any name. A message quotes no more of a word than this.
 constexpr size_t max_quoted_bytes = 60;
 
+constexpr std::string_view unbalanced_quotes = "unbalanced quotes, or no space after a closing quote";
+
 /// Directives of Redis's that are not settings, with what to say about each.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 3> refused_directives{{
+constexpr std::array<std::pair<std::string_view, std::string_view>, 2> refused_directives{{
     {"loadmodule", "Trawl does not support modules"},
-    {"rename-command", "Trawl does not support renaming commands; deny them with an ACL `user` line"},
     {"sentinel", "Trawl does not support running as a Sentinel"},
 }};
 
@@ -59,7 +60,7 @@ size_t edit_distance(std::string_view left, std::string_view right) {
 }
 
 std::string_view nearest_name(std::string_view word) {
-  std::vector<std::string_view> names{"include", "user"};
+  std::vector<std::string_view> names{"include", "rename-command", "user"};
   for (const Setting* setting : all_settings()) {
     names.push_back(setting->name);
     if (!setting->alias.empty()) names.push_back(setting->alias);
@@ -85,21 +86,31 @@ std::string_view nearest_name(std::string_view word) {
                                 quote_start(name), nearest_name(name)));
 }
 
-/// The directive's one value, or all of them as one list.
-std::string value_of(const Directive& directive, bool may_be_several) {
+void reject_trailing_comment(const Directive& directive, size_t least_values) {
+  for (size_t i = least_values; i < directive.values.size(); ++i) {
+    if (directive.values[i].starts_with('#')) {
+      reject_directive(directive, "wrong number of arguments: a comment needs a line of its own");
+    }
+  }
+}
+
+std::string only_value(const Directive& directive) {
   const auto& values = directive.values;
   if (values.empty()) reject_directive(directive, "wrong number of arguments: it needs a value");
-  if (std::any_of(values.begin() + 1, values.end(),
-                  [](const auto& value) { return value.starts_with('#'); })) {
-    reject_directive(directive, "wrong number of arguments: a comment needs a line of its own");
-  }
-  if (values.size() > 1 && !may_be_several) {
+  reject_trailing_comment(directive, 1);
+  if (values.size() > 1) {
     reject_directive(directive,
                      fmt::format("wrong number of arguments: it takes one value, and has {}", values.size()));
   }
-  std::string text;
-  for (const std::string& value : values) append_word(text, value);
-  return text;
+  return values.front();
+}
+
+/// A list that comes as one value, as in `--save "60 1"`, is split as a line of a file would be.
+std::vector<std::string> listed_values(const Directive& directive) {
+  if (directive.values.size() != 1 || directive.values.front().empty()) return directive.values;
+  auto words = split_words(directive.values.front());
+  if (!words) reject_directive(directive, unbalanced_quotes);
+  return std::move(*words);
 }
 
 std::vector<std::string> lines_of(std::string_view source, FunctionRef<std::string()> read) {
@@ -137,7 +148,7 @@ void ConfigReader::read_lines(std::string_view source, std::span<const std::stri
 
     std::string origin = fmt::format("{}:{}", source, i + 1);
     const auto words = split_words(lines[i]);
-    if (!words) throw ConfigError(origin + ": unbalanced quotes, or no space after a closing quote");
+    if (!words) throw ConfigError(fmt::format("{}: {}", origin, unbalanced_quotes));
     apply({std::move(origin), words->front(), {words->begin() + 1, words->end()}});
   }
 }
@@ -148,6 +159,8 @@ void ConfigReader::apply(const Directive& directive) {
     include(directive);
   } else if (name == "user") {
     add_user(directive);
+  } else if (name == "rename-command") {
+    add_rename(directive);
   } else if (const Setting* setting = find_setting(name)) {
     assign(*setting, directive);
   } else if (std::find(retired_directives.begin(), retired_directives.end(), name) ==
@@ -161,7 +174,7 @@ void ConfigReader::include(const Directive& directive) {
     reject_directive(directive,
                      fmt::format("files are nested {} deep; does one include itself?", max_include_depth));
   }
-  const std::string pattern = value_of(directive, false);
+  const std::string pattern = only_value(directive);
   ++include_depth_;
   for (const std::string& path :
        expand_wildcards(pattern.starts_with('/') ? pattern : settings_.dir + '/' + pattern)) {
@@ -180,19 +193,40 @@ void ConfigReader::add_user(const Directive& directive) {
   if (directive.values.empty()) reject_directive(directive, "wrong number of arguments: it needs a name");
   for (const auto& user : settings_.users) {
     if (user.front() == directive.values.front())
-      reject_directive(directive, quote_start(user.front()) + " is declared twice");
+      reject_directive(directive, "Duplicate user: " + quote_start(user.front()) + " is declared twice");
   }
   settings_.users.push_back(directive.values);
 }
 
+void ConfigReader::add_rename(const Directive& directive) {
+  reject_trailing_comment(directive, 2);
+  const std::vector<std::string> names = listed_values(directive);
+  if (names.size() != 2) {
+    reject_directive(directive, R"(wrong number of arguments: it takes a command, and a new name or "")");
+  }
+  settings_.renames.push_back({directive.origin, names[0], names[1]});
+}
+
 void ConfigReader::assign(const Setting& setting, const Directive& directive) {
-  const std::string value = value_of(directive, setting.is(Setting::several_words));
-  const bool adds_save_rules =
-      setting.name == "save" && std::exchange(has_read_save_, true) && !value.empty();
-  std::string text = adds_save_rules ? setting.print(settings_) : "";
-  append_word(text, value);
+  if (!setting.is(Setting::several_words)) return assign_text(setting, directive, only_value(directive));
+
+  reject_trailing_comment(directive, 1);
+  const std::vector<std::string> words = listed_values(directive);
+  if (words.empty() && !setting.is(Setting::may_be_bare)) {
+    reject_directive(directive, "wrong number of arguments: it needs a value");
+  }
+  std::string value;
+  for (const std::string& word : words) append_word(value, word);
+  const bool clears = !words.empty() && value.empty();
+  const bool adds_save_rules = setting.name == "save" && std::exchange(has_read_save_, true) && !clears;
+  const std::vector<SaveRule> earlier = adds_save_rules ? settings_.save : std::vector<SaveRule>();
+  assign_text(setting, directive, value);
+  settings_.save.insert(settings_.save.begin(), earlier.begin(), earlier.end());
+}
+
+void ConfigReader::assign_text(const Setting& setting, const Directive& directive, std::string_view value) {
   try {
-    setting.assign(settings_, text);
+    setting.assign(settings_, value);
   } catch (const ConfigError& error) {
     if (setting.is(Setting::sensitive)) reject_directive(directive, error.what());
     reject_directive(directive, fmt::format("can't be {}: {}", quote_start(value), error.what()));

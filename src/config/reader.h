@@ -32,7 +32,9 @@ class ConfigReader {
  private:
   void include(const Directive& directive);
   void add_user(const Directive& directive);
+  void add_rename(const Directive& directive);
   void assign(const Setting& setting, const Directive& directive);
+  void assign_text(const Setting& setting, const Directive& directive, std::string_view value);
 
   Settings& settings_;
   int include_depth_ = 0;

@@ -101,6 +101,8 @@ struct Setting {
     /// Immutable, but CONFIG SET takes its present value. Tools that replay `CONFIG GET *` skip only Redis's
     /// own.
     restatable = 1 << 6,
+    /// A file or a command line may name it with no value, as an unset variable leaves it.
+    may_be_bare = 1 << 7,
   };
 
   std::string_view name;

@@ -75,6 +75,14 @@ struct HostAndPort {
   bool operator==(const HostAndPort&) const = default;
 };
 
+/// A `rename-command` line. An empty new name disables the command.
+struct CommandRename {
+  /// Where the line stands, for messages.
+  std::string origin;
+  std::string name;
+  std::string new_name;
+};
+
 /// Every setting, under Redis's name and with its default. docs/settings.md says what each means.
 struct Settings {
   // Listeners and connections
@@ -129,6 +137,7 @@ struct Settings {
   PubsubDefault acl_pubsub_default = PubsubDefault::resetchannels;
   /// The file's `user` lines, each as a name followed by its rules.
   std::vector<std::vector<std::string>> users;
+  std::vector<CommandRename> renames;
 
   // The process
 

@@ -76,9 +76,10 @@ int64_t parse_bounded(std::string_view text, int64_t min, int64_t max) {
 int64_t parse_byte_size(std::string_view text, int64_t min) {
   const std::string_view digits = text.substr(0, text.find_first_not_of("0123456789"));
   const uint64_t unit = bytes_in_unit(text.substr(digits.size()));
-  if (digits.empty() || unit == 0) throw ConfigError("argument must be a memory value");
+  if (unit == 0) throw ConfigError("argument must be a memory value");
 
-  const auto count = parse_unsigned(digits);
+  // An unset variable leaves "" or "mb", which Redis reads as 0.
+  const std::optional<uint64_t> count = digits.empty() ? 0 : parse_unsigned(digits);
   if (!count || *count > int64_limit / unit) reject_out_of_range(min, int64_limit);
   const auto bytes = static_cast<int64_t>(*count * unit);
   if (bytes < min) reject_out_of_range(min, int64_limit);

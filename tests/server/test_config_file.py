@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT, Client, Server, StartServer, server_binary
+from support import ROOT, Client, ErrorStarting, Server, StartServer, server_binary
 from support.program import refusal, run_server
 
 DEBIAN_CONFIG = Path("/etc/redis/redis.conf")
@@ -83,6 +83,43 @@ def test_flags(start_server: StartServer, arguments: list[str], expected: dict[s
     assert start_server(*arguments).connect(protocol=3)("CONFIG GET", *expected) == expected
 
 
+@pytest.mark.parametrize("in_file", [False, True], ids=["flag", "file"])
+@pytest.mark.parametrize("words, expected", [
+    (["save", '""'], ""),
+    (["save", " "], ""),
+    (["save"], ""),
+    (["save", " 60  1 "], "60 1"),
+    (["save", '"060"\t"+1"'], "60 1"),
+    (["maxmemory", ""], "0"),
+    (["maxmemory", "mb"], "0"),
+    (["maxmemory-clients", ""], "0"),
+    (["unixsocketperm", ""], "0"),
+    (["masterauth", '""'], '""'),
+    (["bind", '"127.0.0.1"  "-::1"'], "127.0.0.1 -::1"),
+    (["client-output-buffer-limit", ' pubsub  1mb "2mb" "" '],
+     "normal 0 0 0 slave 268435456 67108864 60 pubsub 1048576 2097152 0"),
+    (["shutdown-on-sigterm", ' "nosave"  now'], "nosave now"),
+    (["latency-tracking-info-percentiles"], ""),
+    (["replicaof", '"no"  one'], ""),
+    (["tls-protocols", "TLSv1.2  TLSv1.3"], "TLSv1.2  TLSv1.3"),
+], ids=str)
+def test_values_as_templates_and_shells_leave_them(start_server: StartServer, tmp_path: Path, in_file: bool,
+                                                   words: list[str], expected: str) -> None:
+    name, *given = words
+    file = write(tmp_path / "redis.conf", " ".join([name, *(f"'{word}'" for word in given)]) if in_file else "")
+    server = start_server(file, *([] if in_file else [f"--{name}", *given]), defaults=False)
+    assert values(server.connect(), name) == [expected]
+
+
+def test_an_empty_dbfilename_means_no_snapshot(start_server: StartServer) -> None:
+    assert start_server("--dbfilename", "").connect()("SAVE") == ErrorStarting("ERR there is no RDB file")
+
+
+def test_a_bare_save_line_keeps_the_rules_before_it(start_server: StartServer, tmp_path: Path) -> None:
+    file = write(tmp_path / "redis.conf", "save 60 1\nsave\nsave 5 9")
+    assert values(start_server(file, defaults=False).connect(), "save") == ["60 1 5 9"]
+
+
 @pytest.mark.parametrize("line, message", [
     ("maxmemroy 1gb", 'unknown setting "maxmemroy"; the nearest name is "maxmemory"'),
     ("append_only yes", 'unknown setting "append_only"; the nearest name is "appendonly"'),
@@ -100,7 +137,9 @@ def test_flags(start_server: StartServer, arguments: list[str], expected: dict[s
     ("socket-mark-id 1", "socket-mark-id: can't be \"1\": Trawl does not support this setting"),
     ("replicaof primary", "replicaof: can't be \"primary\": it takes a host and a port"),
     ("loadmodule x.so", "loadmodule: Trawl does not support modules"),
-    ('rename-command FLUSHALL ""', "rename-command: Trawl does not support renaming commands"),
+    ("rename-command FLUSHALL", "rename-command: wrong number of arguments"),
+    ("replicaof", "replicaof: wrong number of arguments: it needs a value"),
+    ("save '\"60 1'", "save: unbalanced quotes"),
 ])
 def test_a_mistake_gets_its_file_line_and_cause(tmp_path: Path, line: str, message: str) -> None:
     write(tmp_path / "redis.conf", f"# first\r\n\r\n{line}\r\n")
