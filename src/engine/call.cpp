@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "base/numbers.h"
+#include "base/text.h"
 #include "engine/blocking.h"
 
 namespace trawl {
@@ -34,6 +35,20 @@ int64_t Call::timeout_in_seconds() {
 
 int64_t Call::timeout_in_milliseconds() {
   return checked_timeout(args.integer("ERR timeout is not an integer or out of range"), now_ms());
+}
+
+/// The log gets the declared name, so that it loads whatever is renamed by then. Replicas get the name that
+/// was sent, which a Redis with the same configuration needs, unless they would take it for another command.
+void Call::add_renamed_effect(Arguments request, uint8_t targets) {
+  const bool has_sent_name = request.front().data() == args.all().front().data();
+  if (!has_sent_name) return engine.add_effect(db, request, targets);
+
+  const std::string name = upper_case(command.container != nullptr ? command.container->name : command.name);
+  std::vector<std::string_view> declared(request.begin(), request.end());
+  declared.front() = name;
+  if (engine.commands().find(request.front()) != nullptr) return engine.add_effect(db, declared, targets);
+  engine.add_effect(db, declared, targets & effect_target::log);
+  engine.add_effect(db, request, targets & effect_target::replicas);
 }
 
 void Call::fail_arity() const { fail(wrong_arity_error(command)); }

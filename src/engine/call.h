@@ -69,13 +69,13 @@ class Call {
   /// Each call adds one command.
   void replay_as(Arguments request) {
     replay_nothing();
-    engine.add_effect(db, request);
+    add_effect(request, effect_target::all);
   }
   void replay_as(std::initializer_list<std::string_view> request) { replay_as(Arguments(request)); }
   void replay_nothing() { replays_itself_ = false; }
 
   /// For PUBLISH, which replicas repeat but no log keeps.
-  void replay_on_replicas() { engine.add_effect(db, args.all(), effect_target::replicas); }
+  void replay_on_replicas() { add_effect(args.all(), effect_target::replicas); }
 
   /// Whether anything takes replays now. Building a long one can be skipped if not.
   bool is_replayed() const { return engine.has(Hook::effects); }
@@ -117,6 +117,11 @@ class Call {
 
  private:
   friend Engine;
+
+  void add_effect(Arguments request, uint8_t targets) {
+    command.is_renamed ? add_renamed_effect(request, targets) : engine.add_effect(db, request, targets);
+  }
+  void add_renamed_effect(Arguments request, uint8_t targets);
 
   static constexpr size_t small_reply = 64 * 1024;
   static uint64_t hidden_bit(size_t index) { return uint64_t{1} << std::min<size_t>(index, 63); }

@@ -91,6 +91,17 @@ enum class Group : uint8_t {
 
 std::string_view group_name(Group group);
 
+/// What a request does that other commands would do. It runs only for a client that may run those too.
+struct Rights {
+  std::vector<std::string_view> commands{};
+
+  /// Whether it does to every key what those commands do.
+  bool writes_every_key = false;
+
+  /// The index of an argument that names a key which it looks into. Zero if there is none.
+  size_t read_key = 0;
+};
+
 /// A command's one declaration. Dispatch, ACL, prefetch, COMMAND and the docs all read it.
 struct Command {
   /// In lower case. A subcommand is "client|list". Its container, and the container's HELP, are made for it.
@@ -115,10 +126,15 @@ struct Command {
   /// For a command whose flags depend on what it will run: EXEC, EVAL, FCALL. It must not fail.
   uint32_t (*find_flags)(const Call&) = nullptr;
 
+  /// For a test control, which must not be a way round an ACL or rename-command. It must not fail.
+  Rights (*find_rights)(Arguments) = nullptr;
+
   // The table fills in the rest.
   Group group = Group::server;
   uint16_t id = 0;
   uint8_t prefetched_key = 0;  // The index of the first key, where that is fixed.
+  bool is_renamed = false;     // By rename-command, which may also have disabled it.
+  std::string_view called{};   // The first word of a request for it. Empty if no client can run it.
   const Command* container = nullptr;
   std::vector<const Command*> subcommands{};
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cassert>
 
+#include "config/error.h"
 #include "engine/call.h"
 
 namespace trawl {
@@ -21,11 +22,34 @@ std::string_view subcommand_name(const Command& command) {
   return command.name.substr(command.container->name.size() + 1);
 }
 
+void add_to_index(std::vector<const Command*>& index, std::string_view name, const Command& command) {
+  size_t at = hash_command_name(name);
+  while (index[at % index.size()] != nullptr) ++at;
+  index[at % index.size()] = &command;
+}
+
+const Command* find_subcommand(const Command& container, std::string_view name) {
+  for (const Command* subcommand : container.subcommands) {
+    if (equals_ignoring_case(subcommand_name(*subcommand), name)) return subcommand;
+  }
+  return nullptr;
+}
+
+/// `command` is what the request's first word names.
+const Command* find_requested(const Command* command, Arguments request) {
+  if (command == nullptr || command->subcommands.empty() || request.size() == 1) return command;
+  const Command* subcommand = find_subcommand(*command, request[1]);
+  // As in Redis, a client must be allowed DEBUG before it learns which subcommands there are.
+  return subcommand == nullptr && command->has(flag::debug) ? command : subcommand;
+}
+
+void refuse_subcommand(Call& call) { fail(unknown_command_error(call.engine.commands(), call.args.all())); }
+
 void list_subcommands(Call& call) {
   const Command& container = *call.command.container;
   const Reply::Mark start = call.reply.mark();
-  call.reply.simple(
-      fmt::format("{} <subcommand> [<arg> [value] [opt] ...]. Subcommands are:", upper_case(container.name)));
+  call.reply.simple(fmt::format("{} <subcommand> [<arg> [value] [opt] ...]. Subcommands are:",
+                                upper_case(container.called)));
   const auto describe = [&](const Command& command) {
     call.reply.simple(fmt::format("{}{}{}", upper_case(subcommand_name(command)),
                                   command.syntax.empty() ? "" : " ", command.syntax));
@@ -65,9 +89,13 @@ uint32_t all_categories(const Command& command) {
                                       category::slow | category::blocking | category::dangerous;
   uint32_t categories = command.categories;
   if ((categories & ~not_about_data) == 0) categories |= group_category(command.group);
-  if (command.has(flag::write)) categories |= category::write;
+  // The right to write keys must not bring DEBUG or a control with it.
+  if (command.has(flag::write) && !command.has(flag::debug | flag::test_control))
+    categories |= category::write;
   if (command.has(flag::readonly) && (categories & category::scripting) == 0) categories |= category::read;
-  if (command.has(flag::admin)) categories |= category::admin | category::dangerous;
+  if (command.has(flag::admin | flag::debug | flag::test_control)) {
+    categories |= category::admin | category::dangerous;
+  }
   if (command.has(flag::pubsub)) categories |= category::pubsub;
   if (command.has(flag::blocking)) categories |= category::blocking;
   return categories | (command.has(flag::fast) ? category::fast : category::slow);
@@ -79,6 +107,34 @@ void CommandTable::add(Group group, std::initializer_list<Command> commands) {
   for (const Command& command : commands) define(group, command);
 }
 
+void CommandTable::add_missing(Group group, const Command& command) {
+  define(group, command);
+  Command& missing = declare(command.name);
+  missing.categories = all_categories(missing);
+  set_called(missing, "");
+}
+
+void CommandTable::rename(const CommandRename& change) {
+  // The new name may be a secret.
+  const auto refusal = [&](std::string_view cause) {
+    return ConfigError(fmt::format("{}: rename-command: {}: {}", change.origin, quote(change.name), cause));
+  };
+  const Command* found = find_first_word(change.name);
+  if (found == nullptr) {
+    const Command* declared = find(change.name);
+    if (declared == nullptr) throw refusal("no such command");
+    if (declared->container != nullptr)
+      throw refusal("a subcommand can't be renamed; deny it with an ACL rule");
+    if (declared->is_renamed) throw refusal("no such command, since it has been renamed already");
+    return;  // Trawl lacks it under any name.
+  }
+  const Command* holder = find_first_word(change.new_name);
+  if (holder != nullptr && holder != found) throw refusal("another command has the new name");
+  Command& command = commands_[found->id];
+  command.is_renamed = !equals_ignoring_case(command.name, change.new_name);
+  set_called(command, made_names_.emplace_back(lower_case(change.new_name)));
+}
+
 const Command* CommandTable::find(std::string_view name) const {
   for (size_t at = hash_command_name(name);; ++at) {
     const Command* command = index_[at % index_size];
@@ -86,14 +142,41 @@ const Command* CommandTable::find(std::string_view name) const {
   }
 }
 
-const Command* CommandTable::find(Arguments request) const {
-  const Command* command = find(request[0]);
-  if (command == nullptr || command->container != nullptr) return nullptr;
-  if (command->subcommands.empty() || request.size() == 1) return command;
-  for (const Command* subcommand : command->subcommands) {
-    if (equals_ignoring_case(subcommand_name(*subcommand), request[1])) return subcommand;
+const Command* CommandTable::find_first_word(std::string_view word) const {
+  for (size_t at = hash_command_name(word);; ++at) {
+    const Command* command = called_index_[at % index_size];
+    if (command == nullptr || equals_ignoring_case(command->called, word)) return command;
   }
-  return nullptr;
+}
+
+const Command* CommandTable::find_called(std::string_view name) const {
+  const size_t bar = name.find('|');
+  const Command* command = find_first_word(name.substr(0, bar));
+  if (command == nullptr || bar == std::string_view::npos) return command;
+  return find_subcommand(*command, name.substr(bar + 1));
+}
+
+const Command* CommandTable::find(Arguments request) const {
+  return find_requested(find_first_word(request[0]), request);
+}
+
+const Command* CommandTable::find_trusted(Arguments request) const {
+  const Command* command = find(request[0]);
+  const bool is_missing = command != nullptr && command->called.empty() && !command->is_renamed;
+  if (command == nullptr || command->container != nullptr || is_missing) return find(request);
+  return find_requested(command, request);
+}
+
+void CommandTable::set_called(Command& command, std::string_view called) {
+  command.called = called;
+  for (const Command* subcommand : command.subcommands) {
+    commands_[subcommand->id].called = called;
+    commands_[subcommand->id].is_renamed = command.is_renamed;
+  }
+  called_index_.assign(index_size, nullptr);
+  for (const Command& each : commands_) {
+    if (each.container == nullptr && !each.called.empty()) add_to_index(called_index_, each.called, each);
+  }
 }
 
 Command& CommandTable::declare(std::string_view name) {
@@ -102,9 +185,9 @@ Command& CommandTable::declare(std::string_view name) {
   Command& command = commands_.emplace_back();
   command.name = made_names_.emplace_back(name);
   command.id = static_cast<uint16_t>(commands_.size() - 1);
-  size_t at = hash_command_name(name);
-  while (index_[at % index_size] != nullptr) ++at;
-  index_[at % index_size] = &command;
+  command.called = command.name.substr(0, name.find('|'));
+  add_to_index(index_, name, command);
+  if (command.called == name) add_to_index(called_index_, name, command);
   return command;
 }
 
@@ -120,6 +203,7 @@ void CommandTable::define(Group group, const Command& declaration) {
   Command& command = declare(declaration.name);
   Command defined = declaration;
   defined.name = command.name;
+  defined.called = command.called;
   defined.id = command.id;
   defined.subcommands = std::move(command.subcommands);
   defined.group = group;
@@ -127,6 +211,7 @@ void CommandTable::define(Group group, const Command& declaration) {
   // A container that only groups its subcommands belongs to no family of data.
   const bool only_groups = defined.run == nullptr && !defined.has(flag::admin);
   defined.categories = only_groups ? uint32_t{category::slow} : all_categories(defined);
+  if (defined.run == nullptr && defined.has(flag::debug)) defined.run = refuse_subcommand;
   const KeySpec& first = defined.keys[0];
   if (first.use != 0 && (first.use & key_use::not_key) == 0 && first.keyword.empty() && !first.counted) {
     defined.prefetched_key = static_cast<uint8_t>(first.index);

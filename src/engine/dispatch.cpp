@@ -19,6 +19,13 @@ std::string_view quotable(std::string_view text, size_t most = longest_quoted_in
   return text.substr(0, std::min(most, text.find('\0')));
 }
 
+void refuse_undoing_renames(const Call& call) {
+  for (const std::string_view name : call.command.find_rights(call.args.all()).commands) {
+    if (!call.engine.commands().find(name)->is_renamed) continue;
+    fail(fmt::format("ERR This control does the work of '{}', which rename-command has taken away", name));
+  }
+}
+
 void check_permission(const Call& call) {
   const Settings& settings = call.engine.host().main_engine().settings();
   const Client& client = call.client.principal();
@@ -33,6 +40,8 @@ void check_permission(const Call& call) {
   if (call.command.has(flag::test_control) && !client.is_allowed(settings.test_controls)) {
     fail("ERR TRAWL command not allowed for this connection. See the test-controls setting.");
   }
+  // The program that embeds the server is no user of it.
+  if (call.command.find_rights != nullptr && client.user != nullptr) refuse_undoing_renames(call);
   if (call.command.has(flag::no_multi) && call.client.transaction) {
     fail("ERR Command not allowed inside a transaction");
   }
@@ -65,7 +74,7 @@ void enqueue(Call& call) {
 }  // namespace
 
 std::string unknown_command_error(const CommandTable& commands, Arguments request) {
-  const Command* container = commands.find(request[0]);
+  const Command* container = commands.find_called(request[0]);
   if (container != nullptr && !container->subcommands.empty() && request.size() > 1) {
     return fmt::format("ERR unknown subcommand '{}'. Try {} HELP.", quotable(request[1]),
                        upper_case(request[0]));
@@ -191,7 +200,7 @@ inline void Engine::run(Call& call) try {
   }
   current_call_ = outer;
   if (has(Hook::effects) && call.replays_itself_ && store_.changes() != changes)
-    add_effect(call.db, call.args.all());
+    call.replay_as(call.args.all());
 
   // One reading of the clock ends this command and starts the next.
   clock_.follow(system_time_us());

@@ -28,6 +28,10 @@ void PrimaryLink::start_streaming() {
 }
 
 void PrimaryLink::run(const Command* command, Arguments request, std::string_view bytes) try {
+  // A command that is disabled or renamed here must still leave this server's data the same as the primary's.
+  if (!request.empty() && (command == nullptr || command->is_renamed)) {
+    command = engine_.commands().find_trusted(request);
+  }
   const bool is_for_link = command != nullptr && command->name == "replconf";
   if (!request.empty() && !is_for_link) apply(command, request);
   if (!is_up()) return;

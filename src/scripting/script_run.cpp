@@ -149,7 +149,7 @@ bool ScriptRun::permits(Arguments request) {
   // Arguments may be left out. The check needs stand-ins for them, and what it says of those doesn't count.
   std::vector<std::string_view> whole(request.begin(), request.end());
   whole.resize(std::max<size_t>(request.size(), std::abs(command->arity)));
-  const auto denial = user->check(*command, whole);
+  const auto denial = user->check(*command, whole, call_.engine.commands());
   return !denial || denial->index >= request.size();
 }
 

@@ -15,7 +15,7 @@ std::string execute_control(Client& client, const std::vector<std::string>& word
   engine.read_clock();
   client.reply.rewind(0);
   // Faults strike only Origin::client, and must spare the SELECT and CONFIG that some controls need.
-  engine.execute(client, engine.commands().find(request), request, Origin::retry);
+  engine.execute(client, engine.commands().find_trusted(request), request, Origin::retry);
   engine.before_replies();
   const std::string_view reply = client.reply.view();
   if (reply.starts_with('-')) fail(reply.substr(1, reply.find('\r') - 1));

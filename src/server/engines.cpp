@@ -19,6 +19,7 @@ Engines::~Engines() {
 }
 
 void Engines::start_main(Settings settings) {
+  for (const CommandRename& change : settings.renames) commands_.rename(change);
   main_ = &add(std::move(settings), std::nullopt);
   main_->set_up();
 }

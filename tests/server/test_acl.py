@@ -266,3 +266,27 @@ def test_bad_users_stop_the_start(start_server: StartServer, tmp_path: Path) -> 
         start_server("--user", "ann", "+nosuch")
     with pytest.raises(AssertionError, match="both"):
         start_server("--user", "ann", "on", "--aclfile", tmp_path / "missing.acl")
+
+
+def test_rules_may_name_a_command_that_trawl_lacks(start_server: StartServer) -> None:
+    rules = "-@all +failover +failover|abort -module|load"
+    redis = start_server("--user", "ann", "on", "nopass", *rules.split()).connect(protocol=3)
+    assert redis("ACL GETUSER ann")["commands"] == rules
+    assert "failover" in redis("ACL CAT dangerous")
+    assert redis("FAILOVER") == ErrorStarting("ERR unknown command")
+
+
+def test_a_rule_may_name_any_first_argument_of_debug(redis: Client) -> None:
+    assert redis("ACL SETUSER ann on nopass +debug|Anything +debug|sleep +select|0") == "OK"
+    assert redis("ACL LIST")[0].endswith("-@all +debug|anything +debug|sleep +select|0")
+    for rule in ["-debug|anything", "+debug|", "+debug|a|b", "+config|anything", "-select|0"]:
+        assert redis("ACL SETUSER ann", rule) == ErrorStarting(f"ERR Error in ACL SETUSER modifier '{rule}'")
+    redis("AUTH ann x")
+    assert redis.pipeline(["DEBUG SLEEP 0", "SELECT 0", "DEBUG anything"]) == [
+        "OK", "OK", ErrorStarting("ERR unknown subcommand 'anything'")]
+    assert redis.pipeline(["DEBUG other", "DEBUG HELP", "SELECT 1"]) == [ErrorStarting("NOPERM")] * 3
+
+
+def test_a_key_mode_without_a_pattern_is_for_the_empty_name(redis: Client) -> None:
+    assert redis("ACL SETUSER ann %R") == "OK"
+    assert " %R~ " in redis("ACL LIST")[0]

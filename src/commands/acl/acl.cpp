@@ -131,7 +131,7 @@ void acl_dryrun(Call& call) {
   if (command == nullptr) fail(fmt::format("ERR Command '{}' not found", request.front()));
   if (!command->accepts(request.size())) fail(wrong_arity_error(*command));
 
-  const auto denial = user->check(*command, request);
+  const auto denial = user->check(*command, request, call.engine.commands());
   denial ? call.reply.bulk(explain_denial(*user, *denial, *command, request)) : call.reply.ok();
 }
 

@@ -14,7 +14,7 @@ namespace {
 std::vector<const Command*> top_level_commands(const Call& call) {
   std::vector<const Command*> commands;
   for (const Command& command : call.engine.commands().all()) {
-    if (command.container == nullptr) commands.push_back(&command);
+    if (command.container == nullptr && !command.called.empty()) commands.push_back(&command);
   }
   return commands;
 }
@@ -23,7 +23,8 @@ std::vector<const Command*> top_level_commands(const Call& call) {
 std::vector<const Command*> read_command_names(Call& call) {
   if (call.args.done()) return top_level_commands(call);
   std::vector<const Command*> commands;
-  for (const std::string_view name : call.args.rest()) commands.push_back(call.engine.commands().find(name));
+  for (const std::string_view name : call.args.rest())
+    commands.push_back(call.engine.commands().find_called(name));
   return commands;
 }
 
@@ -51,7 +52,7 @@ void command_docs(Call& call) {
 void list_command_names(Call& call, FunctionRef<bool(const Command&)> wanted) {
   std::vector<std::string_view> names;
   for (const Command& command : call.engine.commands().all()) {
-    if (wanted(command)) names.push_back(command.name);
+    if (!command.called.empty() && wanted(command)) names.push_back(command.name);
   }
   call.reply.bulks(names);
 }

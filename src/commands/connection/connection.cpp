@@ -17,6 +17,7 @@ struct Credentials {
 
 bool asks_for_sandbox(const Call& call, const Credentials& credentials) {
   return credentials.name == "sandbox" && users_of(call.engine).is_unguarded() &&
+         !call.engine.commands().find("trawl")->is_renamed &&
          call.client.is_allowed(call.engine.host().main_engine().settings().test_controls);
 }
 

@@ -15,6 +15,10 @@ inline size_t read_control_verb(Call& call, std::initializer_list<std::string_vi
       verbs, "ERR unknown subcommand '" + std::string(verb.substr(0, 128)) + "'. Try TRAWL HELP.");
 }
 
+inline bool has_control_verb(Arguments request, std::string_view verb) {
+  return equals_ignoring_case(request[2], verb);
+}
+
 /// Fails unless exactly this many arguments are left.
 inline void expect_arguments(const Call& call, size_t count) {
   if (call.args.left() != count) call.fail_arity();

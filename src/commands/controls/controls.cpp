@@ -26,12 +26,21 @@ void trawl_sandbox(Call& call) {
   call.reply.ok();
 }
 
+Rights sandbox_rights(Arguments request) {
+  return has_control_verb(request, "drop") ? Rights{{"flushall", "function|flush", "client|kill"}} : Rights{};
+}
+
 void trawl_reset(Call& call) {
   if (call.settings().replicaof && call.settings().replica_read_only) fail(errors::read_only_replica);
   call.engine.reset();
   call.replay_as({"FLUSHALL"});
   call.replay_as({"FUNCTION", "FLUSH"});
   call.reply.ok();
+}
+
+Rights reset_rights(Arguments /*request*/) {
+  return {{"flushall", "config|set", "function|flush", "script|flush", "config|resetstat", "slowlog|reset",
+           "latency|reset", "acl|log", "client|unpause"}};
 }
 
 void trawl_clock(Call& call) {
@@ -52,6 +61,9 @@ void trawl_clock(Call& call) {
   call.engine.catch_up(previous_ms);
   call.reply.ok();
 }
+
+/// To stop or move the clock is to change when every key expires.
+Rights clock_rights(Arguments /*request*/) { return {.commands = {"pexpireat"}, .writes_every_key = true}; }
 
 void trawl_checkpoint(Call& call) {
   enum Verb { save, load, del, list };
@@ -76,6 +88,11 @@ uint32_t checkpoint_flags(const Call& call) {
   return equals_ignoring_case(verb, "save") ? control_flags | flag::grows : control_flags;
 }
 
+Rights checkpoint_rights(Arguments request) {
+  if (!has_control_verb(request, "load")) return {};
+  return {.commands = {"flushall"}, .writes_every_key = true};
+}
+
 void trawl_seed(Call& call) {
   const auto seed = parse_unsigned(call.args.text());
   if (!seed) fail(errors::not_integer);
@@ -87,6 +104,8 @@ void trawl_seed(Call& call) {
   }
   call.reply.ok();
 }
+
+Rights seed_rights(Arguments /*request*/) { return {{"config|set"}}; }
 
 /// The keyspace's table, or that of the key which is the last argument.
 HashTable& read_table(Call& call) {
@@ -123,6 +142,13 @@ void trawl_table(Call& call) {
   for (size_t length = 0; length < lengths; ++length) reply.integer(shape.chains[length]);
 }
 
+Rights table_rights(Arguments request) { return {.read_key = request.size() > 2 ? size_t{2} : 0}; }
+
+Rights rehash_rights(Arguments request) {
+  const size_t key = has_control_verb(request, "step") ? 4 : 3;
+  return {.read_key = request.size() > key ? key : 0};
+}
+
 void trawl_rehash(Call& call) {
   enum Verb { pause, step, resume };
   const size_t verb = read_control_verb(call, {"pause", "step", "resume"});
@@ -144,21 +170,28 @@ void add_control_commands(CommandTable& table) {
   table.add(Group::server, {
     {.name = "trawl", .flags = control_flags, .summary = "Controls for tests."},
     {.name = "trawl|sandbox", .run = trawl_sandbox, .arity = -3, .flags = control_flags,
-     .syntax = "<ENTER name | LEAVE | DROP name | LIST>", .summary = "Work in a separate engine, made on first use."},
+     .syntax = "<ENTER name | LEAVE | DROP name | LIST>", .summary = "Work in a separate engine, made on first use.",
+     .find_rights = sandbox_rights},
     {.name = "trawl|reset", .run = trawl_reset, .arity = 2, .flags = control_flags | flag::write,
-     .summary = "Return this sandbox, or the main engine, to new."},
+     .summary = "Return this sandbox, or the main engine, to new.",
+     .find_rights = reset_rights},
     {.name = "trawl|clock", .run = trawl_clock, .arity = -3, .flags = control_flags,
      .syntax = "<FREEZE | RESUME | ADVANCE milliseconds | SET unix-time-milliseconds | RESET>",
-     .summary = "Stop or move the time that expiries and timeouts go by."},
+     .summary = "Stop or move the time that expiries and timeouts go by.",
+     .find_rights = clock_rights},
     {.name = "trawl|checkpoint", .run = trawl_checkpoint, .arity = -3, .flags = control_flags,
      .syntax = "<SAVE name | LOAD name | DEL name | LIST>", .summary = "Keep a copy of all keys in memory, or go back to one.",
-     .find_flags = checkpoint_flags},
+     .find_flags = checkpoint_flags,
+     .find_rights = checkpoint_rights},
     {.name = "trawl|seed", .run = trawl_seed, .arity = 3, .flags = control_flags,
-     .syntax = "seed", .summary = "Make SCAN's order and every random choice repeatable."},
+     .syntax = "seed", .summary = "Make SCAN's order and every random choice repeatable.",
+     .find_rights = seed_rights},
     {.name = "trawl|table", .run = trawl_table, .arity = -2, .flags = control_flags,
-     .syntax = "[key]", .summary = "Show the shape of the keyspace's table, or of a key's."},
+     .syntax = "[key]", .summary = "Show the shape of the keyspace's table, or of a key's.",
+     .find_rights = table_rights},
     {.name = "trawl|rehash", .run = trawl_rehash, .arity = -3, .flags = control_flags,
-     .syntax = "<PAUSE | STEP buckets | RESUME> [key]", .summary = "Hold a resize half-way, and move it on by hand."},
+     .syntax = "<PAUSE | STEP buckets | RESUME> [key]", .summary = "Hold a resize half-way, and move it on by hand.",
+     .find_rights = rehash_rights},
   });
   // clang-format on
 }

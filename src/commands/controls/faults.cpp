@@ -77,6 +77,14 @@ void trawl_fault(Call& call) {
   call.reply.ok();
 }
 
+/// A fault closes other clients, or keeps their commands from running.
+Rights fault_rights(Arguments request) {
+  if (!has_control_verb(request, "add") || request.size() < 4) return {};
+  const bool closes =
+      equals_ignoring_case(request[3], "drop") || equals_ignoring_case(request[3], "drop-reply");
+  return {{closes ? "client|kill" : "client|pause"}};
+}
+
 }  // namespace
 
 void add_fault_commands(CommandTable& table) {
@@ -85,7 +93,7 @@ void add_fault_commands(CommandTable& table) {
     {.name = "trawl|fault", .run = trawl_fault, .arity = -3, .flags = control_flags,
      .syntax = "<ADD <ERROR message | DELAY milliseconds | HANG | DROP | DROP-REPLY> [COMMAND name] [KEY pattern] "
                "[CLIENT name] [SKIP count] [TIMES count] [CHANCE probability] | DEL id | LIST | CLEAR>",
-     .summary = "Make chosen commands fail, wait or lose their connection."},
+     .summary = "Make chosen commands fail, wait or lose their connection.", .find_rights = fault_rights},
   });
   // clang-format on
 }

@@ -115,7 +115,7 @@ void latency_histogram(Call& call) {
   };
   if (call.args.done()) std::for_each(table.all().begin(), table.all().end(), add);
   for (const std::string_view name : call.args.rest()) {
-    const Command* command = table.find(name);
+    const Command* command = table.find_called(name);
     if (command == nullptr) continue;
     add(*command);
     for (const Command* subcommand : command->subcommands) add(*subcommand);

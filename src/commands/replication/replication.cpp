@@ -181,6 +181,7 @@ void add_replication_commands(CommandTable& table) {
      .summary = "Tell whether this is a primary or a replica, and how far the stream has come.",
      .categories = category::admin | category::dangerous},
   });
+  table.add_missing(Group::server, {.name = "failover", .arity = -1, .flags = admin | noscript | stale});
   table.add(Group::generic, {
     {.name = "wait", .run = wait_for_replicas, .arity = 3, .flags = blocking, .syntax = "numreplicas timeout",
      .summary = "Wait until replicas have this connection's writes.", .categories = category::connection},

@@ -17,6 +17,11 @@ constexpr std::string_view protected_mode_refusal =
     "loopback interface or a Unix socket are served. Set a password with requirepass or ACL SETUSER, or, if "
     "no untrusted host can reach this port, set protected-mode to no.";
 
+std::string_view denied_object(const Denial& denial, const Command& command, Arguments request) {
+  if (!denial.implied.empty()) return denial.implied;
+  return denial.reason == Reason::command ? command.name : request[denial.index];
+}
+
 std::string denial_error(const Call& call, const User& user, const Denial& denial) {
   const bool of_command = denial.reason == Reason::command;
   const std::string_view what = denial.reason == Reason::key ? "key" : "channel";
@@ -53,10 +58,11 @@ void send_away(Client& client) { client.running ? client.close_after_reply() : c
 
 std::string explain_denial(const User& user, const Denial& denial, const Command& command,
                            Arguments request) {
+  const std::string_view object = denied_object(denial, command, request);
   if (denial.reason == Reason::command) {
-    return fmt::format("User {} has no permissions to run the '{}' command", user.name(), command.name);
+    return fmt::format("User {} has no permissions to run the '{}' command", user.name(), object);
   }
-  return fmt::format("User {} has no permissions to access the '{}' {}", user.name(), request[denial.index],
+  return fmt::format("User {} has no permissions to access the '{}' {}", user.name(), object,
                      denial.reason == Reason::key ? "key" : "channel");
 }
 
@@ -104,10 +110,9 @@ Verdict Access::admit(Call& call) {
   if (client.user == nullptr || client.user->unrestricted()) return Verdict::proceed;
 
   const Arguments request = call.args.all();
-  const auto denial = client.user->check(call.command, request);
+  const auto denial = client.user->check(call.command, request, engine().commands());
   if (!denial) return Verdict::proceed;
-  const bool of_command = denial->reason == Reason::command;
-  record(call, denial->reason, of_command ? call.command.name : request[denial->index], client.user->name());
+  record(call, denial->reason, denied_object(*denial, call.command, request), client.user->name());
   fail(denial_error(call, *client.user, *denial));
 }
 

@@ -45,7 +45,11 @@ void CommandRules::set(const Command& command, bool allow) {
 
 void CommandRules::add_first_argument(const Command& command, std::string_view argument) {
   if (argument.empty() || !is_bare_word(argument)) throw RuleError(RuleError::Kind::syntax);
-  if (!command.subcommands.empty()) throw RuleError(RuleError::Kind::unknown_command);
+  // To Redis the word after DEBUG is a first argument like any other, so a rule may name one that Trawl
+  // lacks.
+  if (!command.subcommands.empty() && !command.has(flag::debug)) {
+    throw RuleError(RuleError::Kind::unknown_command);
+  }
   const std::array request{command.name, argument};
   if (!allows(command, request)) first_arguments_.push_back({&command, std::string(argument)});
 }

@@ -38,14 +38,14 @@ void Selector::reset_channels(bool allow_all) {
 
 void Selector::add_key_pattern(std::string_view rule) {
   if (all_keys_) throw RuleError(RuleError::Kind::key_after_all_keys);
-  const size_t tilde = rule.find('~');
+  const size_t tilde = std::min(rule.find('~'), rule.size());
   const std::string mode = lower_case(rule.substr(0, tilde));
   const bool both = mode.empty() || mode == "%rw" || mode == "%wr";
-  if (tilde == std::string_view::npos || !(both || mode == "%r" || mode == "%w") || !is_bare_word(rule)) {
+  if (!(both || mode == "%r" || mode == "%w") || !is_bare_word(rule)) {
     throw RuleError(RuleError::Kind::syntax);
   }
 
-  const std::string_view text = rule.substr(tilde + 1);
+  const std::string_view text = rule.substr(std::min(tilde + 1, rule.size()));
   auto pattern = std::find_if(keys_.begin(), keys_.end(), [&](const auto& old) { return old.text == text; });
   if (pattern == keys_.end()) pattern = keys_.insert(pattern, {std::string(text), Glob(text)});
   pattern->read |= both || mode == "%r";
@@ -108,6 +108,12 @@ bool Selector::allows_channel(std::string_view channel, bool is_pattern) const {
 bool Selector::reads_every_key() const {
   return all_keys_ || std::any_of(keys_.begin(), keys_.end(), [](const KeyPattern& pattern) {
            return pattern.read && pattern.text == "*";
+         });
+}
+
+bool Selector::writes_every_key() const {
+  return all_keys_ || std::any_of(keys_.begin(), keys_.end(), [](const KeyPattern& pattern) {
+           return pattern.write && pattern.text == "*";
          });
 }
 

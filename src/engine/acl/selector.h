@@ -19,6 +19,9 @@ struct Denial {
   Reason reason;
   size_t index = 0;  // Of the key or channel among the arguments.
 
+  /// The command, or "*" for every key, that the request has no right to, where it does not name that itself.
+  std::string_view implied{};
+
   auto operator<=>(const Denial&) const = default;
 };
 
@@ -34,7 +37,10 @@ class Selector {
 
   /// A subscription's pattern must be one of the selector's own, letter for letter.
   bool allows_channel(std::string_view channel, bool is_pattern) const;
+  bool allows_key(std::string_view key, uint16_t use) const;
+  bool allows_command(const Command& command) const { return commands_.allows(command, {}); }
   bool reads_every_key() const;
+  bool writes_every_key() const;
   bool allows_everything() const { return commands_.allows_all() && all_keys_ && all_channels_; }
 
   std::string describe_commands() const { return commands_.describe(); }
@@ -62,7 +68,6 @@ class Selector {
   void add_key_pattern(std::string_view rule);
   void add_channel_pattern(std::string_view pattern);
 
-  bool allows_key(std::string_view key, uint16_t use) const;
   std::optional<Denial> check_keys(const Command& command, Arguments arguments) const;
   std::optional<Denial> check_channels(const Command& command, Arguments arguments) const;
 

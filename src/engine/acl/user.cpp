@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/text.h"
+#include "engine/command_table.h"
 
 namespace trawl {
 namespace {
@@ -87,14 +88,39 @@ bool User::accepts(std::string_view password) const {
   return known && enabled_;
 }
 
-std::optional<Denial> User::check(const Command& command, Arguments arguments) const {
+std::optional<Denial> User::check(const Command& command, Arguments arguments,
+                                  const CommandTable& table) const {
   Denial furthest{Denial::Reason::command};
   for (const Selector& selector : selectors_) {
-    const auto denial = selector.check(command, arguments);
-    if (!denial) return std::nullopt;
-    furthest = std::max(furthest, *denial);
+    if (const auto denial = selector.check(command, arguments)) {
+      furthest = std::max(furthest, *denial);
+      continue;
+    }
+    if (command.find_rights == nullptr) return std::nullopt;
+    return check_rights(command.find_rights(arguments), arguments, table);
   }
   return furthest;
+}
+
+std::optional<Denial> User::check_rights(const Rights& rights, Arguments arguments,
+                                         const CommandTable& table) const {
+  const auto any_selector = [this](const auto& allows) {
+    return std::any_of(selectors_.begin(), selectors_.end(), allows);
+  };
+  for (const std::string_view name : rights.commands) {
+    const Command& command = *table.find(name);
+    const auto runs = [&](const Selector& selector) { return selector.allows_command(command); };
+    const auto runs_on_all = [&](const Selector& selector) {
+      return runs(selector) && selector.writes_every_key();
+    };
+    if (!any_selector(runs)) return Denial{Denial::Reason::command, 0, command.name};
+    if (rights.writes_every_key && !any_selector(runs_on_all)) return Denial{Denial::Reason::key, 0, "*"};
+  }
+  const auto reads = [&](const Selector& selector) {
+    return selector.allows_key(arguments[rights.read_key], key_use::access);
+  };
+  if (rights.read_key != 0 && !any_selector(reads)) return Denial{Denial::Reason::key, rights.read_key};
+  return std::nullopt;
 }
 
 bool User::allows_channel(std::string_view channel, bool is_pattern) const {

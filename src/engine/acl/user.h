@@ -27,7 +27,7 @@ class User {
 
   /// If so, check() allows every request.
   bool unrestricted() const { return unrestricted_; }
-  std::optional<Denial> check(const Command& command, Arguments arguments) const;
+  std::optional<Denial> check(const Command& command, Arguments arguments, const CommandTable& table) const;
   bool allows_channel(std::string_view channel, bool is_pattern) const;
 
   /// Whether a selector that allows the request also allows reading any key at all.
@@ -44,6 +44,8 @@ class User {
   std::string describe() const;
 
  private:
+  std::optional<Denial> check_rights(const Rights& rights, Arguments arguments,
+                                     const CommandTable& table) const;
   void apply_rule(std::string_view rule, const RuleContext& context);
   void reset_passwords(bool accept_any);
   void add_password(const PasswordHash& hash);

@@ -75,7 +75,7 @@ class FileReplay {
 
   const Command& find_command(Arguments arguments, size_t offset) const {
     constexpr size_t longest_shown = 64;
-    const Command* command = engine_.commands().find(arguments);
+    const Command* command = engine_.commands().find_trusted(arguments);
     if (command == nullptr)
       throw LogDamage(offset, "unknown command " + quote(arguments[0].substr(0, longest_shown)));
     if (!command->accepts(arguments.size())) throw LogDamage(offset, wrong_arity_error(*command));

@@ -127,6 +127,14 @@ TEST_CASE_METHOD(Controlled, "the seed and the scan mode decide what SCAN gives"
   CHECK(redis("SCAN 0 COUNT 100") == first);
 }
 
+TEST_CASE("rename-command does not hold back the program that embeds the server") {
+  Server server{"--rename-command", "flushall", "", "--rename-command", "config", ""};
+  CHECK_NOTHROW(server.set_scan_mode(ScanStyle::worst_case));
+  server.save_checkpoint("first");
+  server.reset();
+  CHECK(server.checkpoints().empty());
+}
+
 TEST_CASE_METHOD(Controlled, "a resize can be held, watched and stepped") {
   const TableName name{.database = 2, .key = "s"};
   redis("SELECT 2");
