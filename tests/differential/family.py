@@ -44,9 +44,12 @@ class Family:
         self._expansions = {command: compile_template(command.template, {**POOLS, **(pools or {})})
                             for command in self.commands}
 
+    def available(self, reference: Version) -> list[Command]:
+        return [command for command in self.commands if parse_version(command.since) <= reference]
+
     def draw(self, random: Random, reference: Version) -> Iterator[tuple[Command, list[list[str]]]]:
         """An endless supply of commands that the reference has, each with the lines to send for it."""
-        commands = [command for command in self.commands if parse_version(command.since) <= reference]
+        commands = self.available(reference)
         weights = [command.weight for command in commands]
         while commands:
             command, = random.choices(commands, weights)

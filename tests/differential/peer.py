@@ -1,5 +1,6 @@
 """One side of the comparison, and the ways to run a command on it."""
 
+import re
 import select
 from collections.abc import Callable
 
@@ -41,6 +42,10 @@ class Peer:
         except ConnectionError:
             return False
 
+    def traces(self) -> Frame:
+        """What has happened since the last call, beyond replies and data. Only a TracedPeer looks."""
+        return Frame("*", ())
+
     def keyspace(self) -> dict[tuple[int, str], tuple[Frame, Frame]]:
         """The value and the expiry time of every key, by database and name."""
         found = {}
@@ -52,6 +57,29 @@ class Peer:
             for key, (name, _, order), value, expiry in zip(keys, readers, values, expiries):
                 found[database, key] = (Frame("*", (Frame("+", name), order(value))), expiry)
         return found
+
+
+class TracedPeer(Peer):
+    """Also follows keyspace events, and the counts of hits and misses."""
+
+    def __init__(self, server: Server, protocol: int) -> None:
+        super().__init__(server, protocol)
+        self._listener = server.connect(protocol=3)
+        # All but "expired", which each server sends when it comes to the key.
+        self._listener.pipeline(["CONFIG SET notify-keyspace-events Eg$lshztmn", "PSUBSCRIBE __keyevent@*"])
+
+    def traces(self) -> Frame:
+        self._listener.send_bytes(encode_command(["INFO", "stats"]) + encode_command(["CONFIG", "RESETSTAT"]))
+        events = []
+        while (frame := self._listener.read_frame()).kind == ">":
+            _, _, channel, key = frame.value()
+            events.append(f"{channel.removeprefix('__keyevent@').replace('__:', ' ')} {key}")
+        assert self._listener.read_frame().value() == "OK"
+        counts = re.findall(r"keyspace_((?:hits|misses):\d+)", frame.value())
+        # SORT misses keys in the order of a set's table.
+        misses = sorted(event for event in events if " keymiss " in event)
+        others = [event for event in events if event not in misses]
+        return Frame("*", tuple(Frame("+", text) for text in (*counts, *misses, *others)))
 
 
 Run = Callable[[Peer, list[str]], Frame]

@@ -67,6 +67,8 @@ class Runner:
         # A line that Trawl refuses is its own family's to report, and must not hide the other families' results.
         replies = self._trawl.client.pipeline_frames(STARTING_KEYS)
         self._redis.client.pipeline(line for line, reply in zip(STARTING_KEYS, replies) if reply.kind != "-")
+        self._trawl.traces()
+        self._redis.traces()
         for line in self._family.setup:
             self._play_line(split_words(line), self._family.run, exact)
 
@@ -85,8 +87,16 @@ class Runner:
                 raise Diverged
         if CLOSED in (ours, theirs) or words[0].upper() == "QUIT":
             raise Diverged
+        self._compare_traces(words)
         if not errors:
             self._transcript.append(words)
+
+    def _compare_traces(self, words: list[str]) -> None:
+        ours, theirs = self._trawl.traces(), self._redis.traces()
+        if ours != theirs:
+            subject = f"traces of {show(words)}"
+            if not self._known.excuse(subject, ours, theirs):
+                self._report(words[0].upper(), subject, words[1:], ours, theirs)
 
     def _run(self, peer: Peer, run: Run, words: list[str]) -> Frame:
         try:

@@ -3,9 +3,11 @@ from random import Random
 
 import pytest
 
+from differential.compare import same_kind
 from differential.family import Command, Family, Version, family_names, load_family
-from differential.peer import DATABASES, Peer, once
+from differential.peer import DATABASES, Peer, TracedPeer, once
 from differential.runner import Runner
+from differential.writes import WRITING_FAMILIES
 from support import Client, Frame, Server, StartServer, reference_binary, reference_version
 
 SEED = int(os.environ.get("TRAWL_SEED", "1"))
@@ -20,6 +22,10 @@ SETTINGS: dict[str, object] = {
 }
 # Redis 7.0 has no listpack sets, and refuses to start with their settings.
 SET_SETTINGS: dict[str, object] = {"set-max-listpack-entries": 4, "set-max-listpack-value": 32}
+
+# Each page is a hit, and a whole scan takes another number of pages than in Redis.
+SCAN_PAGES = Family(Command("(HSCAN <hash> | SSCAN <set> | ZSCAN <zset>) 0", compare=same_kind),
+                    Command("SCAN 0 [TYPE <type>]", compare=same_kind))
 
 
 @pytest.fixture(scope="module")
@@ -36,16 +42,29 @@ def start_both(start_server: StartServer, family: Family, reference: Version) ->
             start_server(*flags(SET_SETTINGS if reference >= (7, 2) else {}), binary=reference_binary()))
 
 
+def compare(start_server: StartServer, reference: Version, family: Family, protocol: int, *,
+            peer: type[Peer] = Peer, draws: int = DRAWS_PER_COMMAND) -> None:
+    version = ".".join(map(str, reference))
+    if not family.available(reference):
+        pytest.skip(f"Redis {version} is too old for these commands")
+    trawl, redis = start_both(start_server, family, reference)
+    runner = Runner(family, peer(trawl, protocol), peer(redis, protocol), reference)
+    if reports := runner.play(Random(f"{SEED} {protocol}"), int(len(family.commands) * draws * EFFORT)):
+        pytest.fail("\n\n".join([f"TRAWL_SEED={SEED}, RESP{protocol}, against Redis {version}", *reports]),
+                    pytrace=False)
+
+
 @pytest.mark.parametrize("protocol", [2, 3], ids=["resp2", "resp3"])
 @pytest.mark.parametrize("name", family_names())
 def test_trawl_answers_as_redis_does(start_server: StartServer, reference: Version, name: str, protocol: int) -> None:
-    family = load_family(name)
-    trawl, redis = start_both(start_server, family, reference)
-    runner = Runner(family, Peer(trawl, protocol), Peer(redis, protocol), reference)
-    reports = runner.play(Random(f"{SEED} {protocol}"), int(len(family.commands) * DRAWS_PER_COMMAND * EFFORT))
-    if reports:
-        heading = f"TRAWL_SEED={SEED}, RESP{protocol}, against Redis {'.'.join(map(str, reference))}"
-        pytest.fail("\n\n".join([heading, *reports]), pytrace=False)
+    compare(start_server, reference, load_family(name), protocol)
+
+
+@pytest.mark.parametrize("name", [*WRITING_FAMILIES, "dumps", "scans"])
+def test_events_hits_and_misses_are_those_of_redis(start_server: StartServer, reference: Version, name: str) -> None:
+    if reference < (7, 4):
+        pytest.skip("events and counts have changed since this Redis")
+    compare(start_server, reference, SCAN_PAGES if name == "scans" else load_family(name), 2, peer=TracedPeer, draws=30)
 
 
 def test_a_different_reply_is_reported(start_server: StartServer, reference: Version) -> None:
@@ -64,6 +83,16 @@ def test_different_data_behind_equal_replies_is_reported(start_server: StartServ
     trawl, redis = start_both(start_server, family, reference)
     reports = Runner(family, Peer(trawl, 2), Peer(redis, 2), reference).play(Random(1), 5)
     assert len(reports) == 1 and "> the value of port in database 0" in reports[0]
+
+
+def test_a_different_event_behind_equal_replies_is_reported(start_server: StartServer, reference: Version) -> None:
+    def get_own_port(peer: Peer, words: list[str]) -> Frame:
+        return once(peer, [*words, str(peer.client.socket.getpeername())])
+
+    family = Family(Command("GET", run=get_own_port, mutate=False))
+    trawl, redis = start_both(start_server, family, reference)
+    reports = Runner(family, TracedPeer(trawl, 2), TracedPeer(redis, 2), reference).play(Random(1), 5)
+    assert len(reports) == 1 and "> traces of GET\n  trawl: *[+'hits:0', +'misses:1', +\"0 keymiss" in reports[0]
 
 
 def test_every_command_is_compared_or_exempt(redis: Client) -> None:

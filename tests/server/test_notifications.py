@@ -40,6 +40,13 @@ def test_the_setting_picks_channels_and_classes(redis: Client, listener: Client,
     assert heard(listener) == expected
 
 
+def test_object_counts_a_miss_but_sends_no_event(redis: Client, listener: Client) -> None:
+    redis("CONFIG SET notify-keyspace-events Em")
+    assert redis.pipeline(f"OBJECT {what} k" for what in ("ENCODING", "FREQ", "IDLETIME", "REFCOUNT")) == [None] * 4
+    assert heard(listener) == []
+    assert int(redis.info("stats")["keyspace_misses"]) == 4
+
+
 @pytest.mark.parametrize(("command", "events"), [
     ("SET k 2 EX 100", "set expire"), ("SETEX k 100 2", "set expire"), ("SET k 2 NX", ""), ("GETSET k 2", "set"),
     ("MSET k 2 k 3", "set set"), ("GETDEL k", "del"), ("GETEX k", ""), ("GETEX k EX 5", "expire"),

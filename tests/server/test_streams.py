@@ -2,7 +2,7 @@ from typing import Any
 
 import pytest
 
-from support import Client, Connect, Error, ErrorStarting, Server, StartServer
+from support import Client, Connect, Error, ErrorStarting, Server, StartServer, wait_until
 from support.rdb import length, payload
 
 GREATEST = 2**64 - 1
@@ -62,6 +62,22 @@ def test_ranges_skip_deleted_entries_and_excluded_ends(redis: Client) -> None:
 def test_plus_reads_the_newest_entry(redis3: Client) -> None:
     fill(redis3)
     assert redis3("XREAD COUNT 9 STREAMS s none + +") == {"s": [["5-0", ["n", "5"]]]}
+
+
+def test_plus_reads_the_newest_entry_that_is_left(redis3: Client) -> None:
+    fill(redis3)
+    redis3("XDEL s 5-0")
+    assert redis3("XREAD STREAMS s +") == {"s": [["4-0", ["n", "4"]]]}
+    redis3.pipeline(["XTRIM s MAXLEN 0", "XGROUP CREATE unused g 0 MKSTREAM"])
+    assert redis3("XREAD STREAMS s unused + +") is None
+
+
+def test_a_wait_for_plus_gets_only_the_newest_entry(redis: Client, redis3: Client) -> None:
+    redis3.send("XREAD BLOCK 0 STREAMS s other + $")
+    wait_until(lambda: int(redis.info("clients")["blocked_clients"]) == 1)
+    redis.pipeline(["MULTI", "XADD s 1 n 1", "XADD s 2 n 2", "XADD other 1 n 1", "XADD other 2 n 2", "EXEC"])
+    assert {key: numbers(entries) for key, entries in redis3.read_frame().value().items()} == {
+        "s": [2], "other": [1, 2]}
 
 
 def test_an_approximate_trim_takes_whole_nodes(redis: Client) -> None:
@@ -132,10 +148,20 @@ def test_lag_is_unknown_while_a_deletion_lies_ahead(redis3: Client) -> None:
     assert progress(redis3) == (5, 0)
 
 
-def test_a_deletion_before_the_oldest_entry_leaves_the_count_in_use(redis3: Client) -> None:
+def test_a_group_behind_the_oldest_entry_lags_by_the_length(redis3: Client) -> None:
     fill(redis3)
     redis3.pipeline(["XDEL s 1", "XGROUP SETID s g 0 ENTRIESREAD 2"])
-    assert progress(redis3) == (2, 3)
+    assert progress(redis3) == (2, 4)
+
+
+def test_trimmed_entries_are_no_part_of_the_lag(redis3: Client) -> None:
+    fill(redis3)
+    redis3.pipeline(["XREADGROUP GROUP g c COUNT 1 STREAMS s >", "XTRIM s MAXLEN 2"])
+    assert progress(redis3) == (1, 2)
+    redis3("XREADGROUP GROUP g c COUNT 1 STREAMS s >")
+    assert progress(redis3) == (4, 1)
+    redis3("XTRIM s MAXLEN 0")
+    assert progress(redis3) == (4, 0)
 
 
 def test_a_read_counts_as_one_change_and_a_second_delivery_as_none(redis: Client) -> None:

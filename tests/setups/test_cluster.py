@@ -56,6 +56,7 @@ SLOTS = Family(
     "(READONLY | READWRITE | ASKING | SELECT (0 | 1) | SWAPDB 0 0 | MOVE a 0)",
     Command("REPLICAOF NO ONE", mutate=False),
     Command("SORT a (BY | GET) <pattern>", since="7.4"),
+    Command("SORT a GET '#'", since="7.4.7"),
     Command("EVAL <script> (0 | 1 <tagged>) <tagged> <tagged>", mutate=False, since="7.4", weight=4),
     pools={"tagged": ["a", "b", "{a}1", "x{a}{b}", "{}a", "{{a}}", "a}{", "{b", "", "é"],
            "pattern": ["*", "{a}*", "{b}*", "*{a}", "{a*}*", "a", "b"],

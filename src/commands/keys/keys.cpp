@@ -113,10 +113,12 @@ void copy_key(Call& call) {
   call.reply.integer(1);
 }
 
-/// Replies with null for a missing key.
+/// Replies with null for a missing key, which counts as a miss but sends no "keymiss".
 template <class Describe>
 void describe_object(Call& call, const Describe& describe) {
-  const Entry* entry = call.db.inspect(call.args.text());
+  const Entry* entry = call.db.peek(call.args.text());
+  auto& stats = call.db.store().stats;
+  ++(entry != nullptr ? stats.hits : stats.misses);
   entry != nullptr ? describe(*entry, call.db.store().access()) : call.reply.null();
 }
 

@@ -57,6 +57,8 @@ void spop(Call& call) {
   if (count == 0) return;
 
   if (counted && count == set->size()) {
+    // Redis counts this case alone as a read.
+    call.db.inspect(key);
     set->for_each([&](std::string_view member) { call.reply.bulk(member); });
     call.db.erase(key);
     call.db.changed(key, EventClass::set, "spop", count);

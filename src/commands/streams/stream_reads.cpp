@@ -87,6 +87,8 @@ bool reply_stream_sources(Call& call, Arguments keys, std::vector<Source>& sourc
   const Reply::Mark start = reply.mark();
   size_t served = 0;
   for (size_t index = 0; index < sources.size(); ++index) {
+    // Redis counts a hit or a miss when it checks the arguments, and another when it reads.
+    call.db.inspect(keys[index]);
     const Reply::Mark before = reply.mark();
     reply.named_entry();
     reply.bulk(keys[index]);
@@ -113,18 +115,19 @@ StreamId resolve_xread_id(std::string_view text, const Stream* stream) {
   }
   if (text != "$" && text != "+") return parse_stream_id(text);
   if (stream == nullptr) return StreamId::least();
-  if (text == "$") return stream->history().last_id;
-  const auto before_last = stream->history().last_id.previous();
-  if (!before_last) fail("ERR the stream last element ID is 0-0");
-  return *before_last;
+  if (text == "$" || stream->size() == 0) return stream->history().last_id;
+  return stream->newest_id().previous().value_or(StreamId::least());
 }
 
-/// The wait must keep the ids that `$` and `+` mean now.
+/// The wait must keep the id that `$` means now. `+` will mean the entry that is newest then.
 void block_xread(Call& call, const StreamRead& read, const std::vector<XreadSource>& sources) {
   std::vector<StreamIdText> ids;
   ids.reserve(sources.size());
-  std::vector<std::string_view> request(call.args.all().begin(), call.args.all().end() - sources.size());
-  for (const XreadSource& source : sources) request.push_back(ids.emplace_back(source.after));
+  std::vector<std::string_view> request(call.args.all().begin(), call.args.all().end());
+  const size_t first_id = request.size() - sources.size();
+  for (size_t index = 0; index < sources.size(); ++index) {
+    if (read.ids[index] == "$") request[first_id + index] = ids.emplace_back(sources[index].after);
+  }
   call.block({.keys = read.keys, .type = Type::stream, .timeout_ms = *read.timeout_ms, .retry_as = request});
 }
 

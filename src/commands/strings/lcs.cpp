@@ -55,8 +55,10 @@ void reply_common_runs(Reply& reply, std::vector<CommonRun> runs, const LcsOptio
 }
 
 void lcs(Call& call) {
-  const auto left = lcs_operand(call.db.read(call.args.text()));
-  const auto right = lcs_operand(call.db.read(call.args.text()));
+  const Entry* first = call.db.read(call.args.text());
+  const Entry* second = call.db.read(call.args.text());
+  const auto left = lcs_operand(first);
+  const auto right = lcs_operand(second);
   const LcsOptions options(call.args);
   // Redis's limit, which is on its table of four bytes a cell. Ours is smaller, but the limit bounds the time
   // too.

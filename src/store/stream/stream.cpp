@@ -163,8 +163,8 @@ bool Stream::remove_group(std::string_view name) {
 }
 
 void Stream::advance(ConsumerGroup& group, StreamId id) const {
-  // As in Redis 7.4, deleted entries that the group steps over here go uncounted.
-  if (group.entries_read && !has_gaps_from(id)) {
+  // Counting on is right only if no entry was trimmed or deleted ahead of the group.
+  if (group.entries_read && group.last_id >= oldest_id_ && !has_gaps_from(group.last_id)) {
     // A client can set the count to anything, so it is left to wrap.
     group.entries_read = static_cast<int64_t>(static_cast<uint64_t>(*group.entries_read) + 1);
   } else {
@@ -174,7 +174,8 @@ void Stream::advance(ConsumerGroup& group, StreamId id) const {
 }
 
 std::optional<int64_t> Stream::lag(const ConsumerGroup& group) const {
-  if (history_.entries_added == 0) return 0;
+  const bool all_unread = group.last_id < oldest_id_ && !has_gaps_from(oldest_id_);
+  if (size_ == 0 || all_unread) return size_;
   const bool counted = group.entries_read && !has_gaps_from(group.last_id);
   const auto read = counted ? group.entries_read : entries_up_to(group.last_id);
   if (!read) return std::nullopt;

@@ -27,6 +27,7 @@ FAMILY = Family(
     Command("CLIENT KILL ADDR nowhere:1 {ID (0 | x) | MAXAGE (100 | 0 | x) | LADDR a | ID}", since="7.4", mutate=False),
     "CLIENT UNBLOCK 99999999 [TIMEOUT | ERROR]",
     Command("CLIENT PAUSE (100000 | -1 | x) (WRITE | SOON | WRITE x) ; CLIENT UNPAUSE", mutate=False),
+    Command("CLIENT PAUSE 0 [ALL]", mutate=False),
     "CLIENT REPLY ON",
 
     Command("COMMAND (COUNT | DOCS get | INFO get)", compare=same_kind),

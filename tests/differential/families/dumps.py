@@ -27,7 +27,7 @@ FAMILY = Family(
     Command("RESTORE <key> (0 | <milliseconds>) <key> [REPLACE]", run=through_own_payload, mutate=False, weight=3),
     Command("RESTORE <key> (0 | <milliseconds>) <payload> {REPLACE | IDLETIME <signed-count> | FREQ <integer>}",
             weight=2),
-    "(RESTORE | RESTORE-ASKING) <key> <unix-milliseconds> <payload> ABSTTL [REPLACE]",
+    "(RESTORE | RESTORE-ASKING) <key> <unix-milliseconds> <payload> ABSTTL {REPLACE | IDLETIME 5 | FREQ 5}",
     Command("FUNCTION DUMP", compare=shape, weight=0.3),
     "FUNCTION RESTORE <libraries> [FLUSH | APPEND | REPLACE]",
     # No key of these names exists, so nothing connects.

@@ -28,7 +28,9 @@ FAMILY = Family(
     f"GEORADIUS <places> <longitude> <latitude> <length> <unit> {{{OPTIONS} | WITHDIST}} STORE <key>",
     Command(f"GEOSEARCH <places> {CENTRE} {SHAPE} {{{OPTIONS} | {DETAILS}}}", weight=3),
     f"GEOSEARCHSTORE <key> <places> {CENTRE} {SHAPE} {{{OPTIONS}}}",
+    "GEORADIUSBYMEMBER <places> <place> <length> <unit> STORE <key>",
     # Redis 7.0 computes and prints the last digits of a stored distance differently.
+    Command("GEORADIUS <places> <longitude> <latitude> <length> <unit> STOREDIST <key>", since="7.2"),
     Command("GEORADIUSBYMEMBER <places> <place> <length> <unit> STOREDIST <key>", since="7.2"),
     Command(f"GEOSEARCHSTORE <key> <places> {CENTRE} {SHAPE} STOREDIST", since="7.2"),
 

@@ -1,6 +1,6 @@
 """Sorted sets. Ranges of names have a meaning only among equal scores, so they have keys of their own."""
 
-from differential import Command, Family, blocking, shape
+from differential import Command, Family, blocking, shape, within
 
 WEIGHED = ("(1 <input> [WEIGHTS <score>] | 2 <input> <input> [WEIGHTS <score> <score>] | #<input>...)"
            " [AGGREGATE (SUM | MIN | MAX)]")
@@ -42,8 +42,12 @@ FAMILY = Family(
     "ZDIFF #<input>... [WITHSCORES]",
     "ZDIFFSTORE <key> #<input>...",
     "ZINTERCARD #<input>... [LIMIT <signed-count>]",
+    # Now and then Redis prints more digits than a double needs.
+    Command("ZINCRBY digits <any-score> a ; ZINCRBY digits <any-score> a ; ZPOPMIN digits", compare=within(),
+            mutate=False),
 
     pools={
+        "any-score": lambda random: f"{random.uniform(-10, 10):.{random.randrange(18)}f}e{random.randrange(-25, 25)}",
         # Redis 7.0 prints 17 digits, so these and their sums and products are exact in few.
         "score": ["0", "1", "1", "2", "3", "-1", "0.5", "1.5", "-2.25", "1e1", "inf", "-inf"],
         "bound": ["-inf", "-inf", "+inf", "inf", "(inf", "0", "(0", "1", "(1", "1.5", "(2", "3", "-1e400", "0x2"],
