@@ -102,7 +102,7 @@ class Dict {
           }
         }
       }
-      position = end;
+      position = chain->empty() ? table_.skip_vacancy(end) : end;
     }
   }
 

@@ -30,12 +30,12 @@ size_t chain_length(const Bucket& chain) {
   return length;
 }
 
-void* nth_in_chain(const Bucket& chain, size_t index) {
+/// Null if the place is vacant.
+void* node_in_chain(const Bucket& chain, size_t place) {
   const Bucket* bucket = &chain;
-  for (; index >= Bucket::slots; index -= Bucket::slots) bucket = bucket->overflow();
-  SlotSet slots = bucket->occupied();
-  for (; index > 0; --index) ++slots;
-  return bucket->node(*slots);
+  for (; bucket != nullptr && place >= Bucket::slots; place -= Bucket::slots) bucket = bucket->overflow();
+  const auto slot = static_cast<int>(place);
+  return bucket != nullptr && bucket->tag(slot) != 0 ? bucket->node(slot) : nullptr;
 }
 
 void prefetch_nodes(const Bucket& bucket) {
@@ -103,15 +103,26 @@ HashTable::Stretch HashTable::stretch_at(Position position) const {
   return {&array[index], index * array.width(), std::min((index + 1) * array.width(), limit)};
 }
 
+Position HashTable::skip_vacancy(Position position) const {
+  const bool moved = position < frontier_;
+  const BucketArray& array = moved ? new_ : old_;
+  const Position next = array.skip_empty_groups(array.index_of(position)) * array.width();
+  return std::clamp(next, position, moved ? frontier_ : end_position);
+}
+
 void HashTable::insert(uint64_t hash, void* node) {
   if (!old_) old_ = BucketArray(*heap_, 0);
   step();
-  place(chain_of(hash), Bucket::tag_of(hash), node);
+  const Position position = position_of_hash(hash);
+  place(position < frontier_ ? new_ : old_, position, Bucket::tag_of(hash), node);
   if (++size_ > old_.size() * full_load) resize_if_due();
 }
 
 void HashTable::remove(uint64_t hash, Bucket& bucket, int slot) {
-  Bucket& chain = chain_of(hash);
+  const Position position = position_of_hash(hash);
+  BucketArray& array = position < frontier_ ? new_ : old_;
+  Bucket& chain = array[array.index_of(position)];
+  array.count(array.index_of(position), -1);
   Bucket* before_last = nullptr;
   Bucket* last = &chain;
   while (last->overflow() != nullptr) before_last = std::exchange(last, last->overflow());
@@ -136,20 +147,18 @@ void HashTable::remove(uint64_t hash, Bucket& bucket, int slot) {
 
 void* HashTable::random(Random& random) const {
   if (size_ == 0) return nullptr;
-  // Drawing a chain and a place in it, and drawing again if the place is vacant, favours no key.
-  constexpr size_t places = 12;
-  constexpr int draws = 400;
+  // Drawing a chain and a place in it, and drawing again if the place is vacant, favours no key so long as no
+  // chain has more places. It is the quicker way while few draws are needed.
+  constexpr size_t most_expected_draws = 8;
+  const size_t places = size_t{std::max(old_.depth(), new_.depth())} * Bucket::slots;
   const size_t buckets = live_buckets();
-  for (int draw = 0; draw < draws; ++draw) {
+  while (buckets * places <= size_ * most_expected_draws) {
     const Bucket& chain = live_bucket(random.below(buckets));
-    const size_t length = chain_length(chain);
-    const size_t place = random.below(std::max(length, places));
-    if (place < length) return nth_in_chain(chain, place);
+    if (void* node = node_in_chain(chain, random.below(places))) return node;
   }
-  // The table is nearly empty and still shrinking.
-  size_t index = random.below(buckets);
-  while (live_bucket(index).empty()) index = (index + 1) % buckets;
-  return nth_in_chain(live_bucket(index), random.below(chain_length(live_bucket(index))));
+  size_t rank = random.below(size_);
+  void* node = new_.nth(rank);
+  return node != nullptr ? node : old_.nth(rank);
 }
 
 void HashTable::reserve(size_t count) {
@@ -181,9 +190,12 @@ void HashTable::rehash(size_t buckets) noexcept {
       if (const Bucket* overflow = old_[index + 1].overflow()) prefetch_nodes(*overflow);
     }
     --(old_[index].empty() ? empty_visits : buckets);
-    empty_chain(old_[index], [this](uint8_t tag, void* node) {
-      place(new_[new_.index_of(position_of_hash(hash(type_->key(node))))], tag, node);
+    int moved = 0;
+    empty_chain(old_[index], [&](uint8_t tag, void* node) {
+      place(new_, position_of_hash(hash(type_->key(node))), tag, node);
+      ++moved;
     });
+    old_.count(index, -moved);
     frontier_ += old_.width();
     old_.release_before(index + 1);
     if (frontier_ == end_position) {
@@ -226,15 +238,19 @@ void HashTable::swap(HashTable& other) noexcept {
   std::swap(holds_, other.holds_);
 }
 
-void HashTable::place(Bucket& chain, uint8_t tag, void* node) {
-  if (chain.empty()) ++occupied_chains_;
-  Bucket* last = &chain;
-  while (last->overflow() != nullptr) last = last->overflow();
+void HashTable::place(BucketArray& array, Position position, uint8_t tag, void* node) {
+  const size_t index = array.index_of(position);
+  Bucket* last = &array[index];
+  if (last->empty()) ++occupied_chains_;
+  uint32_t depth = 1;
+  for (; last->overflow() != nullptr; ++depth) last = last->overflow();
   if (last->vacant().empty()) {
     last->set_overflow(new (heap_->allocate(sizeof(Bucket))) Bucket{});
     last = last->overflow();
     ++overflow_buckets_;
+    array.note_depth(depth + 1);
   }
+  array.count(index, 1);
   last->set(*last->vacant(), tag, node);
 }
 

@@ -67,9 +67,12 @@ class HashTable {
 
   /// One step of a walk in position order. It also prefetches the nodes of a later step.
   Stretch stretch_at(Position position) const;
+  /// Where such a walk may go on from without missing a node.
+  Position skip_vacancy(Position position) const;
 
   void insert(uint64_t hash, void* node);
   void remove(uint64_t hash, Bucket& bucket, int slot);
+  /// Every node is equally likely.
   void* random(Random& random) const;
   void reserve(size_t count);
   void reseed(uint64_t seed);
@@ -100,7 +103,7 @@ class HashTable {
 
  private:
   void swap(HashTable& other) noexcept;
-  void place(Bucket& chain, uint8_t tag, void* node);
+  void place(BucketArray& array, Position position, uint8_t tag, void* node);
   template <class Take>
   void empty_chain(Bucket& chain, const Take& take);
   void free_overflow(Bucket* bucket);

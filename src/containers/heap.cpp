@@ -10,8 +10,6 @@
 #include <new>
 #include <utility>
 
-#include "containers/pages.h"
-
 namespace trawl {
 namespace {
 
@@ -59,7 +57,21 @@ struct Heap::Arena {
   static constexpr uint64_t all = ~uint64_t{0};
   static_assert(pages::huge_size / slab_size == 64);
 
+  /// The slabs that share a page with the given one, and itself.
+  uint64_t page_of(int index) const { return ~(all << slabs_a_page) << (index & -slabs_a_page); }
+
+  /// The slabs whose memory could be given back, which goes by whole pages.
+  uint64_t idle() const {
+    uint64_t slabs = free & resident;
+    if (slabs_a_page == 1) return slabs;
+    for (int index = 0; index < 64; index += slabs_a_page) {
+      if ((~slabs & page_of(index)) != 0) slabs &= ~page_of(index);
+    }
+    return slabs;
+  }
+
   std::byte* start = nullptr;
+  int slabs_a_page = static_cast<int>(std::max<size_t>(pages::page_size() / slab_size, 1));
   uint64_t free = all;
   uint64_t resident = 0;
   bool has_holes = false;
@@ -90,7 +102,6 @@ Heap::~Heap() {
   assert(used_ == 0);
   while (Arena* arena = open_arenas_) {
     open_arenas_ = arena->next;
-    pages::unmap(arena->start, pages::huge_size);
     delete arena;
   }
 }
@@ -151,21 +162,36 @@ void* Heap::resize(void* block, size_t size, size_t new_size) {
   return header + 1;
 }
 
+std::byte* Heap::map(size_t size) {
+  std::byte* start = size <= largest_pooled ? pool_for(size).take(false) : pages::map(size);
+  if (size > largest_pooled) pages::advise_huge(start, size, !declines_huge_pages_);
+  used_ += size;
+  return start;
+}
+
+void Heap::unmap(std::byte* start, size_t size, size_t unmapped_front) noexcept {
+  used_ -= size - unmapped_front;
+  if (size <= largest_pooled) return pool_for(size).give_back(start);
+  pages::unmap(start + unmapped_front, size - unmapped_front);
+}
+
+PagePool& Heap::pool_for(size_t size) { return pools_[std::countr_zero(size / smallest_mapped)]; }
+
 bool Heap::trim() {
   // A few stay, so that a key that comes and goes costs no system call. A large heap keeps more, because
   // giving back one slab breaks up its huge page for good, and each rehash frees slabs all over the heap.
   // Under a limit, the memory matters more.
   const size_t kept_slabs = std::max<size_t>(8, soft_limit_ != 0 ? 0 : (resident_slabs_ - idle_slabs_) / 12);
-  constexpr int slabs_a_call = 16;
+  constexpr int purges_a_call = 16;
   Arena* arena = open_arenas_;
-  for (int purged = 0; purged < slabs_a_call && idle_slabs_ > kept_slabs; ++purged) {
-    while ((arena->free & arena->resident) == 0) arena = arena->next;
-    const int index = 63 - std::countl_zero(arena->free & arena->resident);
-    pages::purge(arena->start + index * slab_size, slab_size);
-    arena->resident &= ~(uint64_t{1} << index);
+  for (int purged = 0; purged < purges_a_call && idle_slabs_ > kept_slabs; ++purged) {
+    while (arena->idle() == 0) arena = arena->next;
+    const uint64_t page = arena->page_of(63 - std::countl_zero(arena->idle()));
+    arenas_.punch_hole(arena->start + std::countr_zero(page) * slab_size, arena->slabs_a_page * slab_size);
+    arena->resident &= ~page;
     arena->has_holes = true;
-    --resident_slabs_;
-    --idle_slabs_;
+    resident_slabs_ -= arena->slabs_a_page;
+    idle_slabs_ -= arena->slabs_a_page;
   }
   return idle_slabs_ > kept_slabs;
 }
@@ -179,20 +205,17 @@ Heap::Slab*& Heap::open_slabs(size_t block) {
 Heap::Slab* Heap::add_slab(size_t block) {
   Arena* arena = open_arenas_ != nullptr ? open_arenas_ : add_arena();
   const int index = std::countr_zero(arena->free);
-  const uint64_t bit = uint64_t{1} << index;
-  if ((arena->resident & bit) != 0) {
-    --idle_slabs_;
-  } else {
-    ++resident_slabs_;
+  const uint64_t page = arena->page_of(index);
+  if ((arena->resident & page) == 0) {
+    resident_slabs_ += arena->slabs_a_page;
+  } else if ((~arena->free & page) == 0) {
+    idle_slabs_ -= arena->slabs_a_page;
   }
-  arena->resident |= bit;
-  arena->free &= ~bit;
+  arena->resident |= page;
+  arena->free &= ~(uint64_t{1} << index);
   if (arena->free == 0) {
     unlink_from(open_arenas_, arena);
-    // It is whole again, and the kernel may gather it.
-    if (std::exchange(arena->has_holes, false) && affords_huge_pages()) {
-      pages::prefer_huge(arena->start, pages::huge_size);
-    }
+    if (std::exchange(arena->has_holes, false)) arenas_.mend(arena->start, affords_huge_pages());
   }
   auto* slab = new (arena->start + index * slab_size) Slab{this, arena, static_cast<uint32_t>(block)};
   link_first(open_slabs(block), slab);
@@ -201,16 +224,15 @@ Heap::Slab* Heap::add_slab(size_t block) {
 
 Heap::Arena* Heap::add_arena() {
   auto arena = std::make_unique<Arena>();
-  arena->start = pages::map(pages::huge_size);
-  ++arena_count_;
-  if (affords_huge_pages()) pages::prefer_huge(arena->start, pages::huge_size);
+  arena->start = arenas_.take(affords_huge_pages());
   link_first(open_arenas_, arena.get());
   return arena.release();
 }
 
 bool Heap::affords_huge_pages() const {
   // A huge page is resident whole, so it must be small beside the heap, and beside the heap's limit.
-  return arena_count_ > 4 && (soft_limit_ == 0 || soft_limit_ >= 32 * pages::huge_size);
+  return !declines_huge_pages_ && arenas_.taken() >= 4 &&
+         (soft_limit_ == 0 || soft_limit_ >= 32 * pages::huge_size);
 }
 
 void Heap::release_small(Slab* slab, void* block) {
@@ -226,15 +248,15 @@ void Heap::retire(Slab* slab) {
   unlink_from(open_slabs(slab->block), slab);
   Arena* arena = slab->arena;
   if (arena->free == 0) link_first(open_arenas_, arena);
-  arena->free |= uint64_t{1} << ((slab->bytes() - arena->start) / slab_size);
-  ++idle_slabs_;
+  const auto index = static_cast<int>((slab->bytes() - arena->start) / slab_size);
+  arena->free |= uint64_t{1} << index;
+  if ((~arena->free & arena->page_of(index)) == 0) idle_slabs_ += arena->slabs_a_page;
   const bool has_other_room = arena->previous != nullptr || arena->next != nullptr;
   if (arena->free == Arena::all && has_other_room) {
     unlink_from(open_arenas_, arena);
     idle_slabs_ -= std::popcount(arena->resident);
     resident_slabs_ -= std::popcount(arena->resident);
-    --arena_count_;
-    pages::unmap(arena->start, pages::huge_size);
+    arenas_.give_back(arena->start);
     delete arena;
   }
 }

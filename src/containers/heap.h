@@ -6,6 +6,9 @@
 #include <memory>
 #include <type_traits>
 
+#include "containers/page_pool.h"
+#include "containers/pages.h"
+
 namespace trawl {
 
 /// An engine's counting allocator, for one thread.
@@ -16,6 +19,8 @@ namespace trawl {
 class Heap {
  public:
   static constexpr size_t largest_small = 1024;
+  static constexpr size_t smallest_mapped = 256 * 1024;
+  static constexpr size_t largest_pooled = 8 * smallest_mapped;
 
   Heap() = default;
   Heap(const Heap&) = delete;
@@ -46,7 +51,12 @@ class Heap {
     return (size + alignof(T) - 1) & ~(alignof(T) - 1);
   }
 
-  /// Counts memory that its user maps for itself.
+  /// Zeroed pages that cost nothing until they are touched. `size` is a power of two from smallest_mapped up.
+  /// Above largest_pooled they are a mapping of their own, whose front the user may unmap and refund.
+  std::byte* map(size_t size);
+  void unmap(std::byte* start, size_t size, size_t unmapped_front) noexcept;
+
+  /// Counts memory that its user holds elsewhere.
   void charge(size_t size) { used_ += size; }
   void refund(size_t size) { used_ -= size; }
 
@@ -58,6 +68,9 @@ class Heap {
   /// Advice for allocations that can wait, such as a larger table. Zero means no limit.
   void set_soft_limit(size_t size) { soft_limit_ = size; }
   bool has_room_for(size_t size) const { return soft_limit_ == 0 || used_ + size <= soft_limit_; }
+
+  /// Keeps what is allocated from now on off huge pages.
+  void decline_huge_pages() { declines_huge_pages_ = true; }
 
   /// Gives a bounded number of empty slabs back to the system. Returns whether there are more.
   bool trim();
@@ -75,18 +88,22 @@ class Heap {
   Slab*& open_slabs(size_t block);
   Slab* add_slab(size_t block);
   Arena* add_arena();
+  PagePool& pool_for(size_t size);
   bool affords_huge_pages() const;
   void release_small(Slab* slab, void* block);
   void retire(Slab* slab);
 
   std::array<Slab*, class_count> open_slabs_{};  // For each size, the slabs with a free block.
   Arena* open_arenas_ = nullptr;                 // The arenas with a free slab.
-  size_t arena_count_ = 0;
   size_t resident_slabs_ = 0;
-  size_t idle_slabs_ = 0;  // Free, but still in memory.
+  size_t idle_slabs_ = 0;  // In memory, on pages that hold no block.
   size_t small_used_ = 0;
   size_t used_ = 0;
   size_t soft_limit_ = 0;
+  bool declines_huge_pages_ = false;
+  PagePool arenas_{pages::huge_size};
+  std::array<PagePool, 4> pools_{PagePool(smallest_mapped), PagePool(2 * smallest_mapped),
+                                 PagePool(4 * smallest_mapped), PagePool(largest_pooled)};
 };
 
 /// A class derived from this is made by make_on(), and a plain std::unique_ptr owns it.

@@ -1,11 +1,16 @@
 #include "containers/pages.h"
 
 #include <sys/mman.h>
+#include <unistd.h>
 
+#include <cassert>
 #include <cstdint>
+#include <cstring>
 #include <new>
 
 namespace trawl::pages {
+
+size_t page_size() { return static_cast<size_t>(sysconf(_SC_PAGESIZE)); }
 
 std::byte* map(size_t size) {
   const size_t slack = size >= huge_size ? huge_size : 0;
@@ -13,7 +18,8 @@ std::byte* map(size_t size) {
   if (mapped == MAP_FAILED) throw std::bad_alloc();
   auto* start = static_cast<std::byte*>(mapped);
   if (slack == 0) return start;
-  const size_t lead = -reinterpret_cast<uintptr_t>(start) % huge_size;
+  // The kernel hands out addresses downwards, so the highest place touches the last mapping and can join it.
+  const size_t lead = huge_size - reinterpret_cast<uintptr_t>(start) % huge_size;
   unmap(start, lead);
   unmap(start + lead + size, slack - lead);
   return start + lead;
@@ -23,18 +29,14 @@ void unmap(std::byte* start, size_t size) {
   if (size > 0) munmap(start, size);
 }
 
-void prefer_huge([[maybe_unused]] std::byte* start, [[maybe_unused]] size_t size) {
-#ifdef MADV_HUGEPAGE
-  madvise(start, size, MADV_HUGEPAGE);
-#endif
+void advise_huge(std::byte* start, size_t size, bool is_wanted) {
+  madvise(start, size, is_wanted ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
 }
 
 void purge(std::byte* start, size_t size) {
-#ifdef MADV_NOHUGEPAGE
-  // Otherwise the kernel fills the hole again when it next gathers huge pages.
-  madvise(start - reinterpret_cast<uintptr_t>(start) % huge_size, huge_size, MADV_NOHUGEPAGE);
-#endif
-  madvise(start, size, MADV_DONTNEED);
+  assert((reinterpret_cast<uintptr_t>(start) | size) % page_size() == 0);
+  // The kernel refuses if a host program has locked its memory.
+  if (madvise(start, size, MADV_DONTNEED) != 0) std::memset(start, 0, size);
 }
 
 }  // namespace trawl::pages

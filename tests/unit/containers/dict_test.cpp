@@ -2,6 +2,7 @@
 
 #include <catch2/catch.hpp>
 
+#include <cmath>
 #include <map>
 #include <set>
 #include <string>
@@ -209,6 +210,57 @@ TEST_CASE("the portable tag match agrees with the vector one") {
     if (match_tags(tags, tag) != match_tags_portably(tags, tag)) FAIL(tags << " against " << int{tag});
   }
   CHECK(match_tags_portably(0x0700000000070000, 7).bits == 0b10000100);
+}
+
+/// A chi-squared test, six standard deviations wide. It also bounds each key by itself.
+void check_fair_picks(ModelledDict& model) {
+  constexpr size_t each = 60;
+  std::map<const NamedNode*, double> tally;
+  model.dict.for_each([&](const NamedNode& node) { tally[&node] = 0; });
+  REQUIRE(tally.size() == model.dict.size());
+  for (size_t pick = 0; pick < each * tally.size(); ++pick) ++tally.at(model.dict.random(model.random));
+  double deviation = 0;
+  for (const auto& [node, times] : tally) {
+    if (times < 20 || times > 110) FAIL(node->name << " came " << times << " times");
+    deviation += (times - each) * (times - each) / each;
+  }
+  const auto keys = static_cast<double>(tally.size());
+  CHECK(deviation < keys + 6 * std::sqrt(2 * keys));
+}
+
+TEST_CASE("random picks are fair however the keys lie") {
+  constexpr size_t size = 70000;
+  ModelledDict model(3);
+  model.resize(size);
+  std::vector<std::string> names;
+  model.dict.for_each([&](const NamedNode& node) { names.push_back(node.name); });
+  // At the front, in the middle and at the end.
+  for (size_t index = 0; index < size; ++index) {
+    if (index % (size / 2 - 50) >= 100) model.dict.remove(names[index]);
+  }
+  REQUIRE(model.dict.size() == 300);
+  REQUIRE(model.dict.table().bucket_count() > 10000);
+  check_fair_picks(model);
+
+  // Evenly spread newcomers let the table shrink, which makes long chains of the survivors.
+  model.dict.table().hold();
+  for (int count = 0; count < 600; ++count) model.add();
+  model.dict.remove(model.keys.back());
+  REQUIRE(model.dict.table().rehashing());
+  model.dict.table().rehash(400);
+  REQUIRE(model.dict.table().shape().frontier > 0);
+  check_fair_picks(model);
+  model.finish_rehash();
+  REQUIRE(model.dict.table().shape().chains.back() > 0);
+  check_fair_picks(model);
+}
+
+TEST_CASE("random picks are fair at every stage of a table's growth") {
+  ModelledDict model(4);
+  for (const size_t size : {1, 9, 250, 512, 540, 700}) {
+    model.resize(size);
+    check_fair_picks(model);
+  }
 }
 
 TEST_CASE("a dict gives all its memory back") {
