@@ -38,6 +38,9 @@ enum : uint32_t {
   test_control = 1 << 20,   // Refused unless test-controls allows this client.
   debug = 1 << 21,          // Refused unless enable-debug-command allows this client.
 
+  // Refused while data can't be persisted, as a write is, so that health checks notice.
+  reports_health = 1 << 29,
+
   anytime = loading | stale,
 };
 }  // namespace flag

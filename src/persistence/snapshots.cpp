@@ -77,8 +77,7 @@ void Snapshots::reload(bool keep_data, bool replace_keys) {
 }
 
 Verdict Snapshots::admit(Call& call) {
-  // PING fails too, so that health checks notice.
-  if (call.is_write() || call.command.name == "ping") {
+  if (call.is_write() || call.command.has(flag::reports_health)) {
     fail(
         "MISCONF Redis is configured to save RDB snapshots, but it's currently unable to persist to disk. "
         "Commands that may modify the data set are disabled, because this instance is configured to report "

@@ -126,6 +126,7 @@ def test_a_full_disk_refuses_writes_until_there_is_room(start_server: StartServe
         assert writer("WAITAOF 1 0 20") == [0, 0]
 
     assert redis.pipeline(["SET a 2", "PING", "GET a"]) == [MISCONF, MISCONF, "1"]
+    assert redis("TRAWL PING") == MISCONF
     assert "MISCONF" in redis("EVAL", "return redis.call('incr', 'a')", 0).text
     assert redis.info("persistence")["aof_last_write_status"] == "err"
     assert redis("SHUTDOWN") == Error("ERR Errors trying to SHUTDOWN. Check logs.")

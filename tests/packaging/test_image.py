@@ -106,6 +106,7 @@ def test_data_in_a_root_owned_volume_outlives_the_container(start: Start, tmp_pa
     assert first.exec("stat", "-c", "%u", "/data", "/etc/passwd").split() == ["999", "0"]
     assert first.stop() == 0
     assert (tmp_path / "dump.rdb").stat().st_uid == 999
+    assert (tmp_path / "dump.rdb").stat().st_mode & 0o077 == 0
     assert start(volume=f"{tmp_path}:/data").cli("get", "k") == "kept"
 
 

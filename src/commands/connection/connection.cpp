@@ -149,7 +149,7 @@ void add_connection_commands(CommandTable& table) {
   constexpr uint32_t handshake = noscript | anytime | fast | no_auth | allow_busy;
   // clang-format off
   table.add(Group::connection, {
-    {.name = "ping", .run = ping, .arity = -1, .flags = fast, .syntax = "[message]",
+    {.name = "ping", .run = ping, .arity = -1, .flags = fast | reports_health, .syntax = "[message]",
      .summary = "Answer PONG, or with the message."},
     {.name = "echo", .run = echo, .arity = 2, .flags = anytime | fast, .syntax = "message",
      .summary = "Answer with the message."},

@@ -163,6 +163,8 @@ void trawl_rehash(Call& call) {
   call.reply.ok();
 }
 
+void trawl_ping(Call& call) { call.reply.simple("PONG"); }
+
 }  // namespace
 
 void add_control_commands(CommandTable& table) {
@@ -186,6 +188,8 @@ void add_control_commands(CommandTable& table) {
     {.name = "trawl|seed", .run = trawl_seed, .arity = 3, .flags = control_flags,
      .syntax = "seed", .summary = "Make SCAN's order and every random choice repeatable.",
      .find_rights = seed_rights},
+    {.name = "trawl|ping", .run = trawl_ping, .arity = 2, .flags = control_flags | flag::reports_health,
+     .summary = "Answer PONG if the server is in good health, without meeting a fault."},
     {.name = "trawl|table", .run = trawl_table, .arity = -2, .flags = control_flags,
      .syntax = "[key]", .summary = "Show the shape of the keyspace's table, or of a key's.",
      .find_rights = table_rights},

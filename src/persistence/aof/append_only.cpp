@@ -128,7 +128,7 @@ void AppendOnly::data_replaced() {
 
 Verdict AppendOnly::admit(Call& call) {
   // As in Redis, PING fails too, so that health checks notice.
-  if (failure_ && (call.is_write() || call.command.name == "ping"))
+  if (failure_ && (call.is_write() || call.command.has(flag::reports_health)))
     fail("MISCONF Errors writing to the AOF file: " + *failure_);
   return Verdict::proceed;
 }
