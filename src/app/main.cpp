@@ -48,6 +48,7 @@ void serve(Settings settings, const std::shared_ptr<spdlog::logger>& log) {
   std::optional<Daemon> daemon;
   if (settings.daemonize && !supervisor.is_present()) daemon.emplace();
   fit_open_file_limit(settings, *log);
+  if (settings.disable_thp) disable_huge_pages(*log);
 
   Runtime runtime(settings, log);
   runtime.handle_signals();

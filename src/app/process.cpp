@@ -2,13 +2,15 @@
 
 #include <fcntl.h>
 #include <spdlog/logger.h>
+#include <sys/prctl.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <array>
-#include <fstream>
+#include <cstdio>
 #include <system_error>
 
+#include "base/descriptor.h"
 #include "config/open_files.h"
 
 namespace trawl {
@@ -44,6 +46,12 @@ void fit_open_file_limit(Settings& settings, spdlog::logger& log) {
   settings.maxclients = possible;
 }
 
+void disable_huge_pages(spdlog::logger& log) {
+  if (prctl(PR_SET_THP_DISABLE, 1UL, 0UL, 0UL, 0UL) != 0) {
+    log.warn("Failed to disable transparent huge pages: {}", std::generic_category().message(errno));
+  }
+}
+
 Daemon::Daemon() {
   std::array<int, 2> ends{};
   require_background_step(pipe2(ends.data(), O_CLOEXEC) == 0);
@@ -60,7 +68,7 @@ Daemon::Daemon() {
 }
 
 void Daemon::detach() const {
-  const int null_device = open("/dev/null", O_RDWR);
+  const int null_device = open("/dev/null", O_RDWR | O_CLOEXEC);
   require_background_step(null_device >= 0);
   for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) dup2(null_device, stream);
   if (null_device > STDERR_FILENO) close(null_device);
@@ -70,7 +78,8 @@ void Daemon::detach() const {
 
 PidFile::PidFile(std::string path, spdlog::logger& log) {
   if (path.empty()) return;
-  if (std::ofstream(path) << getpid() << '\n' << std::flush) {
+  const Descriptor file(open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
+  if (file && dprintf(file.get(), "%d\n", getpid()) > 0) {
     path_ = std::move(path);
   } else {
     log.warn("Failed to write PID file {}: {}", path, std::generic_category().message(errno));

@@ -11,6 +11,9 @@ namespace trawl {
 /// Raises the limit on open files as far as allowed. If that is too little, it lowers maxclients and says so.
 void fit_open_file_limit(Settings& settings, spdlog::logger& log);
 
+/// For the whole process, so for what malloc holds as well as for the engines' heaps.
+void disable_huge_pages(spdlog::logger& log);
+
 /// Moves the program into the background. The foreground process stays until detach(), so that a failed start
 /// still shows on the terminal and in the exit status.
 class Daemon {

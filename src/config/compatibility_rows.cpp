@@ -56,7 +56,6 @@ std::vector<Setting> redis_internals_rows() {
       {"bio-cpulist", Inert{""}, immutable, "", "bio_cpulist"},
       {"crash-log-enabled", Inert{"yes", as_yes_no}},
       {"crash-memcheck-enabled", Inert{"yes", as_yes_no}},
-      {"disable-thp", Inert{"yes", as_yes_no}, immutable},
       {"dynamic-hz", Inert{"yes", as_yes_no}},
       {"enable-module-command",
        Inert{"no", [](std::string_view text) { return as_choice(text, "no yes local"); }}, immutable,

@@ -9,7 +9,8 @@ std::vector<Setting> listener_rows() {
   using enum Setting::Trait;
   return {
       {"bind", addresses(), several_words | may_be_bare,
-       "Addresses to listen on. `*` and `::*` mean all, and a leading `-` marks one that may be missing."},
+       "Addresses to listen on. `*` and `::*` mean all, and a leading `-` marks one that may be missing. "
+       "On a kernel without IPv6, its addresses are skipped."},
       {"port", port(), 0, "The TCP port. 0 means none, and `auto` picks a free one and logs it."},
       {"unixsocket", Text{&Settings::unixsocket, check_path}, immutable,
        "The path of a Unix socket to listen on."},
@@ -160,6 +161,8 @@ std::vector<Setting> encoding_rows() {
 std::vector<Setting> memory_rows() {
   using enum Setting::Trait;
   return {
+      {"disable-thp", YesNo{&Settings::disable_thp}, immutable,
+       "Use no transparent huge pages. Look-ups in large data are slower, and saves copy less memory."},
       {"maxmemory", ByteSize{&Settings::maxmemory}, per_engine,
        "The memory that data may take. 0 means no limit."},
       {"maxmemory-policy",

@@ -185,6 +185,7 @@ struct Settings {
 
   // Memory
 
+  bool disable_thp = false;
   int64_t maxmemory = 0;
   EvictionPolicy maxmemory_policy = EvictionPolicy::noeviction;
   int64_t maxmemory_samples = 5;

@@ -15,6 +15,7 @@ Engine::Engine(Host& host, const CommandTable& commands, Settings settings,
       random_(settings_.seed ? *settings_.seed : entropy()),
       store_(settings_, settings_.seed ? *settings_.seed : entropy()) {
   store_.heap().charge(sizeof(Engine));
+  if (settings_.disable_thp) store_.heap().decline_huge_pages();
   read_clock();
   follow_settings();
 }

@@ -1,7 +1,7 @@
 #include "net/dialer.h"
 
-#include <asio/connect.hpp>
 #include <asio/ip/tcp.hpp>
+#include <asio/post.hpp>
 
 #include <optional>
 #include <utility>
@@ -20,7 +20,8 @@ namespace {
 class DialSteps : public std::enable_shared_from_this<DialSteps> {
  public:
   DialSteps(asio::io_context& loop, Network& network, HostAndPort address, Dial::Done done)
-      : network_(network),
+      : loop_(loop),
+        network_(network),
         address_(std::move(address)),
         done_(std::move(done)),
         resolver_(loop),
@@ -49,12 +50,15 @@ class DialSteps : public std::enable_shared_from_this<DialSteps> {
   }
 
  private:
-  void connect(const std::vector<Protocol::endpoint>& endpoints) {
-    asio::async_connect(
-        socket_, endpoints,
-        [self = shared_from_this()](const asio::error_code& error, const Protocol::endpoint&) {
-          if (self->goes_on(error, "it can't be reached")) self->take_socket();
-        });
+  void connect(const std::vector<Protocol::endpoint>& endpoints, size_t index = 0) {
+    const auto connected = [self = shared_from_this(), endpoints, index](const asio::error_code& error) {
+      if (error && self->done_ && index + 1 < endpoints.size()) return self->connect(endpoints, index + 1);
+      if (self->goes_on(error, "it can't be reached")) self->take_socket();
+    };
+    asio::error_code error;
+    socket_ = open_socket(loop_, endpoints[index].protocol(), error);
+    if (error) return asio::post(loop_, [connected, error] { connected(error); });
+    socket_.async_connect(endpoints[index], connected);
   }
 
   void take_socket() {
@@ -90,6 +94,7 @@ class DialSteps : public std::enable_shared_from_this<DialSteps> {
 
   void finish(Client* client, std::string_view failure) { std::exchange(done_, nullptr)(client, failure); }
 
+  asio::io_context& loop_;
   Network& network_;
   HostAndPort address_;
   Dial::Done done_;

@@ -7,6 +7,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
+
 namespace trawl {
 namespace {
 
@@ -30,8 +33,16 @@ void remove_stale_socket(asio::io_context& loop, const asio::local::stream_proto
   struct stat status {};
   if (lstat(endpoint.path().c_str(), &status) != 0 || !S_ISSOCK(status.st_mode)) return;
   asio::error_code error;
-  Socket(loop.get_executor()).connect(endpoint, error);
+  Socket probe = open_socket(loop, endpoint.protocol(), error);
+  if (!error) probe.connect(endpoint, error);
   if (error == asio::error::connection_refused) unlink(endpoint.path().c_str());
+}
+
+/// Whether the kernel has no such kind of socket at all, as when it runs without IPv6.
+bool is_unsupported_family(const std::error_code& error) {
+  constexpr std::array codes{EAFNOSUPPORT, EPFNOSUPPORT, EPROTONOSUPPORT, ESOCKTNOSUPPORT, ENOPROTOOPT};
+  return error.category() == asio::error::get_system_category() &&
+         std::find(codes.begin(), codes.end(), error.value()) != codes.end();
 }
 
 }  // namespace
@@ -66,8 +77,11 @@ int Listener::open_addresses(const Settings& settings, int port) {
       if (optional && error.code() != asio::error::address_in_use &&
           error.code() != asio::error::access_denied)
         continue;
-      throw std::runtime_error(
-          fmt::format("can't listen on {} port {}: {}", name, port, error.code().message()));
+      if (!is_unsupported_family(error.code())) {
+        throw std::runtime_error(
+            fmt::format("can't listen on {} port {}: {}", name, port, error.code().message()));
+      }
+      host_.log(LogLevel::warning, fmt::format("Not listening on {}: {}", name, error.code().message()));
     }
   }
   return is_open() ? port : 0;
@@ -98,11 +112,11 @@ void Listener::close() {
 }
 
 void Listener::listen(const Protocol::endpoint& endpoint, const Settings& settings) {
-  Acceptor acceptor(loop_.get_executor(), endpoint.protocol());
+  Acceptor acceptor = open_acceptor(loop_, endpoint.protocol());
   const int family = endpoint.protocol().family();
   if (family != AF_UNIX) acceptor.set_option(Acceptor::reuse_address(true));
   if (family == AF_INET6) acceptor.set_option(asio::ip::v6_only(true));
-  fcntl(acceptor.native_handle(), F_SETFD, FD_CLOEXEC);
+  acceptor.non_blocking(true);
   acceptor.bind(endpoint);
   if (family == AF_UNIX) {
     path_ = settings.unixsocket;
@@ -112,12 +126,16 @@ void Listener::listen(const Protocol::endpoint& endpoint, const Settings& settin
     }
   }
   acceptor.listen(static_cast<int>(settings.tcp_backlog));
-  accept(sockets_.emplace_back(std::make_shared<Open>(Open{std::move(acceptor), asio::steady_timer(loop_)})));
+  accept(sockets_.emplace_back(
+      std::make_shared<Open>(Open{std::move(acceptor), endpoint.protocol(), asio::steady_timer(loop_)})));
 }
 
 void Listener::accept(const std::shared_ptr<Open>& open) {
-  open->acceptor.async_accept([this, open](const asio::error_code& error, Socket socket) {
+  open->acceptor.async_wait(Acceptor::wait_read, [this, open](asio::error_code error) {
     if (!open->acceptor.is_open()) return;
+    if (error) return pause_after(error, open);
+    Socket socket = accept_socket(open->acceptor, open->protocol, error);
+    if (error == asio::error::would_block || error == asio::error::connection_aborted) return accept(open);
     if (error) return pause_after(error, open);
     open->failing = false;
     accept(open);

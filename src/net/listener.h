@@ -23,8 +23,8 @@ class Listener {
   Listener& operator=(const Listener&) = delete;
   ~Listener() { close(); }
 
-  /// Listens on every address of `bind`, and returns the port. Port 0 only closes. These throw a
-  /// std::runtime_error of one line, and then nothing is open.
+  /// Listens on every address of `bind` whose family the kernel has, and returns the port. Port 0 only
+  /// closes. These throw a std::runtime_error of one line, and then nothing is open.
   int open_port(const Settings& settings, int64_t port);
   void open_path(const Settings& settings);
 
@@ -34,6 +34,7 @@ class Listener {
  private:
   struct Open {
     Acceptor acceptor;
+    Protocol protocol;
     asio::steady_timer pause;
     bool failing = false;
   };

@@ -3,9 +3,12 @@
 #include <asio/ip/tcp.hpp>
 #include <fmt/core.h>
 #include <netinet/tcp.h>
+#include <sys/socket.h>
 #include <sys/un.h>
+#include <unistd.h>
 
 #include <cstring>
+#include <system_error>
 
 namespace trawl {
 namespace {
@@ -26,7 +29,42 @@ void set_socket_option(int descriptor, int level, int name, int64_t value) {
   setsockopt(descriptor, level, name, &number, sizeof number);
 }
 
+int open_descriptor(const Protocol& protocol) {
+  return socket(protocol.family(), protocol.type() | SOCK_CLOEXEC, protocol.protocol());
+}
+
+/// A negative descriptor is a failure that errno explains.
+template <class Owner>
+asio::error_code adopt_descriptor(Owner& owner, const Protocol& protocol, int descriptor) {
+  if (descriptor < 0) return {errno, asio::error::get_system_category()};
+  asio::error_code error;
+  owner.assign(protocol, descriptor, error);
+  if (error) close(descriptor);
+  return error;
+}
+
 }  // namespace
+
+Acceptor open_acceptor(asio::io_context& loop, const Protocol& protocol) {
+  Acceptor acceptor(loop.get_executor());
+  if (const auto error = adopt_descriptor(acceptor, protocol, open_descriptor(protocol))) {
+    throw std::system_error(error);
+  }
+  return acceptor;
+}
+
+Socket open_socket(asio::io_context& loop, const Protocol& protocol, asio::error_code& error) {
+  Socket socket(loop.get_executor());
+  error = adopt_descriptor(socket, protocol, open_descriptor(protocol));
+  return socket;
+}
+
+Socket accept_socket(Acceptor& acceptor, const Protocol& protocol, asio::error_code& error) {
+  Socket socket(acceptor.get_executor());
+  error =
+      adopt_descriptor(socket, protocol, accept4(acceptor.native_handle(), nullptr, nullptr, SOCK_CLOEXEC));
+  return socket;
+}
 
 Peer prepare_socket(Socket& socket, int64_t keepalive_seconds) {
   // A socket that has already failed says so again at its first read.

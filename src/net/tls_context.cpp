@@ -38,6 +38,11 @@ int give_key_passphrase(char* buffer, int size, int /*is_writing*/, void* passph
   return static_cast<int>(static_cast<const std::string*>(passphrase)->copy(buffer, size));
 }
 
+using TlsFile = std::unique_ptr<BIO, decltype(&BIO_free)>;
+
+/// With close-on-exec, which OpenSSL leaves out when it is given a path.
+TlsFile open_tls_file(const std::string& path) { return {BIO_new_file(path.c_str(), "re"), BIO_free}; }
+
 /// `prefix` starts the names of the settings that these came from.
 void load_tls_identity(SSL_CTX* context, const std::string& prefix, const std::string& chain,
                        const std::string& key, std::string passphrase) {
@@ -45,9 +50,13 @@ void load_tls_identity(SSL_CTX* context, const std::string& prefix, const std::s
   SSL_CTX_set_default_passwd_cb_userdata(context, &passphrase);
   require_tls_setting(SSL_CTX_use_certificate_chain_file(context, chain.c_str()) == 1, prefix + "cert-file",
                       chain);
-  require_tls_setting(SSL_CTX_use_PrivateKey_file(context, key.c_str(), SSL_FILETYPE_PEM) == 1 &&
-                          SSL_CTX_check_private_key(context) == 1,
-                      prefix + "key-file", key);
+  const TlsFile file = open_tls_file(key);
+  const std::unique_ptr<EVP_PKEY, decltype(&EVP_PKEY_free)> secret(
+      file ? PEM_read_bio_PrivateKey(file.get(), nullptr, give_key_passphrase, &passphrase) : nullptr,
+      EVP_PKEY_free);
+  require_tls_setting(
+      secret && SSL_CTX_use_PrivateKey(context, secret.get()) == 1 && SSL_CTX_check_private_key(context) == 1,
+      prefix + "key-file", key);
   SSL_CTX_set_default_passwd_cb_userdata(context, nullptr);
 }
 
@@ -81,7 +90,7 @@ void check_tls_clients(SSL_CTX* context, const Settings& settings) {
 void load_dh_parameters(SSL_CTX* context, const std::string& path) {
   SSL_CTX_set_dh_auto(context, path.empty());
   if (path.empty()) return;
-  const std::unique_ptr<BIO, decltype(&BIO_free)> file(BIO_new_file(path.c_str(), "r"), BIO_free);
+  const TlsFile file = open_tls_file(path);
   EVP_PKEY* parameters = file ? PEM_read_bio_Parameters(file.get(), nullptr) : nullptr;
   const bool is_taken = parameters != nullptr && SSL_CTX_set0_tmp_dh_pkey(context, parameters) == 1;
   if (!is_taken) EVP_PKEY_free(parameters);

@@ -29,7 +29,7 @@ def test_get_takes_names_and_patterns(redis: Client, redis3: Client) -> None:
 def test_every_setting_of_redis_is_there_with_its_default(start_server: StartServer, redis3: Client) -> None:
     theirs = start_server(binary=reference_binary()).connect(protocol=3)("CONFIG GET *")
     ours = redis3("CONFIG GET", *theirs)
-    assert {name for name in theirs if ours.get(name) != theirs[name]} == {"port", "dir"}
+    assert {name for name in theirs if ours.get(name) != theirs[name]} == {"port", "dir", "disable-thp"}
 
 
 def test_set_changes_all_or_nothing(redis: Client) -> None:
