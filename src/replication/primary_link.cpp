@@ -172,8 +172,10 @@ void PrimaryLink::hear(std::string_view line) {
   // An older primary may not know an option of REPLCONF, and does without it.
   const bool is_login = std::exchange(awaits_login_, false);
   if (line.starts_with("-NOAUTH")) return fail_link("it needs a password, in masterauth");
-  if (!line.starts_with('+') && (is_login || !line.starts_with("-ERR")))
-    return fail_link("it answered " + quote(line));
+  if (!line.starts_with('+') && (is_login || !line.starts_with("-ERR"))) {
+    // Alerts and test harnesses look for Redis's words.
+    return fail_link("it answered " + quote(line) + (is_login ? ". Unable to AUTH to MASTER" : ""));
+  }
   if (--unanswered_ == 0) ask_for_stream();
 }
 

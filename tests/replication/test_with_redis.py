@@ -116,6 +116,7 @@ def test_a_replica_logs_in(start_server: StartServer, binaries: Binaries) -> Non
     follower = start_server("--replicaof", "127.0.0.1", primary.port, "--masterauth", "wrong-guess", binary=binaries[1])
     replica = follower.connect()
     wait_until(lambda: "WRONGPASS" in follower.log)
+    assert "Unable to AUTH to MASTER" in follower.log
     replica("CONFIG SET masterauth open-sesame")
     wait_for_link(replica)
     assert replica.pipeline(["CONFIG SET masteruser copier masterauth other-secret", "CLIENT KILL TYPE master"]) == [
