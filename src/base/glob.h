@@ -37,6 +37,11 @@ class Glob {
     return shape_ == Shape::literal ? std::optional<std::string_view>(bytes_) : std::nullopt;
   }
 
+  size_t memory_usage() const {
+    return sizeof(Glob) + bytes_.capacity() + atom_sets_.capacity() * sizeof(uint32_t) +
+           sets_.capacity() * sizeof(std::bitset<256>) + runs_.capacity() * sizeof(Run);
+  }
+
  private:
   enum class Shape : uint8_t { everything, literal, prefix, suffix, general };
 

@@ -175,7 +175,7 @@ std::vector<Setting> memory_rows() {
       {"maxmemory-eviction-tenacity", Integer{&Settings::maxmemory_eviction_tenacity, 0, 100}, per_engine,
        "How long eviction may hold up a command. 100 means until it is done."},
       {"maxmemory-clients", client_memory(), 0,
-       "The memory that all clients' buffers may take. 0 means no limit."},
+       "The memory that all clients may hold, at least 128 KB. 0 means no limit."},
       {"lfu-log-factor", Integer{&Settings::lfu_log_factor, 0, int32_limit}, per_engine,
        "How slowly a key's frequency counter grows."},
       {"lfu-decay-time", Integer{&Settings::lfu_decay_time, 0, int32_limit}, per_engine,

@@ -54,6 +54,9 @@ class HashTable {
   size_t size() const { return size_; }
   size_t bucket_count() const { return rehashing() ? new_.size() : old_.size(); }
   size_t memory_usage() const;
+
+  /// The part of memory_usage() that the rehash under way will give back.
+  size_t outgoing_memory() const { return rehashing() ? old_.memory_usage() : 0; }
   TableShape shape() const;
 
   uint64_t hash(std::string_view key) const { return hash_bytes(key, seed_); }

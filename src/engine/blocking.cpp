@@ -11,16 +11,19 @@ void Blocking::block(Call& call, Wait wait) {
   Client& client = call.client;
   if (!waiters_.contains(&client)) {
     SavedArguments request(wait.retry_as.empty() ? call.args.all() : wait.retry_as);
-    Waiter& waiter = waiters_
-                         .emplace(&client, Waiter{&call.command, std::move(request), wait.type,
-                                                  wait.wake_when_gone, std::move(wait.on_timeout)})
-                         .first->second;
+    Waiter& waiter =
+        waiters_
+            .emplace(&client, Waiter{&call.command, std::move(request), wait.type, wait.wake_when_gone,
+                                     std::move(wait.on_timeout), ClientCharge(client)})
+            .first->second;
+    waiter.memory.add(sizeof(Waiter) + waiter.request.memory_usage());
     for (const std::string_view key : wait.keys) {
       const auto queue = queues_.try_emplace(KeyName(call.db.index(), key)).first;
       std::list<Client*>& clients = queue->second.clients;
       if (clients.empty() || clients.back() != &client) {
         waiter.places.push_back({queue, clients.insert(clients.end(), &client)});
         queue->second.waking_when_gone += wait.wake_when_gone ? 1 : 0;
+        waiter.memory.add(key.size() + sizeof(*queue) + sizeof(Place) + 2 * ClientCharge::node_overhead);
       }
     }
     if (wait.timeout_ms > 0) {
@@ -137,6 +140,7 @@ void Blocking::retry(Client& client) {
   } else {
     remove(client);
     client.resume();
+    client.fits_memory_limit();
   }
 }
 

@@ -55,6 +55,7 @@ class Blocking final : public Feature {
     Type type;
     bool wake_when_gone;
     std::function<void(Reply&)> on_timeout;
+    ClientCharge memory;
     std::vector<Place> places{};
     std::optional<std::multimap<int64_t, Client*>::iterator> deadline{};
   };

@@ -62,6 +62,7 @@ void Call::reply_error(std::string_view text) {
 void Call::check_large_reply(size_t size) const {
   const int64_t limit = client.output_limit().hard_bytes;
   if (limit > 0 && std::cmp_greater(size, limit)) fail("ERR reply exceeds client-output-buffer-limit");
+  if (!client.fits_memory_limit()) fail("ERR reply exceeds maxmemory-clients");
   constexpr int64_t least_limit = int64_t{512} << 20;
   if (std::cmp_greater(size, std::max(settings().proto_max_bulk_len, least_limit))) {
     fail("ERR reply exceeds maximum allowed size (proto-max-bulk-len)");

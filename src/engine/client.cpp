@@ -20,11 +20,16 @@ Client::Client(Engine& home, Kind client_kind, Link* client_link, Peer client_pe
       id(link != nullptr ? home.host().next_client_id() : 0),
       peer(std::move(client_peer)),
       created_ms(system_time_us() / 1000),
-      active_ms(created_ms) {
+      active_ms(created_ms),
+      all_clients_(home.host().facts().client_memory) {
   if (link != nullptr) home.add_client(*this);
 }
 
-Client::~Client() { leave(); }
+Client::~Client() {
+  leave();
+  // Its charge is refunded to a member that would be gone first.
+  transaction.reset();
+}
 
 void Client::deliver(FunctionRef<void(Reply&)> write) {
   if (is_closing()) return;
@@ -40,6 +45,7 @@ void Client::deliver(FunctionRef<void(Reply&)> write) {
   }
   // The connection looks at the limit only between commands, and one script can send without end.
   if (is_over_output_limit(out.mark())) close_after_reply();
+  fits_memory_limit();
   if (!running) wake();
 }
 
@@ -74,6 +80,39 @@ void Client::move_to(Engine& target) {
 
 void Client::leave() {
   if (joined_) engine->remove_client(*this);
+  if (counted_ > 0) all_clients_.total -= std::exchange(counted_, 0);
+}
+
+size_t Client::memory_usage() const {
+  return sizeof(Client) + charged_ + name.capacity() + library_name.capacity() + library_version.capacity() +
+         (deferred_ ? deferred_->bytes().memory_usage() : 0) + (link != nullptr ? link->buffers().memory : 0);
+}
+
+size_t Client::count_memory() {
+  // Replication has limits of its own.
+  const bool counts = joined_ && kind == Kind::connection && !is_replica && !is_closed();
+  all_clients_.total -= counted_;
+  counted_ = counts ? memory_usage() : 0;
+  all_clients_.total += counted_;
+  return counted_;
+}
+
+bool Client::enforce_memory_limit() {
+  count_memory();
+  if (all_clients_.total > all_clients_.limit) evict_clients(engine->host());
+  return !evicted_;
+}
+
+void Client::evict() {
+  closing_ = Closing::now;
+  evicted_ = true;
+  count_memory();
+  // One script can fill many clients' buffers before any connection looks.
+  if (!running) {
+    reply.rewind(0);
+    reply.bytes().recycle(0);
+  }
+  wake();
 }
 
 const OutputLimit& Client::output_limit() const {

@@ -6,6 +6,7 @@
 
 #include "base/function_ref.h"
 #include "config/settings.h"
+#include "engine/client_memory.h"
 #include "resp/reply.h"
 
 namespace trawl {
@@ -35,6 +36,9 @@ struct BufferSizes {
   size_t input_capacity = 0;
   size_t output = 0;
   size_t output_capacity = 0;
+
+  /// All that the connection holds, with what it has parsed from its input.
+  size_t memory = 0;
 };
 
 /// What a client needs from its connection.
@@ -44,6 +48,9 @@ class Link {
   /// go on.
   virtual void wake() = 0;
   virtual BufferSizes buffers() const = 0;
+
+  /// Frees the room that buffers keep for later, as far as nothing is using it.
+  virtual void release_spare_room() {}
 
  protected:
   ~Link() = default;
@@ -82,8 +89,10 @@ struct Transaction {
     SavedArguments arguments;
   };
 
+  explicit Transaction(Client& client) : memory(client) {}
+
   std::vector<Queued> queue;
-  size_t memory = 0;
+  ClientCharge memory;
 
   /// The flags that some queued command has, and those that some lacks.
   uint32_t flags = 0;
@@ -137,6 +146,19 @@ class Client {
   bool is_subscribed() const { return channels + patterns + shard_channels > 0; }
   const OutputLimit& output_limit() const;
   bool is_over_output_limit(size_t size) const;
+
+  /// All that the server holds for this client: its buffers, its names and every ClientCharge.
+  size_t memory_usage() const;
+
+  /// For after the client has grown. Enforces maxmemory-clients, and returns false if this one was evicted.
+  bool fits_memory_limit() { return !has_memory_limit() || enforce_memory_limit(); }
+  bool has_memory_limit() const { return all_clients_.limit > 0; }
+
+  /// Brings its share of ClientMemory::total up to date, and returns it.
+  size_t count_memory();
+
+  /// As close(), but the client stays in its engine until its command ends or its connection next looks.
+  void evict();
 
   /// The client whose request is being served: a script's caller, or this one.
   Client& principal() { return caller != nullptr ? *caller : *this; }
@@ -193,11 +215,17 @@ class Client {
   int64_t replicated_offset = 0;
 
  private:
+  friend ClientCharge;
   friend Engine;
   enum class Closing : uint8_t { no, after_reply, now };
 
   void wake() const;
+  bool enforce_memory_limit();
 
+  ClientMemory& all_clients_;
+  size_t charged_ = 0;
+  size_t counted_ = 0;
+  bool evicted_ = false;
   Closing closing_ = Closing::no;
   bool joined_ = false;
   std::unique_ptr<Reply> deferred_;

@@ -46,7 +46,7 @@ size_t running_argument_bytes(const Client& client) {
 
 std::string report_client_memory(const Client& client) {
   const BufferSizes buffers = client.link != nullptr ? client.link->buffers() : BufferSizes{};
-  const size_t queued = client.transaction ? client.transaction->memory : 0;
+  const size_t queued = client.transaction ? client.transaction->memory.bytes() : 0;
   const size_t unsent = client.reply.mark();
   const size_t in_flight = buffers.output - std::min(unsent, buffers.output);
   return fmt::format(
@@ -54,8 +54,7 @@ std::string report_client_memory(const Client& client) {
       "events={}",
       buffers.input, buffers.input_capacity - std::min(buffers.input, buffers.input_capacity),
       running_argument_bytes(client), queued, buffers.output_capacity, buffers.output_capacity, unsent,
-      in_flight > 0 ? 1 : 0, buffers.output,
-      sizeof(Client) + buffers.input_capacity + buffers.output_capacity + queued, in_flight > 0 ? "rw" : "r");
+      in_flight > 0 ? 1 : 0, buffers.output, client.memory_usage(), in_flight > 0 ? "rw" : "r");
 }
 
 }  // namespace

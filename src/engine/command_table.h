@@ -10,12 +10,14 @@
 namespace trawl {
 
 class Engine;
+class Info;
 struct CommandRename;
 
 /// Every command. It is built once and then shared, unchanged, by a server's engines.
 class CommandTable {
  public:
   using Setup = void (*)(Engine&);
+  using Describe = void (*)(Engine&, Info&);
 
   CommandTable() = default;
   CommandTable(CommandTable&&) = default;
@@ -33,6 +35,10 @@ class CommandTable {
   /// For commands whose Feature must be in place from an engine's start, not made on first use.
   void add_setup(Setup setup) { setups_.push_back(setup); }
   const std::vector<Setup>& setups() const { return setups_; }
+
+  /// For fields of INFO that must show even while no Feature that describes them has been made.
+  void add_info(Describe describe) { describers_.push_back(describe); }
+  const std::vector<Describe>& describers() const { return describers_; }
 
   /// By its declared name in any case, such as "GET" or "client|list". ACL rules and statistics use this
   /// name.
@@ -65,6 +71,7 @@ class CommandTable {
   Index index_ = Index(index_size);
   Index called_index_ = Index(index_size);  // Without subcommands.
   std::vector<Setup> setups_;
+  std::vector<Describe> describers_;
 };
 
 }  // namespace trawl

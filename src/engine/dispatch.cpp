@@ -63,7 +63,7 @@ void enqueue(Call& call) {
   Transaction& transaction = *call.client.transaction;
   if (!transaction.spoiled) {
     transaction.queue.push_back({&call.command, SavedArguments(call.args.all())});
-    transaction.memory += sizeof(Transaction::Queued) + transaction.queue.back().arguments.memory_usage();
+    transaction.memory.add(sizeof(Transaction::Queued) + transaction.queue.back().arguments.memory_usage());
     const uint32_t flags = call.flags();
     transaction.flags |= flags;
     transaction.lacking_flags |= ~flags;
@@ -205,6 +205,7 @@ inline void Engine::run(Call& call) try {
   // One reading of the clock ends this command and starts the next.
   clock_.follow(system_time_us());
   call.duration_us_ = std::max<int64_t>(clock_.system_us() - started_us, 0);
+  if (outer == nullptr) loop_stats_.count_command(call.duration_us_);
   if (!call.blocked_) {
     CommandStats& counts = stats_.of(call.command);
     counts.count(call.duration_us_, settings_.latency_tracking);

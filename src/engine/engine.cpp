@@ -9,6 +9,7 @@ namespace trawl {
 Engine::Engine(Host& host, const CommandTable& commands, Settings settings,
                std::optional<std::string> sandbox_name)
     : host_(host),
+      loop_stats_(host.facts().loop),
       commands_(commands),
       settings_(std::move(settings)),
       sandbox_name_(std::move(sandbox_name)),
@@ -118,6 +119,8 @@ void Engine::reset_stats() {
     ProcessFacts& facts = host_.facts();
     facts.connections_received = facts.connections_rejected = 0;
     facts.input_limit_disconnections = facts.output_limit_disconnections = 0;
+    facts.client_memory.evictions = 0;
+    facts.loop = {};
   }
   for_each_feature([](Feature& feature) { feature.reset_stats(); });
 }
@@ -138,6 +141,7 @@ void Engine::reset() {
   }
   reseed(settings_.seed ? *settings_.seed : entropy());
   store_.expiry_rules.active = true;
+  debug = {};
   const int64_t previous_ms = clock_.now_ms();
   clock_.reset();
   catch_up(previous_ms);

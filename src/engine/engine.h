@@ -47,6 +47,7 @@ class Engine final : private StoreListener {
   Clock& clock() { return clock_; }
   Random& random() { return random_; }
   Stats& stats() { return stats_; }
+  LoopStats& loop_stats() { return loop_stats_; }
   bool is_sandbox() const { return sandbox_name_.has_value(); }
   const std::optional<std::string>& sandbox_name() const { return sandbox_name_; }
 
@@ -93,6 +94,12 @@ class Engine final : private StoreListener {
     return static_cast<T*>(features_[static_cast<size_t>(T::id)].get());
   }
 
+  /// For CommandTable::add_info(): a feature that has not been made shows the fields of a new one.
+  template <class T>
+  static void describe_if_unused(Engine& engine, Info& info) {
+    if (engine.find_feature<T>() == nullptr) T(engine).describe(info);
+  }
+
   void subscribe(FeatureId id, Hook hook, bool subscribed = true);
   bool has(Hook hook) const { return subscribers_[static_cast<size_t>(hook)] != 0; }
   void for_each_feature(FunctionRef<void(Feature&)> visit);
@@ -128,6 +135,12 @@ class Engine final : private StoreListener {
   void before_replies() {
     if (active_) finish_batch();
   }
+
+  /// What DEBUG has switched.
+  struct DebugSwitches {
+    bool cron_paused = false;
+    bool shrinks_reply_buffers = true;
+  } debug;
 
   Rate command_rate;
   Rate input_rate;
@@ -192,6 +205,7 @@ class Engine final : private StoreListener {
   void removed(Database& db, Arguments command) override;
 
   Host& host_;
+  LoopStats& loop_stats_;
   const CommandTable& commands_;
   Settings settings_;
   std::unique_ptr<const Settings> first_settings_;  // Null until they change.

@@ -1,7 +1,5 @@
 #include "engine/eviction.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -29,7 +27,9 @@ Eviction::Eviction(Engine& engine)
 Verdict Eviction::admit(Call& call) {
   // Keys must not vanish in the middle of a transaction or a script.
   if (call.origin != Origin::client || engine().current_call() != nullptr) return Verdict::proceed;
+  follow_excess();
   const Room room = make_room();
+  follow_excess();
   compact();
   if (room == Room::coming) engine().wake_within(0);
   if (room != Room::none) return Verdict::proceed;
@@ -39,24 +39,44 @@ Verdict Eviction::admit(Call& call) {
 }
 
 Delay Eviction::maintain() {
-  constexpr int64_t client_check_period_ms = 100;
-  const bool limits_clients = engine().settings().maxmemory_clients.amount > 0 && !engine().is_sandbox();
-  if (limits_clients) evict_clients();
-  if (limit() > 0) {
-    const bool evicting = make_room() == Room::coming;
-    if (compact() || evicting) return 0;
-  }
-  return limits_clients ? Delay(client_check_period_ms) : std::nullopt;
+  if (!engine().is_sandbox()) evict_clients(engine().host());
+  follow_excess();
+  if (limit() == 0) return std::nullopt;
+  const bool evicting = make_room() == Room::coming;
+  follow_excess();
+  return compact() || evicting ? Delay(0) : std::nullopt;
 }
 
 void Eviction::settings_changed(const Settings& /*previous*/) {
   engine().subscribe(id, Hook::admit, limit() > 0);
   engine().store().heap().set_soft_limit(limit());
+  if (engine().is_sandbox()) return;
+  const size_t previous_limit = std::exchange(engine().host().facts().client_memory.limit, client_limit());
+  if (previous_limit == 0 && client_limit() > 0) count_client_memory(engine().host());
 }
 
 void Eviction::describe(Info& info) {
   info.set("stats", "evicted_keys", evicted_keys_);
-  info.set("stats", "evicted_clients", evicted_clients_);
+  info.set("stats", "evicted_clients", engine().host().facts().client_memory.evictions);
+  const int64_t current_us = current_excess_us();
+  info.set("stats", "total_eviction_exceeded_time", (past_excess_us_ + current_us) / 1000);
+  info.set("stats", "current_eviction_exceeded_time", current_us / 1000);
+}
+
+void Eviction::reset_stats() {
+  evicted_keys_ = 0;
+  excess_since_us_ = past_excess_us_ = 0;
+}
+
+void Eviction::follow_excess() {
+  const bool exceeds = engine().lacks_memory();
+  if (exceeds == (excess_since_us_ != 0)) return;
+  past_excess_us_ += current_excess_us();
+  excess_since_us_ = exceeds ? system_time_us() : 0;
+}
+
+int64_t Eviction::current_excess_us() const {
+  return excess_since_us_ != 0 ? std::max<int64_t>(system_time_us() - excess_since_us_, 0) : 0;
 }
 
 size_t Eviction::limit() const { return engine().settings().maxmemory; }
@@ -96,31 +116,12 @@ bool Eviction::compact() {
   return true;
 }
 
-void Eviction::evict_clients() {
+size_t Eviction::client_limit() const {
+  // As in Redis, so that a client can still connect to put a mistaken setting right.
+  constexpr size_t lowest_limit = 128 * 1024;
   const MemoryShare share = engine().settings().maxmemory_clients;
   const size_t allowed = share.is_percent ? limit() / 100 * share.amount : share.amount;
-  if (allowed == 0) return;
-  std::vector<std::pair<size_t, Client*>> by_size;
-  size_t total = 0;
-  engine().host().for_each_engine([&](Engine& each) {
-    for (Client* client : each.clients()) {
-      if (client->is_replica || client->kind != Client::Kind::connection) continue;
-      const BufferSizes buffers = client->link->buffers();
-      const size_t size =
-          buffers.input + buffers.output + (client->transaction ? client->transaction->memory : 0);
-      total += size;
-      if (!client->no_evict && size > 0) by_size.emplace_back(size, client);
-    }
-  });
-  std::sort(by_size.begin(), by_size.end());
-  for (; total > allowed && !by_size.empty(); by_size.pop_back()) {
-    const auto [size, client] = by_size.back();
-    engine().host().log(LogLevel::notice,
-                        fmt::format("Evicting client {}, which holds {} bytes", client->id, size));
-    client->close();
-    total -= size;
-    ++evicted_clients_;
-  }
+  return allowed > 0 ? std::max(allowed, lowest_limit) : 0;
 }
 
 }  // namespace trawl

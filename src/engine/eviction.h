@@ -16,7 +16,7 @@ class Eviction final : public Feature {
   Delay maintain() override;
   void settings_changed(const Settings& previous) override;
   void describe(Info& info) override;
-  void reset_stats() override { evicted_keys_ = evicted_clients_ = 0; }
+  void reset_stats() override;
 
  private:
   enum class Room : uint8_t { enough, coming, none };
@@ -24,13 +24,16 @@ class Eviction final : public Feature {
   size_t limit() const;
   Room make_room();
   bool compact();
-  void evict_clients();
+  void follow_excess();
+  int64_t current_excess_us() const;
+  size_t client_limit() const;
 
   Evictor evictor_;
   Compactor compactor_;
   size_t fresh_holes_ = 0;  // Keys evicted since compact() last ran.
   uint64_t evicted_keys_ = 0;
-  uint64_t evicted_clients_ = 0;
+  int64_t excess_since_us_ = 0;  // Zero while the data fits.
+  int64_t past_excess_us_ = 0;
 };
 
 }  // namespace trawl

@@ -118,7 +118,7 @@ class Feature {
   /// If it throws, the old settings come back and it is called again.
   virtual void settings_changed(const Settings& /*previous*/) {}
 
-  /// Sets the feature's fields of INFO.
+  /// Sets the feature's fields of INFO. With CommandTable::add_info() they show before its first use too.
   virtual void describe(Info& /*info*/) {}
   virtual void reset_stats() {}
 

@@ -8,6 +8,8 @@
 
 #include "base/function_ref.h"
 #include "config/settings.h"
+#include "engine/client_memory.h"
+#include "engine/loop_stats.h"
 #include "engine/outbound.h"
 
 namespace trawl {
@@ -26,6 +28,8 @@ struct ProcessFacts {
   uint64_t connections_rejected = 0;
   uint64_t input_limit_disconnections = 0;
   uint64_t output_limit_disconnections = 0;
+  ClientMemory client_memory;
+  LoopStats loop;
 };
 
 /// What an engine needs from the process around it.

@@ -1,7 +1,10 @@
 #include "engine/info.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
+#include "base/numbers.h"
 #include "base/text.h"
 
 namespace trawl {
@@ -16,11 +19,12 @@ void Info::set(std::string_view section, std::string_view name, std::string_view
   fields_.push_back({std::string(section), std::string(name), std::move(one_line)});
 }
 
-std::string_view Info::get(std::string_view section, std::string_view name) const {
+void Info::add_bytes(std::string_view section, std::string_view name, size_t bytes) {
   for (const Field& field : fields_) {
-    if (field.name == name && field.section == section) return field.value;
+    if (field.name == name && field.section == section) bytes += parse_unsigned(field.value).value_or(0);
   }
-  return {};
+  set(section, name, bytes);
+  set(section, fmt::format("{}_human", name), human_bytes(bytes));
 }
 
 std::string Info::lines(std::string_view section) const {
@@ -29,6 +33,15 @@ std::string Info::lines(std::string_view section) const {
     if (field.section == section) text.append(field.name).append(":").append(field.value).append("\r\n");
   }
   return text;
+}
+
+std::string human_bytes(size_t bytes) {
+  if (bytes < 1024) return fmt::format("{}B", bytes);
+  constexpr std::string_view units = "KMGTPE";
+  size_t unit = 0;
+  double amount = static_cast<double>(bytes) / 1024;
+  for (; amount >= 1024; ++unit) amount /= 1024;
+  return fmt::format("{:.2f}{}", amount, units[unit]);
 }
 
 }  // namespace trawl

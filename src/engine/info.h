@@ -19,8 +19,8 @@ class Info {
     set(section, name, std::to_string(+value));
   }
 
-  /// Empty if the field is not set.
-  std::string_view get(std::string_view section, std::string_view name) const;
+  /// Adds to a count of bytes that several features share, and gives it again as NAME_human.
+  void add_bytes(std::string_view section, std::string_view name, size_t bytes);
 
   /// The section's "name:value" lines.
   std::string lines(std::string_view section) const;
@@ -34,5 +34,8 @@ class Info {
 
   std::vector<Field> fields_;
 };
+
+/// Such as "1.50M".
+std::string human_bytes(size_t bytes);
 
 }  // namespace trawl

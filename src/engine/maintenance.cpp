@@ -58,28 +58,36 @@ void Engine::maintain() {
   command_rate.sample(clock_.system_ms(), stats_.commands);
   input_rate.sample(clock_.system_ms(), stats_.input_bytes);
   output_rate.sample(clock_.system_ms(), stats_.output_bytes);
+  loop_stats_.cycle_rate.sample(clock_.system_ms(), loop_stats_.cycles);
+  loop_stats_.busy_rate.sample(clock_.system_ms(), loop_stats_.busy_us);
+  const int64_t started_us = clock_.system_us();
 
   Delay delay = maintain_store();
   for_each_feature([&](Feature& feature) { delay = sooner(delay, feature.maintain()); });
   settle();
   before_replies();
   if (delay) wake_within(*delay);
+  loop_stats_.count_background_cycle(started_us);
 }
 
 Delay Engine::maintain_store() {
   const int64_t stop_us = system_time_us() + work_slice_us * settings_.active_expire_effort;
-  const bool expires = store_.expiry_rules.active && store_.expiry_rules.removes();
+  const bool expires = !debug.cron_paused && store_.expiry_rules.active && store_.expiry_rules.removes();
   // With a seed, what a table looks like must depend on the commands alone, not on the pauses between them.
-  const bool rehashes = settings_.activerehashing && !settings_.seed;
+  const bool rehashes = !debug.cron_paused && settings_.activerehashing && !settings_.seed;
   // Once a slice has kept a client waiting, the work that has no deadline takes a break.
   const bool takes_break =
       std::exchange(commands_at_slice_end_, {}).value_or(stats_.commands) != stats_.commands;
   for (bool more = true; more;) {
-    if (system_time_us() > stop_us) {
+    const int64_t step_started_us = system_time_us();
+    const bool is_expiry_due = expires && store_.context().has_passed(store_.next_expiry());
+    if (step_started_us > stop_us) {
+      stats_.expiry_cut_short += is_expiry_due ? 1 : 0;
       commands_at_slice_end_ = stats_.commands;
       return 0;
     }
     more = expires && store_.expire_some();
+    if (is_expiry_due) stats_.expiry_us += std::max<int64_t>(system_time_us() - step_started_us, 0);
     commit_effects();
     store_.graveyard().free_some();
     more = more || !store_.graveyard().empty();

@@ -27,24 +27,34 @@ bool runs_while_subscribed(const Command& command) {
 void PubSub::subscribe(Client& client, TopicKind kind, std::string_view name) {
   // In this order, a failed allocation leaves nothing that delivery or leaving would trip over.
   auto pattern = kind == TopicKind::pattern ? std::make_unique<Glob>(name) : nullptr;
-  auto& [kept_name, topic] =
-      *topics(kind).try_emplace(std::string(name), Topic{{}, std::move(pattern)}).first;
+  const auto found = topics(kind).try_emplace(std::string(name), Topic{{}, std::move(pattern)}).first;
+  auto& [kept_name, topic] = *found;
   if (topic.subscribers.size() == topic.subscribers.capacity())
     topic.subscribers.reserve(std::max<size_t>(2 * topic.subscribers.size(), 1));
-  auto& places = members_[&client][static_cast<size_t>(kind)];
+  Member& member = members_.try_emplace(&client, client).first->second;
+  auto& places = member.places[static_cast<size_t>(kind)];
   const auto [place, is_new] = places.emplace(kept_name, topic.subscribers.size());
   if (!is_new) return;
   topic.subscribers.push_back({&client, &place->second});
   ++subscription_count(client, kind);
   engine().subscribe(id, Hook::admit);
+  member.memory.add(subscription_memory(*found));
+}
+
+size_t PubSub::subscription_memory(const Topics::value_type& topic) {
+  const Glob* pattern = topic.second.pattern.get();
+  return topic.first.size() + sizeof(topic) + sizeof(Subscriber) + sizeof(std::string_view) + sizeof(size_t) +
+         2 * ClientCharge::node_overhead + (pattern != nullptr ? pattern->memory_usage() : 0);
 }
 
 void PubSub::unsubscribe(Client& client, TopicKind kind, std::string_view name) {
   if (!client.is_subscribed()) return;
-  const auto place = members_.at(&client)[static_cast<size_t>(kind)].extract(name);
+  Member& member = members_.at(&client);
+  const auto place = member.places[static_cast<size_t>(kind)].extract(name);
   if (!place) return;
 
   const auto topic = topics(kind).find(name);
+  member.memory.refund(subscription_memory(*topic));
   std::vector<Subscriber>& subscribers = topic->second.subscribers;
   *subscribers.back().place = place.mapped();
   subscribers[place.mapped()] = subscribers.back();
@@ -59,7 +69,8 @@ void PubSub::unsubscribe(Client& client, TopicKind kind, std::string_view name) 
 std::vector<std::string> PubSub::subscriptions(const Client& client, TopicKind kind) const {
   std::vector<std::string> names;
   if (!client.is_subscribed()) return names;
-  for (const auto& [name, place] : members_.at(&client)[static_cast<size_t>(kind)]) names.emplace_back(name);
+  for (const auto& [name, place] : members_.at(&client).places[static_cast<size_t>(kind)])
+    names.emplace_back(name);
   return names;
 }
 
@@ -128,7 +139,7 @@ void PubSub::client_reset(Client& client) {
   for (const TopicKind kind : topic_kinds) {
     // Leaving must not need memory.
     while (subscription_count(client, kind) > 0)
-      unsubscribe(client, kind, members_.at(&client)[static_cast<size_t>(kind)].begin()->first);
+      unsubscribe(client, kind, members_.at(&client).places[static_cast<size_t>(kind)].begin()->first);
   }
 }
 

@@ -10,6 +10,7 @@
 
 #include "base/function_ref.h"
 #include "base/glob.h"
+#include "engine/client_memory.h"
 #include "engine/feature.h"
 #include "resp/reply.h"
 
@@ -62,8 +63,16 @@ class PubSub final : public Feature {
   };
   using Topics = std::map<std::string, Topic, std::less<>>;
 
-  /// For each kind, a client's places by the topic's name.
-  using Member = std::array<std::map<std::string_view, size_t>, kind_count>;
+  struct Member {
+    explicit Member(Client& client) : memory(client) {}
+
+    /// For each kind, the client's places by the topic's name.
+    std::array<std::map<std::string_view, size_t>, kind_count> places;
+    ClientCharge memory;
+  };
+
+  /// Each subscriber answers for the whole topic, since any of them would keep it.
+  static size_t subscription_memory(const Topics::value_type& topic);
 
   Topics& topics(TopicKind kind) { return topics_[static_cast<size_t>(kind)]; }
   const Topics& topics(TopicKind kind) const { return topics_[static_cast<size_t>(kind)]; }

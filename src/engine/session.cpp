@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "base/text.h"
 #include "engine/engine.h"
 #include "store/database.h"
@@ -32,6 +34,7 @@ Session::Stop Session::run(size_t most_output) {
       if (arguments_.capacity() > most_kept_arguments) arguments_ = std::vector<std::string_view>();
       return client_.may_run() ? Stop::starved : Stop::waiting;
     }
+    if (!client_.fits_memory_limit()) break;
     if (count > 1) prefetch(count);
     for (const Request& request : requests_) {
       Engine& engine = *client_.engine;
@@ -54,6 +57,12 @@ Session::Stop Session::run(size_t most_output) {
   return Stop::waiting;
 }
 
+inline bool Session::exceeds_query_buffer_limit(size_t length) const {
+  constexpr size_t lowest_limit = 1 << 20;
+  return length > lowest_limit && client_.intake == nullptr &&
+         std::cmp_greater(length, client_.engine->host().main_engine().settings().client_query_buffer_limit);
+}
+
 size_t Session::parse_batch() {
   std::string_view rest = input_.view();
   if (rest.empty()) return 0;
@@ -71,7 +80,8 @@ size_t Session::parse_batch() {
       is_array = rest.front() == '*';
       const size_t first = arguments_.size();
       const size_t length = parser_.parse(rest, limits, arguments_);
-      if (length == 0) break;
+      // The connection closes a client whose request is too long, however the request was cut into reads.
+      if (length == 0 || exceeds_query_buffer_limit(length)) break;
       const Arguments request = Arguments(arguments_).subspan(first);
       requests_.push_back(
           {request.empty() ? nullptr : engine.commands().find(request), first, request.size(), length});

@@ -29,6 +29,11 @@ class Session {
   /// Bytes that the unfinished request has announced and not yet sent.
   size_t missing() const { return parser_.announced() - std::min(parser_.announced(), input_.size()); }
 
+  /// Without the input buffer.
+  size_t memory_usage() const {
+    return arguments_.capacity() * sizeof(std::string_view) + parser_.memory_usage();
+  }
+
   /// Runs requests until there are `most_output` bytes of replies, at the latest.
   Stop run(size_t most_output);
 
@@ -49,6 +54,7 @@ class Session {
 
   /// Returns false if the request is held.
   bool serve(const Request& request, Arguments arguments);
+  bool exceeds_query_buffer_limit(size_t length) const;
   size_t parse_batch();
   void prefetch(size_t count) const;
   bool drops_as_http(Arguments request);

@@ -55,6 +55,13 @@ class Stats {
   uint64_t writes = 0;
   uint64_t input_bytes = 0;
   uint64_t output_bytes = 0;
+  uint64_t reply_buffer_expands = 0;
+  uint64_t reply_buffer_shrinks = 0;
+  uint64_t restored_payloads = 0;
+
+  /// Of background expiry: its time, and how often it gave way to clients with work left.
+  uint64_t expiry_us = 0;
+  uint64_t expiry_cut_short = 0;
   size_t peak_memory = 0;
 
  private:

@@ -20,8 +20,7 @@ bool has_spent_exception(const Client* client) {
 Tracking::Tracking(Engine& engine) : Feature(engine), cached_(engine.store().context()) {}
 
 void Tracking::enable(Client& client, const TrackingMode& mode, Arguments prefixes) {
-  Tracker& tracker = trackers_[client.id];
-  tracker.client = &client;
+  Tracker& tracker = trackers_.try_emplace(client.id, client).first->second;
   tracker.mode = mode;
   client.tracking = true;
   client.tracking_broadcast = mode.broadcast;
@@ -30,8 +29,11 @@ void Tracking::enable(Client& client, const TrackingMode& mode, Arguments prefix
 
   // In this order, disable() can undo whatever a failed allocation leaves.
   const auto listen = [&](std::string_view prefix) {
-    tracker.prefixes.try_emplace(std::string(prefix));
+    const bool is_new = tracker.prefixes.try_emplace(std::string(prefix)).second;
     broadcasts_[std::string(prefix)].listeners.insert(client.id);
+    if (!is_new) return;
+    tracker.memory.add(2 * (sizeof(std::string) + prefix.size()) + sizeof(Broadcast) +
+                       3 * ClientCharge::node_overhead);
   };
   for (const std::string_view prefix : prefixes) listen(prefix);
   if (mode.broadcast && prefixes.empty()) listen("");

@@ -9,6 +9,7 @@
 
 #include "containers/prefix_map.h"
 #include "engine/cached_keys.h"
+#include "engine/client_memory.h"
 #include "engine/feature.h"
 #include "resp/arguments.h"
 
@@ -31,7 +32,10 @@ class Tracking final : public Feature {
   static constexpr FeatureId id = FeatureId::tracking;
 
   struct Tracker {
-    Client* client = nullptr;
+    explicit Tracker(Client& owner) : client(&owner), memory(owner) {}
+
+    Client* client;
+    ClientCharge memory;
     TrackingMode mode;
     PrefixMap<std::monostate> prefixes;
   };

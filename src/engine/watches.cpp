@@ -11,15 +11,18 @@ void Watches::watch(Client& client, Database& db, std::string_view key) {
   const bool exists = db.peek(key) != nullptr;
   const auto watched = keys_.try_emplace(KeyName(db.index(), key)).first;
   if (!watched->second.emplace(&client, exists).second) return;
-  clients_[&client].push_back(watched);
+  Watcher& watcher = clients_.try_emplace(&client, client).first->second;
+  watcher.keys.push_back(watched);
   ++client.watched_keys;
   engine().subscribe(id, Hook::key_events);
+  watcher.memory.add(key.size() + sizeof(*watched) + sizeof(watched) + 2 * ClientCharge::node_overhead +
+                     watched->second.bucket_count() * sizeof(void*) / watched->second.size());
 }
 
 void Watches::unwatch(Client& client) {
   const auto watches = clients_.extract(&client);
   if (!watches) return;
-  for (const auto watched : watches.mapped()) {
+  for (const auto watched : watches.mapped().keys) {
     watched->second.erase(&client);
     if (watched->second.empty()) keys_.erase(watched);
   }
@@ -31,7 +34,7 @@ void Watches::unwatch(Client& client) {
 bool Watches::is_broken(Client& client) {
   const auto watches = clients_.find(&client);
   if (watches == clients_.end()) return false;
-  for (const auto watched : watches->second) {
+  for (const auto watched : watches->second.keys) {
     const auto& [db, key] = watched->first;
     if (engine().store().database(db).peek(key) == nullptr && watched->second.at(&client)) return true;
   }

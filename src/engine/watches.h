@@ -3,6 +3,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "engine/client_memory.h"
 #include "engine/feature.h"
 #include "engine/key_index.h"
 
@@ -29,8 +30,15 @@ class Watches final : public Feature {
   /// For each client, whether the key existed when it began to watch.
   using Watchers = std::unordered_map<Client*, bool>;
 
+  struct Watcher {
+    explicit Watcher(Client& client) : memory(client) {}
+
+    std::vector<KeyIndex<Watchers>::iterator> keys;
+    ClientCharge memory;
+  };
+
   KeyIndex<Watchers> keys_;
-  std::unordered_map<Client*, std::vector<KeyIndex<Watchers>::iterator>> clients_;
+  std::unordered_map<Client*, Watcher> clients_;
 };
 
 /// Forgets the client's queued commands and its watches.

@@ -37,8 +37,17 @@ void Connection::wake() {
 BufferSizes Connection::buffers() const {
   const ByteBuffer& input = session_.input();
   const size_t capacity = borrows_input_ ? std::max(input.size(), least_read) : input.capacity();
+  const ByteBuffer& output = client_.reply.bytes();
+  const size_t input_memory = borrows_input_ ? input.size() : input.memory_usage();
   return {input.size(), std::min(capacity, input.capacity()), unsent(),
-          sending_.capacity() + client_.reply.bytes().capacity()};
+          sending_.capacity() + output.capacity(),
+          input_memory + session_.memory_usage() + sending_.memory_usage() + output.memory_usage()};
+}
+
+void Connection::release_spare_room() {
+  client_.reply.bytes().recycle(0);
+  sending_.recycle(0);
+  if (!executing_ && read_room_ == 0) session_.input().shrink();
 }
 
 void Connection::send() {
@@ -50,6 +59,7 @@ void Connection::send() {
   // The log closes a client whose write it could not keep, and the OK must then not go out.
   if (output.empty() || client_.is_closed()) return;
   uses_large_buffers_ |= output.size() > least_read / 2;
+  count_output_resizing();
   if (drop_if_output_exceeds_limit() || !sending_.empty()) return;
   const size_t written = write_now(output.view());
   count_written(written);
@@ -111,6 +121,7 @@ void Connection::run() {
   if (executing_ || network_.host().is_stopping()) return;
   if (can_run()) {
     executing_ = true;
+    client_.engine->loop_stats().start_cycle();
     try {
       starved_ = session_.run(most_waiting_output) == Session::Stop::starved;
     } catch (const std::bad_alloc&) {
@@ -122,11 +133,15 @@ void Connection::run() {
   if (!client_.is_closed() && exceeds_input_limit()) {
     drop("client-query-buffer-limit", network_.host().facts().input_limit_disconnections);
   }
+  // A client that has passed a limit of its own must not cost another its connection.
+  if (!client_.is_closed() && client_.has_memory_limit() && !drop_if_output_exceeds_limit()) {
+    client_.fits_memory_limit();
+  }
   wake();
 }
 
 void Connection::inspect(int64_t now_ms) {
-  if (executing_ || client_.is_closed()) return;
+  if (executing_ || client_.is_closed() || client_.engine->debug.cron_paused) return;
   const int64_t idle_ms = now_ms - client_.active_ms;
   const int64_t timeout = network_.host().main_engine().settings().timeout;
   const bool waits = client_.blocked || client_.held || client_.is_subscribed() || client_.is_monitor ||
@@ -136,8 +151,11 @@ void Connection::inspect(int64_t now_ms) {
                         fmt::format("Closing the idle client at {}", client_.peer.address));
     client_.close();
   } else if (!drop_if_output_exceeds_limit() && !std::exchange(uses_large_buffers_, false)) {
-    client_.reply.bytes().recycle(idle_ms < 1000 ? least_read : 0);
-    sending_.recycle(0);
+    if (client_.engine->debug.shrinks_reply_buffers) {
+      client_.reply.bytes().recycle(idle_ms < 1000 ? least_read : 0);
+      sending_.recycle(0);
+      count_output_resizing();
+    }
     ByteBuffer& input = session_.input();
     if (input.capacity() <= least_read) return;
     if (read_room_ == 0) return input.shrink();
@@ -187,8 +205,8 @@ bool Connection::can_run() const {
 }
 
 bool Connection::exceeds_input_limit() const {
-  const auto held =
-      static_cast<int64_t>(session_.input().size() + (client_.transaction ? client_.transaction->memory : 0));
+  const auto held = static_cast<int64_t>(session_.input().size() +
+                                         (client_.transaction ? client_.transaction->memory.bytes() : 0));
   if (held <= most_unauthenticated_input) return false;
   return !client_.authenticated || held > network_.host().main_engine().settings().client_query_buffer_limit;
 }
@@ -218,6 +236,14 @@ void Connection::drop(std::string_view reason, uint64_t& counter) {
   network_.host().log(LogLevel::warning, fmt::format("Closing client {} at {}, which exceeded {}", client_.id,
                                                      client_.peer.address, reason));
   client_.close();
+}
+
+void Connection::count_output_resizing() {
+  const size_t capacity = sending_.capacity() + client_.reply.bytes().capacity();
+  if (capacity == seen_output_capacity_) return;
+  Stats& stats = client_.engine->stats();
+  ++(capacity > seen_output_capacity_ ? stats.reply_buffer_expands : stats.reply_buffer_shrinks);
+  seen_output_capacity_ = capacity;
 }
 
 void Connection::count_written(size_t count) {

@@ -20,6 +20,7 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
 
   void wake() override;
   BufferSizes buffers() const override;
+  void release_spare_room() override;
 
   Client& client() { return client_; }
   Session& session() { return session_; }
@@ -67,11 +68,13 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
   bool drop_if_output_exceeds_limit();
   void drop(std::string_view reason, uint64_t& counter);
   void count_written(size_t count);
+  void count_output_resizing();
 
   Network& network_;
   ByteBuffer sending_;    // What a write in flight has yet to send.
   size_t read_room_ = 0;  // What a read holds of the input buffer.
   size_t wanted_room_ = 0;
+  size_t seen_output_capacity_ = 0;
   int64_t over_soft_limit_since_ms_ = 0;
   bool reading_ = false;
   bool starved_ = true;

@@ -27,6 +27,7 @@ struct Network::State {
         poller(io, [this](const std::function<void()>& serve) {
           // A posted flush would cost a turn of the loop.
           flush_due = true;
+          network.host().facts().loop.start_cycle();
           serve();
           network.catch_up();
         }) {}
@@ -171,6 +172,7 @@ void Network::flush() {
   for (const auto& connection : state_->flushing) connection->send();
   for (const auto& connection : state_->flushing) connection->proceed();
   state_->flushing.clear();
+  host_.facts().loop.end_cycle();
 }
 
 void Network::inspect_later() {

@@ -55,11 +55,12 @@ Verdict Loading::admit(Call& call) {
 }
 
 void Loading::describe(Info& info) {
-  if (scope_ == nullptr) return;
   constexpr std::string_view section = "persistence";
+  info.set(section, "loading", scope_ != nullptr);
+  info.set(section, "async_loading", 0);
+  if (scope_ == nullptr) return;
   const double percent = scope_->percent();
   const double elapsed_seconds = static_cast<double>(system_time_us() - scope_->started_us_) / 1e6;
-  info.set(section, "loading", 1);
   info.set(section, "loading_start_time", scope_->started_us_ / 1'000'000);
   info.set(section, "loading_total_bytes", scope_->total_bytes_);
   info.set(section, "loading_loaded_bytes", scope_->loaded_bytes_);

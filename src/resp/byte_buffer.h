@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstring>
 #include <span>
@@ -23,6 +24,9 @@ class ByteBuffer {
   size_t capacity() const { return limit_ - block_; }
   char* data() { return begin_; }
   std::string_view view() const { return {begin_, size()}; }
+
+  /// A buffer grows by doubling, and the new half takes memory only as it is filled.
+  size_t memory_usage() const { return empty() ? capacity() : std::max(size(), capacity() / 2); }
 
   /// At least `least` bytes of room at the back. This may move the contents.
   std::span<char> room(size_t least) {

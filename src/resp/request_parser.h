@@ -37,6 +37,8 @@ class RequestParser {
   /// After 0: the length that the request has announced so far, or zero.
   size_t announced() const { return progress_.announced; }
 
+  size_t memory_usage() const { return inline_words_.capacity() * sizeof(std::string); }
+
   void forget() { progress_ = {}; }
 
  private:

@@ -94,8 +94,11 @@ const Function* Functions::find(std::string_view name) const {
 void Functions::describe(Info& info) {
   info.set("memory", "number_of_functions", index_.size());
   info.set("memory", "number_of_libraries", libraries_.size());
-  info.set("memory", "used_memory_vm_functions", compiler_ ? interpreter().memory() : 0);
+  const size_t interpreter_bytes = compiler_ ? interpreter().memory() : 0;
+  info.set("memory", "used_memory_vm_functions", interpreter_bytes);
+  info.add_bytes("memory", "used_memory_vm_total", interpreter_bytes);
   info.set("memory", "used_memory_functions", memory_);
+  info.add_bytes("memory", "used_memory_scripts", memory_);
 }
 
 void fail_library_exists(std::string_view name) {

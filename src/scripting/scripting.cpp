@@ -24,8 +24,13 @@ Verdict Scripting::admit(Call& call) {
 }
 
 void Scripting::describe(Info& info) {
-  info.set("memory", "used_memory_vm_eval", cache_ ? cache_->interpreter().memory() : 0);
-  info.set("memory", "used_memory_scripts_eval", cache_ ? cache_->memory() : 0);
+  const size_t interpreter_bytes = cache_ ? cache_->interpreter().memory() : 0;
+  const size_t script_bytes = cache_ ? cache_->memory() : 0;
+  info.add_bytes("memory", "used_memory_lua", interpreter_bytes);
+  info.set("memory", "used_memory_vm_eval", interpreter_bytes);
+  info.add_bytes("memory", "used_memory_vm_total", interpreter_bytes);
+  info.set("memory", "used_memory_scripts_eval", script_bytes);
+  info.add_bytes("memory", "used_memory_scripts", script_bytes);
   info.set("memory", "number_of_cached_scripts", cache_ ? cache_->size() : 0);
   info.set("stats", "evicted_scripts", evictions_);
 }

@@ -120,6 +120,7 @@ void client_switch(Call& call) {
 }  // namespace
 
 void add_client_commands(CommandTable& table) {
+  table.add_info(Engine::describe_if_unused<Blocking>);
   using namespace flag;
   constexpr uint32_t own = noscript | anytime;
   // clang-format off

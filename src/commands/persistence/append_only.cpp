@@ -39,6 +39,7 @@ void debug_loadaof(Call& call) {
 }  // namespace
 
 void add_append_only_commands(CommandTable& table) {
+  table.add_info(Engine::describe_if_unused<AppendOnly>);
   using namespace flag;
   table.add_setup([](Engine& engine) {
     if (!engine.is_sandbox()) engine.feature<AppendOnly>();

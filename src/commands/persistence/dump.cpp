@@ -66,6 +66,7 @@ void restore_key(Call& call) {
   const int64_t expiry = ttl == 0 ? no_expiry : base_ms + std::min(ttl, INT64_MAX - base_ms);
 
   Store& store = call.engine.store();
+  ++call.engine.stats().restored_payloads;
   Entry::Owned entry = restore_value(payload, store.context(), key, expiry);
   const bool replaced = call.db.erase(key);
   if (ttl == 0 || !store.is_past(expiry)) {

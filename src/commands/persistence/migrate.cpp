@@ -188,6 +188,7 @@ void find_migrate_keys(Arguments arguments, KeyVisitor visit) {
 }  // namespace
 
 void add_migrate_commands(CommandTable& table) {
+  table.add_info(Engine::describe_if_unused<MigrateLinks>);
   constexpr KeySpec listed_keys{
       .use = key_use::takes | key_use::incomplete, .index = -2, .keyword = "KEYS", .last = -1};
   // clang-format off

@@ -2,6 +2,7 @@
 
 #include "commands/families.h"
 #include "engine/call.h"
+#include "persistence/child_slot.h"
 #include "persistence/loading.h"
 #include "persistence/snapshots.h"
 
@@ -79,6 +80,9 @@ void debug_reload(Call& call) {
 }  // namespace
 
 void add_save_commands(CommandTable& table) {
+  table.add_info(Engine::describe_if_unused<Loading>);
+  table.add_info(Engine::describe_if_unused<Snapshots>);
+  table.add_info(Engine::describe_if_unused<ChildSlot>);
   using namespace flag;
   table.add_setup([](Engine& engine) {
     if (!engine.is_sandbox()) engine.feature<Snapshots>();

@@ -86,6 +86,7 @@ void pubsub_numpat(Call& call) {
 }  // namespace
 
 void add_pubsub_commands(CommandTable& table) {
+  table.add_info(Engine::describe_if_unused<PubSub>);
   using namespace flag;
   constexpr TopicKind channel = TopicKind::channel;
   constexpr TopicKind pattern = TopicKind::pattern;

@@ -160,6 +160,8 @@ void wait_for_replicas(Call& call) {
 
 void add_replication_commands(CommandTable& table) {
   using namespace flag;
+  // A sandbox needs the feature itself, since its replication id must stay the same.
+  table.add_info([](Engine& engine, Info&) { engine.feature<Replication>(); });
   table.add_setup([](Engine& engine) {
     if (!engine.is_sandbox()) engine.feature<Replication>();
   });

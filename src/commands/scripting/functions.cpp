@@ -143,6 +143,7 @@ void function_kill(Call& call) { kill_running(call, ScriptKind::function); }
 }  // namespace
 
 void add_function_commands(CommandTable& table) {
+  table.add_info(Engine::describe_if_unused<Functions>);
   using namespace flag;
   constexpr std::string_view call_syntax = "function numkeys [key [key ...]] [arg [arg ...]]";
   // clang-format off

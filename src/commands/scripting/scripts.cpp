@@ -79,6 +79,7 @@ void script_debug(Call& call) {
 }  // namespace
 
 void add_script_commands(CommandTable& table) {
+  table.add_info(Engine::describe_if_unused<Scripting>);
   using namespace flag;
   constexpr std::string_view by_source = "script numkeys [key [key ...]] [arg [arg ...]]";
   constexpr std::string_view by_name = "sha1 numkeys [key [key ...]] [arg [arg ...]]";

@@ -1,8 +1,11 @@
 #include <fmt/core.h>
 
 #include <chrono>
+#include <csignal>
+#include <cstdlib>
 #include <thread>
 
+#include "base/glob.h"
 #include "base/process.h"
 #include "commands/families.h"
 #include "engine/call.h"
@@ -53,6 +56,68 @@ void debug_populate(Call& call) {
     call.replay_as({"SET", key, value});
   }
   call.reply.ok();
+}
+
+void debug_pause_cron(Call& call) {
+  call.engine.debug.cron_paused = call.args.integer() != 0;
+  call.engine.wake_within(0);
+  call.reply.ok();
+}
+
+void debug_replybuffer(Call& call) {
+  call.args.one_of({"resizing"}, "ERR DEBUG REPLYBUFFER has only RESIZING here");
+  call.engine.debug.shrinks_reply_buffers = call.args.integer() != 0;
+  call.reply.ok();
+}
+
+void debug_htstats(Call& call) {
+  const int64_t index = call.args.integer();
+  if (index < 0 || index >= call.engine.store().database_count()) fail("ERR Out of range database");
+  const bool full = call.args.take("full");
+  call.args.end();
+  Database& db = call.engine.store().database(index);
+  const HashTable& table = db.keys().table();
+  std::string text = "[Dictionary HT]\n";
+  if (table.size() > 0) {
+    text += fmt::format("Hash table 0 stats (main hash table):\n table size: {}\n number of elements: {}\n",
+                        table.bucket_count() * Bucket::slots, table.size());
+    if (full) {
+      text += " Chain length distribution:\n";
+      const TableShape shape = table.shape();
+      for (size_t length = 0; length < shape.chains.size(); ++length) {
+        if (shape.chains[length] > 0) text += fmt::format("   {}: {}\n", length, shape.chains[length]);
+      }
+    }
+  }
+  // The keys that expire are in a queue, which has no size but their number.
+  text += "[Expires HT]\n";
+  if (db.expiring().size() > 0) text += fmt::format(" number of elements: {}\n", db.expiring().size());
+  call.reply.verbatim(text);
+}
+
+void debug_stringmatch_test(Call& call) {
+  constexpr int rounds = 20'000;
+  constexpr size_t longest = 32;
+  constexpr std::string_view alphabet = "ab*?[]^-\\\xff";
+  // The engine's own numbers stay as a seed has set them.
+  Random random(entropy());
+  const auto make_text = [&] {
+    std::string text(random.below(longest), ' ');
+    for (char& byte : text) byte = alphabet[random.below(alphabet.size())];
+    return text;
+  };
+  for (int round = 0; round < rounds; ++round) Glob(make_text()).matches(make_text());
+  call.reply.simple("Apparently Redis did not crash: test passed");
+}
+
+template <int signal>
+void debug_crash(Call& call) {
+  if (call.engine.is_sandbox()) fail("ERR a sandbox can't crash the server that others share");
+  call.engine.host().log(LogLevel::warning, fmt::format("Crashing, as {} asks", call.command.name));
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
+  // The server's thread may have the signal blocked.
+  std::abort();
 }
 
 void debug_log(Call& call) {
@@ -122,6 +187,22 @@ void add_debug_commands(CommandTable& table) {
      .syntax = "key", .summary = "Describe how a value is held."},
     {.name = "debug|populate", .run = debug_populate, .arity = -3, .flags = (guarded & ~uint32_t{anytime}) | write | grows,
      .syntax = "count [prefix [size]]", .summary = "Add numbered string keys."},
+    {.name = "debug|pause-cron", .run = debug_pause_cron, .arity = 3, .flags = guarded,
+     .syntax = "paused", .summary = "With 1, stop background expiry, rehashing and the checks of idle clients."},
+    {.name = "debug|replybuffer", .run = debug_replybuffer, .arity = 4, .flags = guarded,
+     .syntax = "RESIZING enabled", .summary = "With 0, let idle clients keep their reply buffers."},
+    {.name = "debug|htstats", .run = debug_htstats, .arity = -3, .flags = guarded,
+     .syntax = "dbid [FULL]", .summary = "Describe a database's table of keys."},
+    {.name = "debug|stringmatch-test", .run = debug_stringmatch_test, .arity = 2, .flags = guarded,
+     .summary = "Match many random patterns against random texts."},
+    {.name = "debug|segfault", .run = debug_crash<SIGSEGV>, .arity = 2, .flags = guarded,
+     .summary = "End the process by SIGSEGV, without saving."},
+    {.name = "debug|panic", .run = debug_crash<SIGABRT>, .arity = 2, .flags = guarded,
+     .summary = "End the process by SIGABRT, without saving."},
+    {.name = "debug|assert", .run = debug_crash<SIGABRT>, .arity = 2, .flags = guarded,
+     .summary = "End the process as a failed assertion would."},
+    {.name = "debug|oom", .run = debug_crash<SIGABRT>, .arity = 2, .flags = guarded,
+     .summary = "End the process as if it had run out of memory."},
     {.name = "debug|log", .run = debug_log, .arity = 3, .flags = guarded,
      .syntax = "message", .summary = "Write a line to the log."},
     {.name = "debug|error", .run = debug_error, .arity = 3, .flags = guarded,

@@ -6,22 +6,35 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cmath>
 
-#include "base/numbers.h"
 #include "base/process.h"
 #include "base/version.h"
 #include "commands/families.h"
 #include "commands/server/memory_figures.h"
 #include "config/table.h"
 #include "engine/call.h"
-#include "replication/replication.h"
 
 namespace trawl {
 namespace {
 
-/// For the fields of a feature that has not been used. One that has sets them again.
+/// Counters of what Trawl never does.
 void set_zeros(Info& info, std::string_view section, std::initializer_list<std::string_view> names) {
   for (const std::string_view name : names) info.set(section, name, 0);
+}
+
+std::string two_decimals(double number) { return fmt::format("{:.2f}", number); }
+
+/// Each kind of listener has a fixed number.
+void describe_listeners(const Settings& settings, const ProcessFacts& facts, Info& info) {
+  std::string addresses;
+  for (const std::string& address : settings.bind) addresses += ",bind=" + address;
+  if (facts.port != 0)
+    info.set("server", "listener0", fmt::format("name=tcp{},port={}", addresses, facts.port));
+  if (!settings.unixsocket.empty()) info.set("server", "listener1", "name=unix,bind=" + settings.unixsocket);
+  if (facts.tls_port != 0) {
+    info.set("server", "listener2", fmt::format("name=tls{},port={}", addresses, facts.tls_port));
+  }
 }
 
 void describe_server(Engine& engine, Info& info) {
@@ -40,7 +53,10 @@ void describe_server(Engine& engine, Info& info) {
   info.set(section, "os",
            fmt::format("{} {} {}", &system.sysname[0], &system.release[0], &system.machine[0]));
   info.set(section, "arch_bits", sizeof(void*) * 8);
+  info.set(section, "monotonic_clock", "POSIX clock_gettime");
   info.set(section, "multiplexing_api", "epoll");
+  info.set(section, "atomicvar_api", "std::atomic");
+  info.set(section, "gcc_version", fmt::format("{}.{}.{}", __GNUC__, __GNUC_MINOR__, __GNUC_PATCHLEVEL__));
   info.set(section, "process_id", getpid());
   info.set(section, "process_supervised", find_setting("supervised")->print(settings));
   info.set(section, "run_id", facts.run_id);
@@ -54,6 +70,7 @@ void describe_server(Engine& engine, Info& info) {
   info.set(section, "executable", executable_path());
   info.set(section, "config_file", settings.config_file);
   info.set(section, "io_threads_active", 0);
+  describe_listeners(settings, facts, info);
   if (engine.is_sandbox()) info.set(section, "trawl_sandbox", *engine.sandbox_name());
 }
 
@@ -73,19 +90,11 @@ void describe_clients(Engine& engine, Info& info) {
   info.set(section, "client_recent_max_output_buffer", largest.output);
   info.set(section, "blocked_clients",
            count([](const Client* client) { return client->blocked || client->held; }));
-  info.set(section, "tracking_clients", count([](const Client* client) { return client->tracking; }));
-  info.set(section, "pubsub_clients", count([](const Client* client) { return client->is_subscribed(); }));
-  set_zeros(info, section,
-            {"watching_clients", "clients_in_timeout_table", "total_watched_keys", "total_blocking_keys",
-             "total_blocking_keys_on_nokey"});
 }
 
 void describe_memory(Engine& engine, Info& info) {
   constexpr std::string_view section = "memory";
-  const auto set_bytes = [&](std::string_view name, size_t bytes) {
-    info.set(section, name, bytes);
-    info.set(section, fmt::format("{}_human", name), human_bytes(bytes));
-  };
+  const auto set_bytes = [&](std::string_view name, size_t bytes) { info.add_bytes(section, name, bytes); };
   const auto percent = [](size_t part, size_t whole) {
     return fmt::format("{:.2f}%", 100 * ratio_of(part, whole));
   };
@@ -99,50 +108,76 @@ void describe_memory(Engine& engine, Info& info) {
   info.set(section, "used_memory_dataset", memory.dataset());
   info.set(section, "used_memory_dataset_perc", percent(memory.dataset(), memory.used() - memory.startup));
   set_bytes("total_system_memory", system_memory());
-  set_zeros(
-      info, section,
-      {"used_memory_vm_eval", "used_memory_scripts_eval", "number_of_cached_scripts", "number_of_functions",
-       "number_of_libraries", "used_memory_vm_functions", "used_memory_functions"});
   set_bytes("maxmemory", engine.settings().maxmemory);
   info.set(section, "maxmemory_policy", find_setting("maxmemory-policy")->print(engine.settings()));
-  info.set(section, "allocator_frag_bytes", engine.store().heap().slack());
-  info.set(section, "mem_fragmentation_ratio",
-           fmt::format("{:.2f}", ratio_of(memory.resident, memory.used())));
-  info.set(section, "mem_fragmentation_bytes", static_cast<int64_t>(memory.resident - memory.used()));
+  const auto compare = [&](std::string_view name, size_t larger, size_t smaller) {
+    info.set(section, fmt::format("{}_ratio", name), two_decimals(ratio_of(larger, smaller)));
+    info.set(section, fmt::format("{}_bytes", name), static_cast<int64_t>(larger - smaller));
+  };
+  const Heap& heap = engine.store().heap();
+  // The heap gives a page back outright or keeps it, so all that is resident is active.
+  const size_t heap_resident = heap.used() + heap.slack();
+  info.set(section, "allocator_allocated", heap.used());
+  info.set(section, "allocator_active", heap_resident);
+  info.set(section, "allocator_resident", heap_resident);
+  info.set(section, "allocator_muzzy", 0);
+  compare("allocator_frag", heap_resident, heap.used());
+  compare("allocator_rss", heap_resident, heap_resident);
+  compare("rss_overhead", memory.resident, heap_resident);
+  compare("mem_fragmentation", memory.resident, memory.used());
   info.set(section, "mem_not_counted_for_evict", memory.used() - engine.used_memory());
   info.set(section, "mem_clients_slaves", memory.replicas);
   info.set(section, "mem_clients_normal", memory.clients);
+  info.set(section, "mem_cluster_links", 0);
   info.set(section, "mem_allocator", "trawl");
+  info.set(section, "mem_overhead_db_hashtable_rehashing", memory.rehashed_tables);
   info.set(section, "active_defrag_running", 0);
   info.set(section, "lazyfree_pending_objects", engine.store().graveyard().pending());
   info.set(section, "lazyfreed_objects", engine.store().graveyard().freed());
 }
 
-/// Scripts and functions have each described their own memory by now.
-void add_up_script_memory(Info& info) {
-  constexpr std::string_view section = "memory";
-  const auto bytes = [&](std::string_view name) {
-    return parse_unsigned(info.get(section, name)).value_or(0);
-  };
-  const auto set_bytes = [&](const std::string& name, size_t total) {
-    info.set(section, name, total);
-    info.set(section, name + "_human", human_bytes(total));
-  };
-  set_bytes("used_memory_lua", bytes("used_memory_vm_eval"));
-  set_bytes("used_memory_vm_total", bytes("used_memory_vm_eval") + bytes("used_memory_vm_functions"));
-  set_bytes("used_memory_scripts", bytes("used_memory_scripts_eval") + bytes("used_memory_functions"));
+/// Calls `visit(milliseconds left)` for a few of the keys that expire. Returns how many.
+size_t sample_times_to_live(const Database& db, FunctionRef<void(int64_t)> visit) {
+  constexpr size_t most_samples = 64;
+  const ExpiryQueue& queue = db.expiring();
+  const size_t samples = std::min(queue.size(), most_samples);
+  for (size_t sample = 0; sample < samples; ++sample) {
+    visit(queue[sample * queue.size() / samples].expiry() - db.store().now_ms());
+  }
+  return samples;
 }
 
-void describe_persistence(Engine& engine, Info& info) {
-  constexpr std::string_view section = "persistence";
-  set_zeros(info, section, {"loading", "async_loading"});
-  info.set(section, "rdb_changes_since_last_save", engine.store().changes());
-  info.set(section, "rdb_bgsave_in_progress", 0);
-  info.set(section, "rdb_last_save_time", engine.host().facts().started_ms / 1000);
-  info.set(section, "rdb_last_bgsave_status", "ok");
-  set_zeros(info, section, {"aof_enabled", "aof_rewrite_in_progress", "aof_rewrite_scheduled"});
-  info.set(section, "aof_last_bgrewrite_status", "ok");
-  info.set(section, "aof_last_write_status", "ok");
+/// Of the keys that expire, those that are still there after their time.
+double stale_percent(Engine& engine) {
+  double stale = 0;
+  size_t expiring = 0;
+  for (const auto& db : engine.store().databases()) {
+    size_t passed = 0;
+    const size_t samples = sample_times_to_live(*db, [&](int64_t left) { passed += left < 0 ? 1 : 0; });
+    stale += ratio_of(passed * db->expiring().size(), samples);
+    expiring += db->expiring().size();
+  }
+  return expiring > 0 ? 100 * stale / static_cast<double>(expiring) : 0;
+}
+
+void describe_loop(Engine& engine, Info& info) {
+  constexpr std::string_view section = "stats";
+  const LoopStats& loop = engine.loop_stats();
+  const double cycles = loop.cycle_rate.per_second(engine.clock().system_ms(), loop.cycles);
+  const double busy_us = loop.busy_rate.per_second(engine.clock().system_ms(), loop.busy_us);
+  info.set(section, "eventloop_cycles", loop.cycles);
+  info.set(section, "eventloop_duration_sum", loop.busy_us);
+  info.set(section, "eventloop_duration_cmd_sum", loop.command_us);
+  info.set(section, "instantaneous_eventloop_cycles_per_sec", std::llround(cycles));
+  info.set(section, "instantaneous_eventloop_duration_usec", cycles > 0 ? std::llround(busy_us / cycles) : 0);
+}
+
+void describe_debug(Engine& engine, Info& info) {
+  const LoopStats& loop = engine.loop_stats();
+  info.set("debug", "eventloop_duration_aof_sum", loop.append_only_us);
+  info.set("debug", "eventloop_duration_cron_sum", loop.background_us);
+  info.set("debug", "eventloop_duration_max", loop.longest_cycle_us);
+  info.set("debug", "eventloop_cmd_per_cycle_max", loop.most_commands_in_cycle);
 }
 
 void describe_stats(Engine& engine, Info& info) {
@@ -152,7 +187,7 @@ void describe_stats(Engine& engine, Info& info) {
   const StoreStats& store = engine.store().stats;
   const int64_t now_ms = engine.clock().system_ms();
   const auto kilobytes = [&](const Rate& rate, uint64_t total) {
-    return fmt::format("{:.2f}", rate.per_second(now_ms, total) / 1024);
+    return two_decimals(rate.per_second(now_ms, total) / 1024);
   };
   info.set(section, "total_connections_received", facts.connections_received);
   info.set(section, "total_commands_processed", stats.commands);
@@ -163,24 +198,26 @@ void describe_stats(Engine& engine, Info& info) {
   info.set(section, "instantaneous_input_kbps", kilobytes(engine.input_rate, stats.input_bytes));
   info.set(section, "instantaneous_output_kbps", kilobytes(engine.output_rate, stats.output_bytes));
   info.set(section, "rejected_connections", facts.connections_rejected);
-  set_zeros(info, section, {"sync_full", "sync_partial_ok", "sync_partial_err"});
   info.set(section, "expired_subkeys", store.expired_fields);
   info.set(section, "expired_keys", store.expired_keys);
-  set_zeros(info, section, {"evicted_keys", "evicted_clients"});
+  info.set(section, "expired_stale_perc", two_decimals(stale_percent(engine)));
+  info.set(section, "expired_time_cap_reached_count", stats.expiry_cut_short);
+  info.set(section, "expire_cycle_cpu_milliseconds", stats.expiry_us / 1000);
   info.set(section, "keyspace_hits", store.hits);
   info.set(section, "keyspace_misses", store.misses);
-  set_zeros(
-      info, section,
-      {"pubsub_channels", "pubsub_patterns", "pubsubshard_channels", "latest_fork_usec", "total_forks",
-       "migrate_cached_sockets", "tracking_total_keys", "tracking_total_items", "tracking_total_prefixes"});
+  set_zeros(info, section,
+            {"active_defrag_hits", "active_defrag_misses", "active_defrag_key_hits",
+             "active_defrag_key_misses", "total_active_defrag_time", "current_active_defrag_time",
+             "io_threaded_reads_processed", "io_threaded_writes_processed"});
+  info.set(section, "dump_payload_sanitizations", stats.restored_payloads);
   info.set(section, "total_error_replies", stats.error_replies);
   info.set(section, "total_reads_processed", stats.reads);
   info.set(section, "total_writes_processed", stats.writes);
   info.set(section, "client_query_buffer_limit_disconnections", facts.input_limit_disconnections);
   info.set(section, "client_output_buffer_limit_disconnections", facts.output_limit_disconnections);
-  set_zeros(info, section,
-            {"evicted_scripts", "acl_access_denied_auth", "acl_access_denied_cmd", "acl_access_denied_key",
-             "acl_access_denied_channel"});
+  info.set(section, "reply_buffer_shrinks", stats.reply_buffer_shrinks);
+  info.set(section, "reply_buffer_expands", stats.reply_buffer_expands);
+  describe_loop(engine, info);
 }
 
 void describe_cpu(Engine& /*engine*/, Info& info) {
@@ -226,17 +263,10 @@ void describe_latencies(Engine& engine, Info& info) {
   }
 }
 
-/// Estimated from a few keys.
 int64_t average_ttl(const Database& db) {
-  constexpr size_t most_samples = 64;
-  const ExpiryQueue& queue = db.expiring();
-  const size_t samples = std::min(queue.size(), most_samples);
-  int64_t average = 0;
-  for (size_t sample = 0; sample < samples; ++sample) {
-    const int64_t left = queue[sample * queue.size() / samples].expiry() - db.store().now_ms();
-    average += std::max<int64_t>(left, 0) / static_cast<int64_t>(samples);
-  }
-  return average;
+  long double sum = 0;
+  const size_t samples = sample_times_to_live(db, [&](int64_t left) { sum += std::max<int64_t>(left, 0); });
+  return samples > 0 ? static_cast<int64_t>(sum / samples) : 0;
 }
 
 void describe_keyspace(Engine& engine, Info& info) {
@@ -249,46 +279,55 @@ void describe_keyspace(Engine& engine, Info& info) {
 }
 
 struct InfoSection {
+  enum class Shown : uint8_t { by_default, in_all, by_name };
+
   std::string_view title;
-  void (*describe)(Engine&, Info&);
-  bool by_default = true;
+
+  /// The fields that are no feature's.
+  void (*describe)(Engine&, Info&) = nullptr;
+  Shown shown = Shown::by_default;
 };
 
-constexpr std::array<InfoSection, 13> info_sections{{
+constexpr std::array<InfoSection, 14> info_sections{{
     {"Server", describe_server},
     {"Clients", describe_clients},
     {"Memory", describe_memory},
-    {"Persistence", describe_persistence},
+    {"Persistence"},
     {"Stats", describe_stats},
-    {"Replication", [](Engine& engine, Info&) { engine.feature<Replication>(); }},
+    {"Replication"},
     {"CPU", describe_cpu},
-    {"Modules", [](Engine&, Info&) {}},
-    {"Commandstats", describe_commands, false},
+    {"Modules"},
+    {"Commandstats", describe_commands, InfoSection::Shown::in_all},
     {"Errorstats", describe_errors},
-    {"Latencystats", describe_latencies, false},
+    {"Latencystats", describe_latencies, InfoSection::Shown::in_all},
     {"Cluster",
      [](Engine& engine, Info& info) {
        info.set("cluster", "cluster_enabled", engine.settings().cluster_enabled);
      }},
     {"Keyspace", describe_keyspace},
+    {"Debug", describe_debug, InfoSection::Shown::by_name},
 }};
 
 void server_info(Call& call) {
   const Arguments names = call.args.rest();
   const auto is_wanted = [&](const InfoSection& section) {
-    if (names.empty()) return section.by_default;
+    const bool by_default = section.shown == InfoSection::Shown::by_default;
+    if (names.empty()) return by_default;
     return std::any_of(names.begin(), names.end(), [&](std::string_view name) {
-      return equals_ignoring_case(name, section.title) || equals_ignoring_case(name, "all") ||
-             equals_ignoring_case(name, "everything") ||
-             (section.by_default && equals_ignoring_case(name, "default"));
+      if (equals_ignoring_case(name, "all") || equals_ignoring_case(name, "everything")) {
+        return section.shown != InfoSection::Shown::by_name;
+      }
+      return equals_ignoring_case(name, section.title) ||
+             (by_default && equals_ignoring_case(name, "default"));
     });
   };
   Info info;
   for (const InfoSection& section : info_sections) {
-    if (is_wanted(section)) section.describe(call.engine, info);
+    if (section.describe != nullptr && is_wanted(section)) section.describe(call.engine, info);
   }
+  for (const CommandTable::Describe describe : call.engine.commands().describers())
+    describe(call.engine, info);
   call.engine.for_each_feature([&](Feature& feature) { feature.describe(info); });
-  add_up_script_memory(info);
   std::string text;
   for (const InfoSection& section : info_sections) {
     if (!is_wanted(section)) continue;

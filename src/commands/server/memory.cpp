@@ -4,6 +4,7 @@
 #include "commands/server/memory_figures.h"
 #include "engine/call.h"
 #include "engine/eviction.h"
+#include "engine/info.h"
 
 namespace trawl {
 namespace {
@@ -45,7 +46,10 @@ void memory_stats(Call& call) {
     reply.field("overhead.hashtable.main", db->keys().table().memory_usage());
     reply.field("overhead.hashtable.expires", db->expiring().size() * sizeof(void*));
   }
+  field("overhead.db.hashtable.lut").integer(memory.tables);
+  field("overhead.db.hashtable.rehashing").integer(memory.rehashed_tables);
   field("overhead.total").integer(memory.overhead());
+  field("db.dict.rehashing.count").integer(memory.rehash_count);
   field("keys.count").integer(keys);
   field("keys.bytes-per-key").integer(keys > 0 ? memory.data / keys : 0);
   field("dataset.bytes").integer(memory.dataset());
@@ -67,11 +71,10 @@ void memory_doctor(Call& call) {
                           human_bytes(slack));
   }
   if (memory.clients + memory.replicas > std::max(worth_a_remark, memory.data / 2)) {
-    report += fmt::format("Clients' buffers hold {}. CLIENT LIST shows whose.\n",
+    report += fmt::format("Clients hold {}. CLIENT LIST shows whose.\n",
                           human_bytes(memory.clients + memory.replicas));
   }
-  call.reply.verbatim(report.empty() ? "Neither fragmentation nor clients' buffers take much memory.\n"
-                                     : report);
+  call.reply.verbatim(report.empty() ? "Neither fragmentation nor clients take much memory.\n" : report);
 }
 
 void memory_malloc_stats(Call& call) {

@@ -1,7 +1,5 @@
 #include "commands/server/memory_figures.h"
 
-#include <fmt/core.h>
-
 #include "base/process.h"
 #include "engine/engine.h"
 #include "replication/replication.h"
@@ -15,12 +13,11 @@ MemoryFigures measure_memory(Engine& engine) {
   memory.data = engine.used_memory() - sizeof(Engine);
   for (const auto& db : engine.store().databases()) {
     memory.tables += db->keys().table().memory_usage() + db->expiring().size() * sizeof(void*);
+    memory.rehashed_tables += db->keys().table().outgoing_memory();
+    memory.rehash_count += db->keys().table().rehashing() ? 1 : 0;
   }
   for (const Client* client : engine.clients()) {
-    const BufferSizes buffers = client->link->buffers();
-    (client->is_replica ? memory.replicas : memory.clients) +=
-        sizeof(Client) + buffers.input_capacity + buffers.output_capacity +
-        (client->transaction ? client->transaction->memory : 0);
+    (client->is_replica ? memory.replicas : memory.clients) += client->memory_usage();
   }
   if (const auto* replication = engine.find_feature<Replication>()) {
     memory.replicas += replication->history().backlog.memory_usage();
@@ -29,15 +26,6 @@ MemoryFigures measure_memory(Engine& engine) {
   engine.stats().peak_memory = memory.peak - memory.startup;
   memory.resident = resident_memory();
   return memory;
-}
-
-std::string human_bytes(size_t bytes) {
-  if (bytes < 1024) return fmt::format("{}B", bytes);
-  constexpr std::string_view units = "KMGTPE";
-  size_t unit = 0;
-  double amount = static_cast<double>(bytes) / 1024;
-  for (; amount >= 1024; ++unit) amount /= 1024;
-  return fmt::format("{:.2f}{}", amount, units[unit]);
 }
 
 }  // namespace trawl

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <string>
 
 namespace trawl {
 
@@ -16,6 +15,10 @@ struct MemoryFigures {
   size_t data = 0;
   size_t tables = 0;
 
+  /// The part of `tables` that keys are moving out of, and in how many databases.
+  size_t rehashed_tables = 0;
+  size_t rehash_count = 0;
+
   size_t clients = 0;
   size_t replicas = 0;
   size_t peak = 0;
@@ -29,9 +32,6 @@ struct MemoryFigures {
 };
 
 MemoryFigures measure_memory(Engine& engine);
-
-/// Such as "1.50M".
-std::string human_bytes(size_t bytes);
 
 /// Zero for an empty whole.
 inline double ratio_of(size_t part, size_t whole) {

@@ -7,7 +7,7 @@ namespace {
 
 void multi(Call& call) {
   if (call.client.transaction) fail("ERR MULTI calls can not be nested");
-  call.client.transaction = std::make_unique<Transaction>();
+  call.client.transaction = std::make_unique<Transaction>(call.client);
   call.reply.ok();
 }
 
@@ -23,7 +23,7 @@ void exec(Call& call) {
   call.reply.array(transaction->queue.size());
   for (const auto& [command, arguments] : transaction->queue) {
     const Reply::Mark start = call.reply.mark();
-    const bool is_dropped = client.is_over_output_limit(start);
+    const bool is_dropped = client.is_over_output_limit(start) || !client.fits_memory_limit();
     call.engine.execute_nested(client, command, arguments.view(), Origin::transaction);
     // The transaction must still run whole, but nobody will read the rest of its replies.
     if (is_dropped) {
@@ -66,6 +66,7 @@ void unwatch(Call& call) {
 void add_transaction_commands(CommandTable& table) {
   using namespace flag;
   constexpr uint32_t immediate = noscript | anytime | fast | allow_busy | never_queued;
+  table.add_info(Engine::describe_if_unused<Watches>);
   // clang-format off
   table.add(Group::transactions, {
     {.name = "multi", .run = multi, .arity = 1, .flags = immediate,

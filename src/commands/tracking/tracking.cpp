@@ -134,7 +134,7 @@ std::vector<std::string_view> tracking_flag_names(const Client& client, const Tr
 
 void client_trackinginfo(Call& call) {
   const auto& tracking = call.engine.feature<Tracking>();
-  const Tracking::Tracker off;
+  const Tracking::Tracker off(call.client);
   const Tracking::Tracker& tracker = call.client.tracking ? *tracking.find(call.client.id) : off;
   const auto flags = tracking_flag_names(call.client, tracker.mode, tracking.has_exception(call.client));
 
@@ -153,6 +153,7 @@ void client_trackinginfo(Call& call) {
 
 void add_tracking_commands(CommandTable& table) {
   constexpr uint32_t flags = flag::noscript | flag::anytime;
+  table.add_info(Engine::describe_if_unused<Tracking>);
   // clang-format off
   table.add(Group::connection, {
     {.name = "client|tracking", .run = client_tracking, .arity = -3, .flags = flags,

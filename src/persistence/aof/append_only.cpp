@@ -13,7 +13,8 @@
 
 namespace trawl {
 
-AppendOnly::AppendOnly(Engine& engine) : Feature(engine), loads_at_start_(engine.settings().appendonly) {}
+AppendOnly::AppendOnly(Engine& engine)
+    : Feature(engine), loads_at_start_(engine.settings().appendonly && !engine.is_sandbox()) {}
 
 AppendOnly::~AppendOnly() {
   if (rewrite_) engine().feature<ChildSlot>().cancel(id);
@@ -153,7 +154,10 @@ void AppendOnly::client_left(Client& client) {
 
 void AppendOnly::before_replies() {
   // After a failure it is maintain() that tries again, so that readers do not pay for it.
-  if (synced_ != logged_ && !failure_) flush_by_policy();
+  if (synced_ == logged_ || failure_) return;
+  const int64_t started_us = system_time_us();
+  flush_by_policy();
+  engine().loop_stats().append_only_us += std::max<int64_t>(system_time_us() - started_us, 0);
 }
 
 bool AppendOnly::flush_by_policy() {
