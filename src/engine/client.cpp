@@ -123,7 +123,7 @@ const OutputLimit& Client::output_limit() const {
 
 bool Client::is_over_output_limit(size_t size) const {
   const int64_t limit = output_limit().hard_bytes;
-  return limit > 0 && std::cmp_greater_equal(size, limit);
+  return limit > 0 && size > unlimited_output && std::cmp_greater_equal(size, limit);
 }
 
 void Client::wake() const {

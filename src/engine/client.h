@@ -31,6 +31,10 @@ struct Peer {
 /// The host of a Peer's address, without brackets.
 std::string host_of(std::string_view address);
 
+/// As in Redis, no output limit applies to this much, so that even a tiny limit lets ordinary replies
+/// through.
+constexpr size_t unlimited_output = 16 * 1024;
+
 struct BufferSizes {
   size_t input = 0;
   size_t input_capacity = 0;

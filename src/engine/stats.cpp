@@ -4,6 +4,15 @@
 
 namespace trawl {
 
+CommandStats CommandStats::plus(CommandStats other) const {
+  other.calls += calls;
+  other.microseconds += microseconds;
+  other.rejected += rejected;
+  other.failed += failed;
+  for (size_t power = 0; power < histogram.size(); ++power) other.histogram[power] += histogram[power];
+  return other;
+}
+
 uint64_t CommandStats::percentile_us(double percent) const {
   const auto tracked = static_cast<double>(std::accumulate(histogram.begin(), histogram.end(), uint64_t{0}));
   uint64_t seen = 0;

@@ -30,6 +30,8 @@ struct CommandStats {
     histogram[std::bit_width(above_one)] += track_latency ? 1 : 0;
   }
 
+  CommandStats plus(CommandStats other) const;
+
   /// The power of two that this share of the calls did not exceed. Zero if none was tracked.
   uint64_t percentile_us(double percent) const;
 };

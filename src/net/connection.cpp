@@ -213,7 +213,8 @@ bool Connection::exceeds_input_limit() const {
 
 bool Connection::exceeds_output_limit() {
   const OutputLimit& limit = client_.output_limit();
-  const auto size = static_cast<int64_t>(client_.feed != nullptr ? client_.feed->waiting() : unsent());
+  const size_t limited = unsent() > unlimited_output ? unsent() : 0;
+  const auto size = static_cast<int64_t>(client_.feed != nullptr ? client_.feed->waiting() : limited);
   if (limit.hard_bytes > 0 && size >= limit.hard_bytes) return true;
   if (limit.soft_bytes == 0 || size < limit.soft_bytes) {
     over_soft_limit_since_ms_ = 0;

@@ -141,3 +141,10 @@ def test_a_request_just_over_the_query_buffer_limit_does_not_run(connect: Connec
     assert sender.is_closed()
     assert redis("EXISTS key") == 0
     assert redis.info("stats")["client_query_buffer_limit_disconnections"] == "1"
+
+
+def test_a_tiny_output_limit_lets_ordinary_replies_through(redis: Client) -> None:
+    redis("CONFIG SET client-output-buffer-limit 'normal 10 0 0'")
+    assert redis("ECHO", "x" * 1000) == "x" * 1000
+    redis.send("ECHO", "x" * 100_000)
+    assert redis.is_closed()

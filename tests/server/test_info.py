@@ -76,3 +76,9 @@ def test_restored_payloads_and_resized_reply_buffers_are_counted(redis: Client) 
     assert before["dump_payload_sanitizations"] == "1"
     redis("GET large")
     assert int(redis.info("stats")["reply_buffer_expands"]) > int(before["reply_buffer_expands"])
+
+
+def test_debug_counts_as_one_command(redis: Client) -> None:
+    redis.pipeline(["DEBUG SLEEP 0", "DEBUG LOG hello"])
+    assert redis.info("commandstats")["cmdstat_debug"].startswith("calls=2,")
+    assert "latency_percentiles_usec_debug" in redis.info("latencystats")

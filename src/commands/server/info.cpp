@@ -232,15 +232,28 @@ void describe_cpu(Engine& /*engine*/, Info& info) {
   }
 }
 
-void describe_commands(Engine& engine, Info& info) {
+/// To Redis, DEBUG is one command, so its subcommands are counted together.
+void for_each_used_command(Engine& engine, FunctionRef<void(std::string_view, const CommandStats&)> visit) {
+  std::optional<CommandStats> debug;
   for (const Command& command : engine.commands().all()) {
     const CommandStats* stats = engine.stats().find(command);
     if (stats == nullptr) continue;
-    info.set("commandstats", fmt::format("cmdstat_{}", command.name),
-             fmt::format("calls={},usec={},usec_per_call={:.2f},rejected_calls={},failed_calls={}",
-                         stats->calls, stats->microseconds, ratio_of(stats->microseconds, stats->calls),
-                         stats->rejected, stats->failed));
+    if (command.has(flag::debug)) {
+      debug = debug.value_or(CommandStats{}).plus(*stats);
+    } else {
+      visit(command.name, *stats);
+    }
   }
+  if (debug) visit("debug", *debug);
+}
+
+void describe_commands(Engine& engine, Info& info) {
+  for_each_used_command(engine, [&](std::string_view name, const CommandStats& stats) {
+    info.set("commandstats", fmt::format("cmdstat_{}", name),
+             fmt::format("calls={},usec={},usec_per_call={:.2f},rejected_calls={},failed_calls={}",
+                         stats.calls, stats.microseconds, ratio_of(stats.microseconds, stats.calls),
+                         stats.rejected, stats.failed));
+  });
 }
 
 void describe_errors(Engine& engine, Info& info) {
@@ -251,16 +264,15 @@ void describe_errors(Engine& engine, Info& info) {
 
 void describe_latencies(Engine& engine, Info& info) {
   if (!engine.settings().latency_tracking) return;
-  for (const Command& command : engine.commands().all()) {
-    const CommandStats* stats = engine.stats().find(command);
-    if (stats == nullptr || stats->percentile_us(100) == 0) continue;
+  for_each_used_command(engine, [&](std::string_view name, const CommandStats& stats) {
+    if (stats.percentile_us(100) == 0) return;
     std::string line;
     for (const double percentile : engine.settings().latency_tracking_info_percentiles) {
       line +=
-          fmt::format("{}p{}={}.000", line.empty() ? "" : ",", percentile, stats->percentile_us(percentile));
+          fmt::format("{}p{}={}.000", line.empty() ? "" : ",", percentile, stats.percentile_us(percentile));
     }
-    info.set("latencystats", fmt::format("latency_percentiles_usec_{}", command.name), line);
-  }
+    info.set("latencystats", fmt::format("latency_percentiles_usec_{}", name), line);
+  });
 }
 
 int64_t average_ttl(const Database& db) {
