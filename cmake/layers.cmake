@@ -15,18 +15,21 @@ function(trawl_compile_options target)
     $<$<BOOL:${TRAWL_WARNINGS_AS_ERRORS}>:-Werror>)
 endfunction()
 
-# Makes the current folder, with its subfolders, the object library trawl_<name>.
-#   USES   the layers whose headers it may include
+# Makes the current folder, with its subfolders, an object library: src/types/list is trawl_types_list.
+#   USES   the folders whose headers it may include, which scripts/check-layers enforces
 #   LINKS  the outside libraries that its sources need
-function(trawl_layer name)
-  cmake_parse_arguments(PARSE_ARGV 1 layer "" "" "USES;LINKS")
+function(trawl_folder)
+  cmake_parse_arguments(PARSE_ARGV 0 folder "" "" "USES;LINKS")
+  file(RELATIVE_PATH path ${PROJECT_SOURCE_DIR}/src ${CMAKE_CURRENT_SOURCE_DIR})
+  string(REPLACE / _ target trawl_${path})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-  add_library(trawl_${name} OBJECT ${sources})
-  trawl_compile_options(trawl_${name})
-  target_include_directories(trawl_${name} PUBLIC ${PROJECT_SOURCE_DIR}/src)
-  list(TRANSFORM layer_USES PREPEND trawl_)
-  target_link_libraries(trawl_${name} PUBLIC ${layer_USES} PRIVATE ${layer_LINKS})
+  add_library(${target} OBJECT ${sources})
+  trawl_compile_options(${target})
+  target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR}/src)
+  list(TRANSFORM folder_USES REPLACE / _)
+  list(TRANSFORM folder_USES PREPEND trawl_)
+  target_link_libraries(${target} PUBLIC ${folder_USES} PRIVATE ${folder_LINKS})
 
-  target_sources(trawl PRIVATE $<TARGET_OBJECTS:trawl_${name}>)
-  target_link_libraries(trawl PRIVATE ${layer_LINKS})
+  target_sources(trawl PRIVATE $<TARGET_OBJECTS:${target}>)
+  target_link_libraries(trawl PRIVATE ${folder_LINKS})
 endfunction()

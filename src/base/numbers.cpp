@@ -103,13 +103,13 @@ int64_t checked_add(int64_t left, int64_t right) {
 NumberText::NumberText(int64_t value)
     : size_(static_cast<uint8_t>(std::to_chars(bytes_.begin(), bytes_.end(), value).ptr - bytes_.begin())) {}
 
-NumberText::NumberText(double value) {
+NumberText::NumberText(double value, double largest_in_full) {
   char* out = bytes_.data();
   if (std::signbit(value) && !std::isnan(value)) *out++ = '-';
   const double magnitude = std::abs(value);
   if (!std::isfinite(value)) {
     out = std::copy_n(std::isnan(value) ? "nan" : "inf", 3, out);
-  } else if (magnitude <= 0x1p62 && magnitude == std::trunc(magnitude)) {
+  } else if (magnitude <= largest_in_full && magnitude == std::trunc(magnitude)) {
     out = std::to_chars(out, bytes_.end(), static_cast<int64_t>(magnitude)).ptr;
   } else {
     out = write_magnitude(out, magnitude);

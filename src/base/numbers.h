@@ -30,12 +30,17 @@ class NumberText {
   NumberText() = default;
   explicit NumberText(int64_t value);
   /// The shortest text that reads back as the same value.
-  explicit NumberText(double value);
+  explicit NumberText(double value) : NumberText(value, 0x1p62) {}
+
+  /// The same, but a whole number may have an exponent too: "1e+8".
+  static NumberText with_exponent(double value) { return {value, 0}; }
 
   std::string_view view() const { return {bytes_.data(), size_}; }
   operator std::string_view() const { return view(); }
 
  private:
+  NumberText(double value, double largest_in_full);
+
   std::array<char, 31> bytes_;
   uint8_t size_ = 0;
 };

@@ -1,1 +1,1 @@
-trawl_layer(commands USES replication)
+trawl_folder(USES replication)

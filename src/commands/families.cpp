@@ -2,11 +2,7 @@
 
 namespace trawl {
 
-CommandTable make_command_table() {
-  CommandTable table;
-  add_key_commands(table);
-  add_expiry_commands(table);
-  add_scan_commands(table);
+void add_server_families(CommandTable& table) {
   add_transaction_commands(table);
   add_server_commands(table);
   add_info_commands(table);
@@ -14,20 +10,8 @@ CommandTable make_command_table() {
   add_debug_commands(table);
   add_control_commands(table);
   add_fault_commands(table);
-  add_string_commands(table);
-  add_bitmap_commands(table);
-  add_hyperloglog_commands(table);
   add_pubsub_commands(table);
   add_tracking_commands(table);
-  add_hash_commands(table);
-  add_field_expiry_commands(table);
-  add_set_commands(table);
-  add_set_algebra_commands(table);
-  add_sorted_set_commands(table);
-  add_geo_commands(table);
-  add_sort_commands(table);
-  add_list_commands(table);
-  add_stream_commands(table);
   add_connection_commands(table);
   add_client_commands(table);
   add_command_commands(table);
@@ -42,7 +26,6 @@ CommandTable make_command_table() {
   add_migrate_commands(table);
   add_replication_commands(table);
   add_cluster_commands(table);
-  return table;
 }
 
 }  // namespace trawl

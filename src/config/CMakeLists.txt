@@ -1,1 +1,1 @@
-trawl_layer(config USES base)
+trawl_folder(USES base)

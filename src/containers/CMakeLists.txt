@@ -1,1 +1,1 @@
-trawl_layer(containers USES base)
+trawl_folder(USES base)

@@ -1,3 +1,3 @@
 find_package(OpenSSL REQUIRED)
 
-trawl_layer(engine USES store resp LINKS OpenSSL::Crypto)
+trawl_folder(USES store LINKS OpenSSL::Crypto)

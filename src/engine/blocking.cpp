@@ -121,7 +121,7 @@ void Blocking::serve(const KeyName& name) {
     const Waiter& waiter = waiters_.at(&client);
     const Entry* entry = db.peek(name.second);
     if (!client.is_closing() &&
-        (waiter.wake_when_gone || (entry != nullptr && entry->type() == waiter.type))) {
+        (waiter.wake_when_gone || (entry != nullptr && &entry->type() == waiter.type))) {
       retry(client);
     } else if (entry == nullptr && queue->second.waking_when_gone == 0) {
       return;

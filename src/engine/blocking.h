@@ -52,7 +52,7 @@ class Blocking final : public Feature {
   struct Waiter {
     const Command* command;
     SavedArguments request;
-    Type type;
+    const ValueType* type;
     bool wake_when_gone;
     std::function<void(Reply&)> on_timeout;
     ClientCharge memory;

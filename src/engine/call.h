@@ -15,7 +15,7 @@ namespace trawl {
 struct Wait {
   /// The command runs again, in its turn, when one of these holds a value of `type`.
   Arguments keys{};
-  Type type = Type::list;
+  const ValueType* type = nullptr;
 
   /// Zero means no limit.
   int64_t timeout_ms = 0;

@@ -127,7 +127,7 @@ inline Verdict Engine::dispatch(Client& client, const Command* command, Argument
                                 bool& succeeded) {
   if (command == nullptr || !command->accepts(request.size())) [[unlikely]] {
     refuse(client, command,
-           command == nullptr ? unknown_command_error(commands_, request) : wrong_arity_error(*command));
+           command == nullptr ? unknown_command_error(commands(), request) : wrong_arity_error(*command));
     return Verdict::handled;
   }
   Call call(client, *command, request, origin);

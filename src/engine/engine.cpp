@@ -6,11 +6,10 @@
 
 namespace trawl {
 
-Engine::Engine(Host& host, const CommandTable& commands, Settings settings,
-               std::optional<std::string> sandbox_name)
+Engine::Engine(Host& host, const Catalog& catalog, Settings settings, std::optional<std::string> sandbox_name)
     : host_(host),
       loop_stats_(host.facts().loop),
-      commands_(commands),
+      catalog_(catalog),
       settings_(std::move(settings)),
       sandbox_name_(std::move(sandbox_name)),
       random_(settings_.seed ? *settings_.seed : entropy()),
@@ -31,7 +30,7 @@ Engine::~Engine() {
 }
 
 void Engine::set_up() {
-  for (const CommandTable::Setup setup : commands_.setups()) setup(*this);
+  for (const CommandTable::Setup setup : commands().setups()) setup(*this);
 }
 
 void Engine::flush(Database* db, Freeing freeing) {

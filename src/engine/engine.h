@@ -8,8 +8,8 @@
 
 #include "base/clock.h"
 #include "base/random.h"
+#include "engine/catalog.h"
 #include "engine/client.h"
-#include "engine/command_table.h"
 #include "engine/effects.h"
 #include "engine/feature.h"
 #include "engine/host.h"
@@ -30,8 +30,7 @@ enum class Origin : uint8_t {
 class Engine final : private StoreListener {
  public:
   /// The main engine has no `sandbox_name`.
-  Engine(Host& host, const CommandTable& commands, Settings settings,
-         std::optional<std::string> sandbox_name = {});
+  Engine(Host& host, const Catalog& catalog, Settings settings, std::optional<std::string> sandbox_name = {});
   Engine(const Engine&) = delete;
   Engine& operator=(const Engine&) = delete;
   ~Engine();
@@ -41,7 +40,8 @@ class Engine final : private StoreListener {
   void set_up();
 
   Host& host() const { return host_; }
-  const CommandTable& commands() const { return commands_; }
+  const CommandTable& commands() const { return catalog_.commands; }
+  const ValueTypes& types() const { return catalog_.types; }
   const Settings& settings() const { return settings_; }
   Store& store() { return store_; }
   Clock& clock() { return clock_; }
@@ -206,7 +206,7 @@ class Engine final : private StoreListener {
 
   Host& host_;
   LoopStats& loop_stats_;
-  const CommandTable& commands_;
+  const Catalog& catalog_;
   Settings settings_;
   std::unique_ptr<const Settings> first_settings_;  // Null until they change.
   std::optional<std::string> sandbox_name_;

@@ -1,3 +1,1 @@
-find_package(liblzf REQUIRED)
-
-trawl_layer(persistence USES scripting LINKS liblzf::liblzf)
+trawl_folder(USES scripting)

@@ -1,28 +1,17 @@
 #pragma once
 
 #include <optional>
-#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <utility>
 
 #include "base/descriptor.h"
+#include "base/persistence_error.h"
 
 namespace trawl {
 
-/// Data could not be saved or loaded. The text is for the log, and has no error code before it.
-class PersistenceError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
-};
-
-/// Throws "can't <action> <subject>: <what errno says>".
-[[noreturn]] void throw_system_failure(std::string_view action, std::string_view subject);
-
 /// `name` itself if it is absolute.
 std::string path_in(std::string_view folder, std::string_view name);
-
-void write_all(int descriptor, std::string_view bytes);
 
 /// Makes a file's creation, renaming or removal last.
 void sync_folder_of(const std::string& path);

@@ -6,71 +6,59 @@
 #include <vector>
 
 #include "containers/packed_list.h"
-#include "persistence/rdb/input.h"
-#include "store/entry.h"
-
-namespace trawl {
-class Hash;
-class List;
-class Set;
-class SortedSet;
-}  // namespace trawl
+#include "rdb/input.h"
 
 namespace trawl::rdb {
 
-/// Reads a module's id, and refuses its data by the name in that.
-[[noreturn]] void reject_module(Input& in);
+constexpr std::string_view repeated_element = "a field or member occurs twice";
 
-/// Builds values from any of their layouts. Which encoding one gets depends on the settings alone.
-class ValueReader {
+/// The forms in which one string holds many elements.
+enum class Packing : uint8_t { listpack, intset, ziplist, zipmap };
+
+/// Some of a collection's elements, read but not yet added to it. One batch serves a whole file, so that its
+/// buffers are allocated once.
+class ElementBatch {
  public:
-  ValueReader(Input& in, StoreContext& context) : in_(in), context_(context) {}
+  ElementBatch(Input& in, Heap& heap, uint64_t seed) : in_(in), heap_(heap), seed_(seed) {}
 
-  /// Null for an empty collection, which some old releases of Redis saved.
-  Entry::Owned read(Tag layout, std::string_view key, int64_t expiry) {
-    if (layout != Tag::string) return read_collection(layout, key, expiry);
-    return Entry::make(context_.heap, key, in_.string(scratch_), expiry);
+  void clear();
+
+  /// Adds the string that comes next in the input.
+  void read_item();
+
+  /// Replaces the batch with all that the next string holds.
+  void unpack(Packing packing);
+
+  /// Reads a count and that many elements, each by `read_element()`. After each batch of them it calls
+  /// `add(count)`.
+  template <class ReadElement, class Add>
+  void read_counted(const ReadElement& read_element, const Add& add) {
+    const size_t total = in_.count();
+    for (size_t left = total; left > 0;) {
+      clear();
+      for (; left > 0 && !is_full(); --left) read_element();
+      add(total);
+    }
   }
 
+  /// False if two of every `stride`th item may be equal.
+  bool all_differ(size_t stride);
+
+  /// These last until the batch is cleared.
+  std::vector<Element> items;
+
+  /// For elements that have a number beside them.
+  std::vector<double> numbers;
+
  private:
-  Entry::Owned read_collection(Tag layout, std::string_view key, int64_t expiry);
-
-  /// A count, and that many elements.
-  template <class T>
-  std::unique_ptr<T> read_counted(Tag layout);
-
-  /// One string that holds all the elements.
-  template <class T>
-  std::unique_ptr<T> read_compact(Tag layout);
-
-  std::unique_ptr<List> read_chunked_list(Tag layout);
-  std::unique_ptr<Hash> read_expiring_hash(Tag layout);
-  std::unique_ptr<Hash> read_expiring_listpack(Tag layout);
-
-  // These fill the batch.
-  void clear_batch();
-  void read_item();
-  void read_score(Tag layout);
-  void unpack(Tag layout);
-
-  // These add the batch to a collection that will have `total` elements.
-  void add_batch(List& list, size_t total);
-  void add_batch(Set& set, size_t total);
-  void add_batch(Hash& hash, size_t total);
-  void add_batch(SortedSet& set, size_t total);
-
-  /// False if two names may be equal.
-  bool names_differ(size_t stride);
+  bool is_full() const { return items.size() >= 2048 || expanded_bytes_ >= 1 << 20; }
 
   Input& in_;
-  StoreContext& context_;
+  Heap& heap_;
+  uint64_t seed_;
+
+  // What the items are views of, if not the input.
   std::string scratch_;
-
-  // The batch: a sorted set has its members in items_, and its scores beside them.
-  std::vector<Element> items_;
-  std::vector<double> scores_;
-
-  // What the items are views of, if not the input or scratch_.
   std::forward_list<std::string> expanded_;
   size_t expanded_bytes_ = 0;
   std::optional<PackedList> listpack_;

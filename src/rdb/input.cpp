@@ -1,4 +1,4 @@
-#include "persistence/rdb/input.h"
+#include "rdb/input.h"
 
 #include <lzf.h>
 

@@ -3,9 +3,9 @@
 #include <string>
 #include <string_view>
 
+#include "base/persistence_error.h"
 #include "containers/little_endian.h"
-#include "persistence/files.h"
-#include "persistence/rdb/format.h"
+#include "rdb/format.h"
 
 namespace trawl::rdb {
 

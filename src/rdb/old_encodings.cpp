@@ -1,6 +1,6 @@
-#include "persistence/rdb/old_encodings.h"
+#include "rdb/old_encodings.h"
 
-#include "persistence/rdb/input.h"
+#include "rdb/input.h"
 
 namespace trawl::rdb {
 namespace {

@@ -1,4 +1,4 @@
-#include "persistence/rdb/output.h"
+#include "rdb/output.h"
 
 #include <fcntl.h>
 #include <lzf.h>
@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "base/crc64.h"
-#include "persistence/files.h"
+#include "base/persistence_error.h"
 
 namespace trawl::rdb {
 

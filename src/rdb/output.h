@@ -3,7 +3,7 @@
 #include <string_view>
 
 #include "containers/element.h"
-#include "persistence/rdb/format.h"
+#include "rdb/format.h"
 #include "resp/byte_buffer.h"
 
 namespace trawl::rdb {

@@ -1,1 +1,1 @@
-trawl_layer(replication USES persistence)
+trawl_folder(USES persistence)

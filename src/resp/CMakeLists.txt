@@ -1,1 +1,1 @@
-trawl_layer(resp USES base)
+trawl_folder(USES base)

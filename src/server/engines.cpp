@@ -2,13 +2,12 @@
 
 #include <fmt/core.h>
 
-#include "commands/families.h"
 #include "engine/sandbox.h"
 
 namespace trawl {
 
-Engines::Engines(asio::io_context& loop, Host& host)
-    : loop_(loop), host_(host), commands_(make_command_table()) {}
+Engines::Engines(asio::io_context& loop, Host& host, Catalog catalog)
+    : loop_(loop), host_(host), catalog_(std::move(catalog)) {}
 
 Engines::~Engines() {
   // Sandboxes use the main engine's users, so it goes last.
@@ -19,7 +18,7 @@ Engines::~Engines() {
 }
 
 void Engines::start_main(Settings settings) {
-  for (const CommandRename& change : settings.renames) commands_.rename(change);
+  for (const CommandRename& change : settings.renames) catalog_.commands.rename(change);
   main_ = &add(std::move(settings), std::nullopt);
   main_->set_up();
 }
@@ -64,7 +63,7 @@ bool Engines::drop_sandbox(std::string_view name) {
 }
 
 Engine& Engines::add(Settings settings, std::optional<std::string> sandbox_name) {
-  auto engine = std::make_unique<Engine>(host_, commands_, std::move(settings), std::move(sandbox_name));
+  auto engine = std::make_unique<Engine>(host_, catalog_, std::move(settings), std::move(sandbox_name));
   Engine& added = *engine;
   hosted_.emplace(&added, std::make_shared<Hosted>(Hosted{asio::steady_timer(loop_), std::move(engine)}));
   return added;

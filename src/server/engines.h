@@ -15,7 +15,7 @@ namespace trawl {
 /// The main engine and the sandboxes, each with a timer for its background work.
 class Engines {
  public:
-  Engines(asio::io_context& loop, Host& host);
+  Engines(asio::io_context& loop, Host& host, Catalog catalog);
   Engines(const Engines&) = delete;
   Engines& operator=(const Engines&) = delete;
   ~Engines();
@@ -40,7 +40,7 @@ class Engines {
 
   asio::io_context& loop_;
   Host& host_;
-  CommandTable commands_;
+  Catalog catalog_;
   std::unordered_map<Engine*, std::shared_ptr<Hosted>> hosted_;
   std::map<std::string, Engine*, std::less<>> sandboxes_;
   Engine* main_ = nullptr;

@@ -17,7 +17,8 @@ namespace trawl {
 
 class Runtime::Process final : public Host {
  public:
-  Process(Settings settings, std::shared_ptr<spdlog::logger> logger) : log_(std::move(logger)) {
+  Process(Settings settings, std::shared_ptr<spdlog::logger> logger, Catalog catalog)
+      : log_(std::move(logger)), engines_(loop_, *this, std::move(catalog)) {
     constexpr size_t run_id_digits = 40;
     facts_.run_id = entropy_hex(run_id_digits);
     facts_.started_ms = system_time_us() / 1000;
@@ -150,7 +151,7 @@ class Runtime::Process final : public Host {
   // Only post() is called from other threads, so sockets need no locks.
   asio::io_context loop_{ASIO_CONCURRENCY_HINT_UNSAFE_IO};
   Network network_{loop_, *this};
-  Engines engines_{loop_, *this};
+  Engines engines_;
   std::optional<asio::signal_set> signals_;
   asio::steady_timer shutdown_retry_{loop_};
   uint64_t last_client_id_ = 0;
@@ -159,8 +160,8 @@ class Runtime::Process final : public Host {
   bool stopping_ = false;
 };
 
-Runtime::Runtime(Settings settings, std::shared_ptr<spdlog::logger> log)
-    : process_(std::make_unique<Process>(std::move(settings), std::move(log))) {}
+Runtime::Runtime(Settings settings, std::shared_ptr<spdlog::logger> log, Catalog catalog)
+    : process_(std::make_unique<Process>(std::move(settings), std::move(log), std::move(catalog))) {}
 
 Runtime::~Runtime() = default;
 

@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "config/settings.h"
+#include "server/catalog.h"
 
 namespace spdlog {
 class logger;
@@ -17,7 +18,7 @@ class Host;
 class Runtime {
  public:
   /// Opens the listeners. It and run() throw a std::runtime_error of one line if the server can't start.
-  Runtime(Settings settings, std::shared_ptr<spdlog::logger> log);
+  Runtime(Settings settings, std::shared_ptr<spdlog::logger> log, Catalog catalog = make_catalog());
   Runtime(const Runtime&) = delete;
   Runtime& operator=(const Runtime&) = delete;
   ~Runtime();

@@ -1,1 +1,1 @@
-trawl_layer(store USES containers config)
+trawl_folder(USES config rdb)

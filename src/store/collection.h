@@ -7,22 +7,14 @@
 #include "base/function_ref.h"
 #include "containers/cursor.h"
 #include "store/context.h"
+#include "store/value_type.h"
 
 namespace trawl {
 
 class Glob;
 class HashTable;
 
-enum class Type : uint8_t { string, list, set, zset, hash, stream };
-
-/// As TYPE gives it.
-constexpr std::string_view type_name(Type type) {
-  constexpr std::array<std::string_view, 6> names{"string", "list", "set", "zset", "hash", "stream"};
-  return names[static_cast<size_t>(type)];
-}
-
-/// Any value but a string. A subclass has `static constexpr Type type`, and a constructor that takes a
-/// StoreContext and makes it empty.
+/// Any value but a string. A type derives from CollectionOf.
 class Collection : public OnHeap {
  public:
   explicit Collection(StoreContext& context) : context_(&context) {}
@@ -30,6 +22,15 @@ class Collection : public OnHeap {
   Collection& operator=(const Collection&) = delete;
   virtual ~Collection() = default;
 
+  virtual const ValueType& type() const = 0;
+
+  /// The caller knows the type.
+  template <class T>
+  const T& as() const {
+    return static_cast<const T&>(*this);
+  }
+
+  /// The number of elements.
   virtual size_t size() const = 0;
 
   /// Redis's name for the present form, as OBJECT ENCODING gives it.
@@ -65,7 +66,7 @@ class Collection : public OnHeap {
   StoreContext* context_;
 };
 
-/// A hash, set or sorted set.
+/// A collection of named elements that a cursor can walk.
 class ScannableCollection : public Collection {
  public:
   /// A field and its value, a member and its score, or a set's member and nothing.
@@ -75,6 +76,17 @@ class ScannableCollection : public Collection {
 
   /// One page of the elements whose names match. A compact form gives them all, and cursor 0.
   virtual Cursor scan(Cursor cursor, PageSpec page, const Glob& pattern, Emit emit) const = 0;
+};
+
+/// Ties a class to its description. The class has a constructor that takes a StoreContext and makes it empty.
+template <const ValueType& description, class Base = Collection>
+class CollectionOf : public Base {
+ public:
+  static constexpr const ValueType& described_by = description;
+
+  using Base::Base;
+
+  const ValueType& type() const final { return description; }
 };
 
 }  // namespace trawl

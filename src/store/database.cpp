@@ -6,7 +6,7 @@
 namespace trawl {
 
 Database::Database(Store& store, int index)
-    : store_(store), table_(store.context()), alarms_(store.context()), index_(index) {}
+    : store_(store), table_(store.context()), element_expiries_(store.context()), index_(index) {}
 
 void Database::set_string(std::string_view key, std::string_view value, int64_t expiry) {
   const TimedTable::Slot slot = locate_live(key);
@@ -74,7 +74,7 @@ void Database::clear(Freeing freeing) {
   if (store_.listener != nullptr) store_.listener->database_replaced(*this, nullptr);
   store_.count_changes(size());
   store_.graveyard().bury(table_.release(store_.context()), freeing);
-  store_.graveyard().bury(alarms_.release(store_.context()), freeing);
+  store_.graveyard().bury(element_expiries_.release(store_.context()), freeing);
 }
 
 void Database::swap(Database& other) {
@@ -84,7 +84,7 @@ void Database::swap(Database& other) {
   }
   store_.count_changes(1);
   std::swap(table_, other.table_);
-  std::swap(alarms_, other.alarms_);
+  std::swap(element_expiries_, other.element_expiries_);
 }
 
 void Database::relocate(Entry& entry) {
@@ -96,7 +96,7 @@ void Database::relocate(Entry& entry) {
   Entry::Owned moved = is_small ? entry.copy_as(store_.heap(), entry.key(), entry.expiry())
                                 : entry.move_as(store_.heap(), entry.key(), entry.expiry());
   moved->set_access(entry.access());
-  moved->set_alarm(entry.has_alarm());
+  moved->set_has_expiring_elements(entry.has_expiring_elements());
   const TimedTable::Slot slot = keys().locate(entry.key());
   table_.put(slot, std::move(moved));
 }
@@ -104,7 +104,7 @@ void Database::relocate(Entry& entry) {
 void Database::reseed() {
   const uint64_t seed = store_.context().seed;
   keys().table().reseed(seed);
-  alarms_.dict().table().reseed(seed);
+  element_expiries_.dict().table().reseed(seed);
   keys().for_each([&](const Entry& entry) {
     HashTable* table = entry.collection() != nullptr ? entry.collection()->table() : nullptr;
     if (table != nullptr) table->reseed(seed);
@@ -120,7 +120,7 @@ Entry::Owned Database::stamped(Entry::Owned entry) {
 TimedTable::Slot Database::locate_live(std::string_view key) {
   const TimedTable::Slot slot = keys().locate(key);
   Entry* entry = slot.node();
-  if (entry == nullptr || !(has_expired(*entry) || entry->has_alarm())) return slot;
+  if (entry == nullptr || !(has_expired(*entry) || entry->has_expiring_elements())) return slot;
   check_expiry(*entry);
   return keys().locate(key);
 }
@@ -129,7 +129,8 @@ Entry& Database::put(const TimedTable::Slot& slot, Entry::Owned entry) {
   Entry& placed = *entry;
   Entry::Owned previous = table_.put(slot, std::move(entry));
   if (placed.has_expiry()) store_.expect_expiry(placed.expiry());
-  if (placed.type() == Type::hash || (previous && previous->has_alarm())) update_alarm(placed);
+  if (placed.type().elements_expire || (previous && previous->has_expiring_elements()))
+    schedule_element_expiry(placed);
   if (!previous) noticed(placed.key(), EventClass::new_key, "new");
   store_.graveyard().bury(std::move(previous));
   return placed;
@@ -137,7 +138,8 @@ Entry& Database::put(const TimedTable::Slot& slot, Entry::Owned entry) {
 
 Entry::Owned Database::remove(const TimedTable::Slot& slot) {
   Entry::Owned entry = table_.remove(slot);
-  if (entry && entry->has_alarm()) alarms_.remove(alarms_.dict().locate(entry->key()));
+  if (entry && entry->has_expiring_elements())
+    element_expiries_.remove(element_expiries_.dict().locate(entry->key()));
   return entry;
 }
 

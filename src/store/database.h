@@ -35,7 +35,7 @@ class Database {
   /// Expired keys are still among these.
   const Dict<Entry>& keys() const { return table_.dict(); }
   const ExpiryQueue& expiring() const { return table_.queue(); }
-  size_t keys_with_expiring_elements() const { return alarms_.dict().size(); }
+  size_t keys_with_expiring_elements() const { return element_expiries_.dict().size(); }
   bool has_expired(const Entry& entry) const {
     return entry.has_expiry() && store_.context().has_passed(entry.expiry()) &&
            !store_.expiry_rules.replaying;
@@ -44,7 +44,8 @@ class Database {
   /// Leaves no trace.
   Entry* peek(std::string_view key) {
     Entry* entry = keys().find(key);
-    return entry != nullptr && (entry->has_expiry() || entry->has_alarm()) ? check_expiry(*entry) : entry;
+    return entry != nullptr && (entry->has_expiry() || entry->has_expiring_elements()) ? check_expiry(*entry)
+                                                                                       : entry;
   }
 
   /// For a command that writes. It counts as a use of the key.
@@ -85,14 +86,14 @@ class Database {
 
   static std::optional<std::string_view> string_of(const Entry* entry) {
     if (entry == nullptr) return std::nullopt;
-    if (entry->type() != Type::string) fail(errors::wrong_type);
+    if (!entry->is_string()) fail(errors::wrong_type);
     return entry->string();
   }
 
   template <class T>
   static T* collection_of(const Entry* entry) {
     if (entry == nullptr) return nullptr;
-    if (entry->type() != T::type) fail(errors::wrong_type);
+    if (!entry->is(T::described_by)) fail(errors::wrong_type);
     return static_cast<T*>(entry->collection());
   }
 
@@ -107,7 +108,7 @@ class Database {
   Entry& put(Entry::Owned entry);
   template <class T>
   Entry& put(std::string_view key, std::unique_ptr<T> value, int64_t expiry = no_expiry) {
-    return put(stamped(Entry::make(store_.heap(), key, T::type, std::move(value), expiry)));
+    return put(stamped(Entry::make(store_.heap(), key, std::move(value), expiry)));
   }
 
   Entry& put_string(std::string_view key, std::unique_ptr<StringBuffer> value) {
@@ -180,18 +181,17 @@ class Database {
   Entry::Owned remove(const TimedTable::Slot& slot);
   Entry* check_expiry(Entry& entry);
   Entry* expire_elements(Entry& entry, size_t limit);
-  void update_alarm(Entry& entry);
+  void schedule_element_expiry(Entry& entry);
 
   Store& store_;
   TimedTable table_;
   // For each collection with elements that expire, an empty entry that expires with the first of them.
-  TimedTable alarms_;
+  TimedTable element_expiries_;
   int index_;
 };
 
-/// A collection that a command is changing. Only streams may be empty in a database, so a new collection goes
-/// in at its first changed(), and an emptied one comes out there. It stays valid for as long as the writer
-/// does.
+/// A collection that a command is changing. A new one joins the database at its first changed(), and an
+/// emptied one leaves there, unless its type lives when empty. It stays valid for as long as the writer does.
 template <class T>
 class Writer {
  public:
@@ -204,9 +204,9 @@ class Writer {
 
   /// As Database::changed(). An emptied collection also announces "del".
   void changed(std::string_view event, uint64_t changes = 1) {
-    const bool gone = T::type != Type::stream && value_->size() == 0;
+    const bool gone = value_->size() == 0 && !T::described_by.lives_when_empty;
     if (!gone) commit();
-    db_.changed(key_, event_class(), event, changes);
+    db_.changed(key_, T::described_by.event_class, event, changes);
     if (gone && !is_new() && !removed_) {
       removed_ = db_.remove(db_.keys().locate(key_));
       db_.changed(key_, EventClass::generic, "del", 0);
@@ -217,9 +217,9 @@ class Writer {
   void commit() {
     if (is_new()) {
       db_.put(key_, std::move(fresh_));
-    } else if constexpr (T::type == Type::hash) {
-      if (db_.keys_with_expiring_elements() > 0 || value_->next_expiry())
-        db_.update_alarm(*db_.keys().find(key_));
+    } else if (T::described_by.elements_expire &&
+               (db_.keys_with_expiring_elements() > 0 || value_->next_expiry())) {
+      db_.schedule_element_expiry(*db_.keys().find(key_));
     }
   }
 
@@ -229,12 +229,6 @@ class Writer {
   Writer(Database& db, std::string_view key, T* value) : db_(db), key_(key), value_(value) {}
   Writer(Database& db, std::string_view key, std::unique_ptr<T> fresh)
       : db_(db), key_(key), value_(fresh.get()), fresh_(std::move(fresh)) {}
-
-  static constexpr EventClass event_class() {
-    constexpr std::array classes{EventClass::string,     EventClass::list, EventClass::set,
-                                 EventClass::sorted_set, EventClass::hash, EventClass::stream};
-    return classes[static_cast<size_t>(T::type)];
-  }
 
   Database& db_;
   std::string_view key_;

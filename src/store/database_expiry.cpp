@@ -26,12 +26,13 @@ void Database::expire_some() {
   for (int step = 0; step < keys_a_step && due(table_) != nullptr; ++step) {
     discard(*due(table_), EventClass::expired, "expired");
   }
-  if (const Entry* alarm = due(alarms_)) expire_elements(*keys().find(alarm->key()), elements_a_step);
+  if (const Entry* first = due(element_expiries_))
+    expire_elements(*keys().find(first->key()), elements_a_step);
 }
 
 int64_t Database::next_expiry() const {
   int64_t next = INT64_MAX;
-  for (const Entry* soonest : {table_.queue().soonest(), alarms_.queue().soonest()}) {
+  for (const Entry* soonest : {table_.queue().soonest(), element_expiries_.queue().soonest()}) {
     if (soonest != nullptr) next = std::min(next, soonest->expiry());
   }
   return next;
@@ -44,7 +45,7 @@ Entry* Database::check_expiry(Entry& entry) {
     if (removes) discard(entry, EventClass::expired, "expired");
     return nullptr;
   }
-  if (!entry.has_alarm() || !removes) return &entry;
+  if (!entry.has_expiring_elements() || !removes) return &entry;
   const int64_t next = entry.collection()->next_expiry().value_or(INT64_MAX);
   return store_.context().has_passed(next) ? expire_elements(entry, SIZE_MAX) : &entry;
 }
@@ -64,7 +65,7 @@ Entry* Database::expire_elements(Entry& entry, size_t limit) {
     changed(entry.key(), EventClass::hash, "hexpired", 0);
   }
   if (collection.size() > 0) {
-    update_alarm(entry);
+    schedule_element_expiry(entry);
     return &entry;
   }
   const Entry::Owned emptied = remove(keys().locate(entry.key()));
@@ -72,20 +73,20 @@ Entry* Database::expire_elements(Entry& entry, size_t limit) {
   return nullptr;
 }
 
-void Database::update_alarm(Entry& entry) {
+void Database::schedule_element_expiry(Entry& entry) {
   const auto next = entry.collection() != nullptr ? entry.collection()->next_expiry() : std::nullopt;
-  entry.set_alarm(next.has_value());
-  if (!next && alarms_.dict().empty()) return;
-  const TimedTable::Slot slot = alarms_.dict().locate(entry.key());
+  entry.set_has_expiring_elements(next.has_value());
+  if (!next && element_expiries_.dict().empty()) return;
+  const TimedTable::Slot slot = element_expiries_.dict().locate(entry.key());
   if (!next) {
-    alarms_.remove(slot);
+    element_expiries_.remove(slot);
     return;
   }
   const int64_t when = std::max<int64_t>(*next, 0);
   if (slot) {
-    alarms_.set_expiry(store_.heap(), slot, when);
+    element_expiries_.set_expiry(store_.heap(), slot, when);
   } else {
-    alarms_.put(slot, Entry::make(store_.heap(), entry.key(), "", when));
+    element_expiries_.put(slot, Entry::make(store_.heap(), entry.key(), "", when));
   }
   store_.expect_expiry(when);
 }

@@ -15,30 +15,30 @@ Entry::Owned Entry::make(Heap& heap, std::string_view key, std::string_view valu
 
 Entry::Owned Entry::make(Heap& heap, std::string_view key, std::unique_ptr<StringBuffer> value,
                          int64_t expiry) {
-  Owned entry = make_external(heap, key, Type::string, nullptr, expiry);
+  Owned entry = make_external(heap, key, false, nullptr, expiry);
   entry->set_pointer(value.release());
   return entry;
 }
 
-Entry::Owned Entry::make(Heap& heap, std::string_view key, Type type, std::unique_ptr<Collection> value,
+Entry::Owned Entry::make(Heap& heap, std::string_view key, std::unique_ptr<Collection> value,
                          int64_t expiry) {
-  Owned entry = make_external(heap, key, type, nullptr, expiry);
+  Owned entry = make_external(heap, key, true, nullptr, expiry);
   entry->set_pointer(value.release());
   return entry;
 }
 
 Entry::Owned Entry::copy_as(Heap& heap, std::string_view key, int64_t expiry) const {
-  if (type() != Type::string) return make(heap, key, type(), collection()->clone(), expiry);
+  if (is_collection_) return make(heap, key, collection()->clone(), expiry);
   if (external_) return make(heap, key, make_on<StringBuffer>(heap, heap, string()), expiry);
   return make(heap, key, string(), expiry);
 }
 
 Entry::Owned Entry::move_as(Heap& heap, std::string_view key, int64_t expiry) {
-  Owned entry =
-      external_ ? make_external(heap, key, type(), pointer(), expiry) : make(heap, key, string(), expiry);
+  Owned entry = external_ ? make_external(heap, key, is_collection_, pointer(), expiry)
+                          : make(heap, key, string(), expiry);
   if (external_) set_pointer(nullptr);
   entry->access_ = access_;
-  entry->has_alarm_ = has_alarm_;
+  entry->has_expiring_elements_ = has_expiring_elements_;
   return entry;
 }
 
@@ -51,7 +51,7 @@ void Entry::operator delete(Entry* entry, std::destroying_delete_t) {
 }
 
 bool Entry::overwrite(std::string_view value) {
-  if (type() != Type::string || string().size() != value.size()) return false;
+  if (is_collection_ || string().size() != value.size()) return false;
   // A short string that was edited goes back inside, which gives it Redis's encoding too.
   if (external_ && fits_inside(key(), value)) return false;
   if (!value.empty()) std::memmove(external_ ? buffer()->data() : value_start(), value.data(), value.size());
@@ -60,7 +60,7 @@ bool Entry::overwrite(std::string_view value) {
 
 std::string_view Entry::encoding() const {
   constexpr size_t longest_embstr = 44;
-  if (type() != Type::string) return collection()->encoding();
+  if (is_collection_) return collection()->encoding();
   if (string().size() > longest_embstr || (external_ && fits_inside(key(), string()))) return "raw";
   return parse_integer(string()) ? "int" : "embstr";
 }
@@ -68,7 +68,7 @@ std::string_view Entry::encoding() const {
 size_t Entry::memory_usage(size_t samples) const {
   const size_t own = Heap::block_size(allocation_size());
   if (!external_) return own;
-  return own + (type() == Type::string ? buffer()->memory_usage() : collection()->memory_usage(samples));
+  return own + (is_string() ? buffer()->memory_usage() : collection()->memory_usage(samples));
 }
 
 bool Entry::fits_inside(std::string_view key, std::string_view value) {
@@ -86,11 +86,12 @@ Entry::Owned Entry::allocate(Heap& heap, std::string_view key, size_t value_size
   return entry;
 }
 
-Entry::Owned Entry::make_external(Heap& heap, std::string_view key, Type type, void* value, int64_t expiry) {
+Entry::Owned Entry::make_external(Heap& heap, std::string_view key, bool is_collection, void* value,
+                                  int64_t expiry) {
   if (key.size() > UINT32_MAX) fail("ERR a key is limited to 4 GB");
   Owned entry = allocate(heap, key, sizeof value, expiry);
   entry->external_ = true;
-  entry->type_ = static_cast<uint8_t>(type) & 7U;
+  entry->is_collection_ = is_collection;
   entry->sizes_ = static_cast<uint32_t>(key.size());
   entry->set_pointer(value);
   return entry;

@@ -21,8 +21,7 @@ class Entry {
 
   static Owned make(Heap& heap, std::string_view key, std::string_view value, int64_t expiry);
   static Owned make(Heap& heap, std::string_view key, std::unique_ptr<StringBuffer> value, int64_t expiry);
-  static Owned make(Heap& heap, std::string_view key, Type type, std::unique_ptr<Collection> value,
-                    int64_t expiry);
+  static Owned make(Heap& heap, std::string_view key, std::unique_ptr<Collection> value, int64_t expiry);
 
   /// A new entry with a deep copy of this one's value.
   Owned copy_as(Heap& heap, std::string_view key, int64_t expiry) const;
@@ -35,7 +34,9 @@ class Entry {
   static void operator delete(Entry* entry, std::destroying_delete_t);
 
   std::string_view key() const { return {key_start(), key_size()}; }
-  Type type() const { return static_cast<Type>(type_); }
+  bool is_string() const { return !is_collection_; }
+  const ValueType& type() const { return is_string() ? string_type : collection()->type(); }
+  bool is(const ValueType& wanted) const { return &type() == &wanted; }
 
   /// Only for a string.
   std::string_view string() const {
@@ -44,13 +45,11 @@ class Entry {
 
   /// Null unless the value is a string that lies outside the entry.
   StringBuffer* buffer() const {
-    return external_ && type() == Type::string ? static_cast<StringBuffer*>(pointer()) : nullptr;
+    return external_ && is_string() ? static_cast<StringBuffer*>(pointer()) : nullptr;
   }
 
   /// Null for a string.
-  Collection* collection() const {
-    return type() != Type::string ? static_cast<Collection*>(pointer()) : nullptr;
-  }
+  Collection* collection() const { return is_collection_ ? static_cast<Collection*>(pointer()) : nullptr; }
 
   /// Overwrites a string with one of the same length, where that needs no allocation.
   bool overwrite(std::string_view value);
@@ -58,9 +57,8 @@ class Entry {
   bool has_expiry() const { return has_expiry_; }
   int64_t expiry() const { return has_expiry_ ? load<int64_t>(tail()) : no_expiry; }
 
-  /// Whether the collection has elements that expire.
-  bool has_alarm() const { return has_alarm_; }
-  void set_alarm(bool set) { has_alarm_ = set; }
+  bool has_expiring_elements() const { return has_expiring_elements_; }
+  void set_has_expiring_elements(bool set) { has_expiring_elements_ = set; }
 
   /// 24 bits on when, or how often, the key was used. See AccessMeter.
   uint32_t access() const { return access_; }
@@ -78,7 +76,8 @@ class Entry {
   Entry() = default;
   static bool fits_inside(std::string_view key, std::string_view value);
   static Owned allocate(Heap& heap, std::string_view key, size_t value_size, int64_t expiry);
-  static Owned make_external(Heap& heap, std::string_view key, Type type, void* value, int64_t expiry);
+  static Owned make_external(Heap& heap, std::string_view key, bool is_collection, void* value,
+                             int64_t expiry);
 
   template <class T>
   static T load(const char* from) {
@@ -100,12 +99,13 @@ class Entry {
   void set_queue_place(uint32_t place) { std::memcpy(tail() + sizeof(int64_t), &place, sizeof place); }
 
   uint32_t access_ : 24 = 0;
-  uint32_t type_ : 3 = 0;
+  uint32_t is_collection_ : 1 = 0;
   uint32_t has_expiry_ : 1 = 0;
-  uint32_t has_alarm_ : 1 = 0;
+  uint32_t has_expiring_elements_ : 1 = 0;
   uint32_t external_ : 1 = 0;
-  uint32_t sizes_ =
-      0;  // The key's size. With the value inside, that has the low half and the value's the high.
+
+  // The key's size. With the value inside, that has the low half and the value's the high.
+  uint32_t sizes_ = 0;
 };
 
 static_assert(sizeof(Entry) == 8);

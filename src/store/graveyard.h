@@ -18,7 +18,7 @@ enum class Freeing : uint8_t {
 class Graveyard {
  public:
   void bury(Entry::Owned entry, Freeing freeing = Freeing::soon) {
-    if (entry && entry->type() != Type::string) bury_collection(std::move(entry), freeing);
+    if (entry && !entry->is_string()) bury_collection(std::move(entry), freeing);
   }
   void bury(Dict<Entry> entries, Freeing freeing);
 

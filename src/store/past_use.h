@@ -4,7 +4,7 @@
 
 #include "store/access_meter.h"
 
-namespace trawl::rdb {
+namespace trawl {
 
 /// What a file or RESTORE tells of how a key was used. Only the part that the eviction policy goes by is
 /// kept.
@@ -19,4 +19,4 @@ struct PastUse {
   }
 };
 
-}  // namespace trawl::rdb
+}  // namespace trawl

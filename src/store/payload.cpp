@@ -1,10 +1,9 @@
-#include "persistence/rdb/payload.h"
+#include "store/payload.h"
 
 #include "base/crc64.h"
 #include "base/error.h"
 #include "config/settings.h"
-#include "persistence/rdb/value_reader.h"
-#include "persistence/rdb/value_writer.h"
+#include "store/saved_value.h"
 
 namespace trawl {
 namespace {
@@ -33,18 +32,18 @@ rdb::Input open_payload(std::string_view payload) {
 }  // namespace
 
 std::string dump_value(const Entry& entry, const Settings& settings) {
-  const int version = rdb::version_for(entry);
+  const SavedForm form = saved_form(entry);
   rdb::Output out(settings.rdbcompression);
-  out.tag(rdb::tag_for(entry, version));
-  rdb::write_value(out, entry, version);
-  return seal_payload(out, version);
+  out.tag(form.layout);
+  write_value(out, entry, form.layout);
+  return seal_payload(out, form.least_version);
 }
 
-Entry::Owned restore_value(std::string_view payload, StoreContext& context, std::string_view key,
-                           int64_t expiry) {
+Entry::Owned restore_value(std::string_view payload, const ValueTypes& types, StoreContext& context,
+                           std::string_view key, int64_t expiry) {
   rdb::Input in = open_payload(payload);
   try {
-    Entry::Owned entry = rdb::ValueReader(in, context).read(in.tag(), key, expiry);
+    Entry::Owned entry = ValueReader(in, types, context).read(in.tag(), key, expiry);
     if (!entry) fail(bad_payload_data);
     return entry;
   } catch (const rdb::Unreadable&) {
@@ -54,7 +53,7 @@ Entry::Owned restore_value(std::string_view payload, StoreContext& context, std:
 
 size_t serialized_size(const Entry& entry, const Settings& settings) {
   rdb::Output out(settings.rdbcompression);
-  rdb::write_value(out, entry, rdb::version_for(entry));
+  write_value(out, entry, saved_form(entry).layout);
   return out.view().size();
 }
 

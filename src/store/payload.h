@@ -12,8 +12,8 @@
 namespace trawl {
 
 std::string dump_value(const Entry& entry, const Settings& settings);
-Entry::Owned restore_value(std::string_view payload, StoreContext& context, std::string_view key,
-                           int64_t expiry);
+Entry::Owned restore_value(std::string_view payload, const ValueTypes& types, StoreContext& context,
+                           std::string_view key, int64_t expiry);
 
 /// The size of the value alone.
 size_t serialized_size(const Entry& entry, const Settings& settings);

@@ -1,15 +1,39 @@
 #pragma once
 
-#include "persistence/rdb/output.h"
+#include "rdb/element_batch.h"
+#include "rdb/output.h"
 #include "store/entry.h"
 
-namespace trawl::rdb {
+namespace trawl {
 
-/// The lowest version that can hold the entry's value.
-int version_for(const Entry& entry);
+/// `version` is that of the file, or zero to learn the least that will do.
+SavedForm saved_form(const Entry& entry, int version = 0);
 
-/// These two must be given the same version, which is at least version_for() the entry.
-Tag tag_for(const Entry& entry, int version);
-void write_value(Output& out, const Entry& entry, int version);
+/// Writes what follows the layout's tag and the key.
+void write_value(rdb::Output& out, const Entry& entry, rdb::Tag layout);
 
-}  // namespace trawl::rdb
+/// Builds values from any of their layouts. Which encoding one gets depends on the settings alone.
+class ValueReader {
+ public:
+  ValueReader(rdb::Input& in, const ValueTypes& types, StoreContext& context)
+      : in_(in), types_(types), context_(context), batch_(in, context.heap, context.seed) {}
+
+  /// Null for an empty collection, which some old releases of Redis saved.
+  Entry::Owned read(rdb::Tag layout, std::string_view key, int64_t expiry) {
+    if (layout == rdb::Tag::string) return Entry::make(context_.heap, key, in_.string(scratch_), expiry);
+    std::unique_ptr<Collection> value = read_collection(layout);
+    if (value->size() == 0 && !value->type().lives_when_empty) return nullptr;
+    return Entry::make(context_.heap, key, std::move(value), expiry);
+  }
+
+ private:
+  std::unique_ptr<Collection> read_collection(rdb::Tag layout);
+
+  rdb::Input& in_;
+  const ValueTypes& types_;
+  StoreContext& context_;
+  rdb::ElementBatch batch_;
+  std::string scratch_;
+};
+
+}  // namespace trawl

@@ -6,13 +6,13 @@
 #include <utility>
 
 #include "base/numbers.h"
-#include "commands/families.h"
 #include "config/table.h"
 #include "engine/call.h"
 #include "engine/outbound.h"
 #include "fuzz/allocation.h"
 #include "fuzz/targets.h"
-#include "persistence/rdb/payload.h"
+#include "server/catalog.h"
+#include "store/payload.h"
 
 namespace trawl::fuzz {
 namespace {
@@ -32,19 +32,19 @@ bool stays_inside(const Command& command) {
 
 /// The settings of the process name files and ports, and the rig relies on the limit on a script's time.
 void set_engine_settings(Call& call) {
-  static const CommandTable unguarded = make_command_table();
+  static const Catalog unguarded = make_catalog();
   const Arguments request = call.args.all();
   for (size_t index = 2; index < request.size(); index += 2) {
     const Setting* setting = find_setting(request[index]);
     if (setting != nullptr && (!setting->is(Setting::per_engine) || setting->name == "busy-reply-threshold"))
       fail(not_offered);
   }
-  unguarded.find("config|set")->run(call);
+  unguarded.commands.find("config|set")->run(call);
 }
 
-CommandTable make_guarded_table() {
-  CommandTable table = make_command_table();
-  for (const Command& command : table.all()) {
+Catalog make_guarded_catalog() {
+  Catalog catalog = make_catalog();
+  for (const Command& command : catalog.commands.all()) {
     auto& handler = const_cast<Command&>(command).run;
     if (command.name == "config|set") {
       handler = set_engine_settings;
@@ -52,7 +52,7 @@ CommandTable make_guarded_table() {
       handler = [](Call&) { fail(not_offered); };
     }
   }
-  return table;
+  return catalog;
 }
 
 /// Small limits, so that a short input meets every encoding and no command takes long.
@@ -96,12 +96,13 @@ bool is_whole_resp(std::string_view bytes) {
 void check_entry(Engine& engine, const Entry& entry) {
   const Collection* collection = entry.collection();
   if (collection == nullptr) return;
-  require(collection->size() > 0 || entry.type() == Type::stream, "no collection is empty", entry.key());
+  require(collection->size() > 0 || entry.type().lives_when_empty, "no collection is empty", entry.key());
   // Fields that have expired are not loaded.
   if (collection->next_expiry()) return;
   try {
     const std::string payload = dump_value(entry, engine.settings());
-    const Entry::Owned copy = restore_value(payload, engine.store().context(), entry.key(), no_expiry);
+    const Entry::Owned copy =
+        restore_value(payload, engine.types(), engine.store().context(), entry.key(), no_expiry);
     require(copy->collection()->size() == collection->size(), "a value loads as it was saved", entry.key());
   } catch (const CommandError&) {
     require(false, "a saved value can be loaded", entry.key());
@@ -112,8 +113,8 @@ void check_entry(Engine& engine, const Entry& entry) {
 
 Rig::Rig() {
   constexpr int64_t start_of_2030_us = 1'893'456'000'000'000;
-  static const CommandTable commands = make_guarded_table();
-  engine_ = std::make_unique<Engine>(static_cast<Host&>(*this), commands, rig_settings());
+  static const Catalog catalog = make_guarded_catalog();
+  engine_ = std::make_unique<Engine>(static_cast<Host&>(*this), catalog, rig_settings());
   engine_->set_up();
   engine_->clock().freeze();
   engine_->clock().set_us(start_of_2030_us);

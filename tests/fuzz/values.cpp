@@ -19,15 +19,12 @@ std::string as_payload(std::string_view value) {
 }
 
 /// A value that loads must be fit for use, and not only for saving.
-std::string_view uses_of(Type type) {
-  switch (type) {
-    case Type::string: return "APPEND k x\nPFCOUNT k\n";
-    case Type::list: return "LRANGE k 0 -1\nLINSERT k BEFORE a b\nLREM k -1 1\nRPOP k 2\n";
-    case Type::set: return "SMEMBERS k\nSADD k 7 x\nSPOP k 2\n";
-    case Type::zset: return "ZRANGE k 0 -1 WITHSCORES\nZINCRBY k 1 a\nZRANK k a\nZPOPMAX k 2\n";
-    case Type::hash: return "HGETALL k\nHPTTL k FIELDS 2 a b\nHINCRBY k a 1\nHDEL k b\n";
-    case Type::stream: break;
-  }
+std::string_view uses_of(const ValueType& type) {
+  if (type.name == "string") return "APPEND k x\nPFCOUNT k\n";
+  if (type.name == "list") return "LRANGE k 0 -1\nLINSERT k BEFORE a b\nLREM k -1 1\nRPOP k 2\n";
+  if (type.name == "set") return "SMEMBERS k\nSADD k 7 x\nSPOP k 2\n";
+  if (type.name == "zset") return "ZRANGE k 0 -1 WITHSCORES\nZINCRBY k 1 a\nZRANK k a\nZPOPMAX k 2\n";
+  if (type.name == "hash") return "HGETALL k\nHPTTL k FIELDS 2 a b\nHINCRBY k a 1\nHDEL k b\n";
   return "XINFO STREAM k FULL\nXREVRANGE k + -\nXADD k * a 1\nXREADGROUP GROUP g c STREAMS k k 0 >\n"
          "XAUTOCLAIM k g d 0 0\nXPENDING k g - + 9\nXINFO CONSUMERS k g\nXINFO GROUPS k\nXTRIM k MAXLEN 1\n";
 }

@@ -5,9 +5,9 @@
 #include "base/numbers.h"
 #include "commands/families.h"
 #include "engine/call.h"
-#include "persistence/rdb/past_use.h"
-#include "persistence/rdb/payload.h"
 #include "scripting/functions.h"
+#include "store/past_use.h"
+#include "store/payload.h"
 
 namespace trawl {
 namespace {
@@ -20,7 +20,7 @@ void dump_key(Call& call) {
 struct RestoreOptions {
   bool replace = false;
   bool absolute = false;
-  rdb::PastUse use;
+  PastUse use;
 };
 
 RestoreOptions read_restore_options(ArgumentReader& args) {
@@ -67,7 +67,7 @@ void restore_key(Call& call) {
 
   Store& store = call.engine.store();
   ++call.engine.stats().restored_payloads;
-  Entry::Owned entry = restore_value(payload, store.context(), key, expiry);
+  Entry::Owned entry = restore_value(payload, call.engine.types(), store.context(), key, expiry);
   const bool replaced = call.db.erase(key);
   if (ttl == 0 || !store.is_past(expiry)) {
     options.use.stamp(store.access(), *entry);

@@ -8,7 +8,7 @@
 #include "engine/call.h"
 #include "engine/info.h"
 #include "engine/outbound.h"
-#include "persistence/rdb/payload.h"
+#include "store/payload.h"
 
 namespace trawl {
 namespace {

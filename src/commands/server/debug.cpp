@@ -9,7 +9,7 @@
 #include "base/process.h"
 #include "commands/families.h"
 #include "engine/call.h"
-#include "persistence/rdb/payload.h"
+#include "store/payload.h"
 
 namespace trawl {
 namespace {

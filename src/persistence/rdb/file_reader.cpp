@@ -7,10 +7,11 @@
 #include "base/numbers.h"
 #include "base/text.h"
 #include "engine/engine.h"
-#include "persistence/rdb/past_use.h"
 #include "persistence/rdb/rdb.h"
-#include "persistence/rdb/value_reader.h"
+#include "rdb/module_fields.h"
 #include "scripting/functions.h"
+#include "store/past_use.h"
+#include "store/saved_value.h"
 
 namespace trawl {
 namespace rdb {
@@ -73,7 +74,7 @@ class FileReader {
       case Tag::note: read_note(); break;
       case Tag::function: read_library(); break;
       case Tag::function_draft: reject("it holds a function from a release candidate of Redis 7.0");
-      case Tag::module_note: reject_module(in_);
+      case Tag::module_note: reject_module(read_module_id(in_));
       default: read_key(tag);
     }
     return true;
@@ -159,7 +160,7 @@ class FileReader {
   const RdbLoadOptions& options_;
   std::string_view bytes_;
   Input in_;
-  ValueReader values_{in_, store_.context()};
+  ValueReader values_{in_, engine_.types(), store_.context()};
   Database* db_ = &store_.database(0);
   std::vector<Entry::Owned> waiting_;
   std::string scratch_;

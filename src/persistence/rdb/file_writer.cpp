@@ -5,8 +5,8 @@
 #include "base/version.h"
 #include "engine/engine.h"
 #include "persistence/rdb/rdb.h"
-#include "persistence/rdb/value_writer.h"
 #include "scripting/functions.h"
+#include "store/saved_value.h"
 
 namespace trawl {
 namespace rdb {
@@ -15,11 +15,8 @@ namespace {
 int lowest_version_for(const Store& store, bool has_functions) {
   int version = has_functions ? streams_version : plain_version;
   for (const auto& db : store.databases()) {
-    if (db->keys_with_expiring_elements() > 0) return latest_version;
-    if (version == streams_version) continue;
     db->keys().for_each([&](const Entry& entry) {
-      if (entry.type() == Type::stream) version = streams_version;
-      return version != streams_version;
+      if (!entry.is_string()) version = std::max(version, saved_form(entry).least_version);
     });
   }
   return version;
@@ -52,9 +49,10 @@ void write_database(Output& out, const Database& db, int version, EvictionPolicy
       out.tag(Tag::frequency);
       out.little(access.frequency(entry));
     }
-    out.tag(tag_for(entry, version));
+    const Tag layout = saved_form(entry, version).layout;
+    out.tag(layout);
     out.string(entry.key());
-    write_value(out, entry, version);
+    write_value(out, entry, layout);
   });
 }
 

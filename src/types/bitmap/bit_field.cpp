@@ -1,4 +1,4 @@
-#include "containers/bit_field.h"
+#include "types/bitmap/bit_field.h"
 
 #include "base/numbers.h"
 

@@ -1,4 +1,4 @@
-#include "containers/bitmap.h"
+#include "types/bitmap/bitmap.h"
 
 #include <algorithm>
 #include <bit>

@@ -2,11 +2,10 @@
 #include <vector>
 
 #include "base/numbers.h"
-#include "commands/families.h"
-#include "commands/strings/bounds.h"
-#include "containers/bit_field.h"
-#include "containers/bitmap.h"
 #include "engine/call.h"
+#include "types/bitmap/bit_field.h"
+#include "types/bitmap/bitmap.h"
+#include "types/string/bounds.h"
 
 namespace trawl {
 namespace {
@@ -208,7 +207,8 @@ void find_bitfield_key(Arguments request, KeyVisitor visit) {
 
 }  // namespace
 
-void add_bitmap_commands(CommandTable& table) {
+void add_bitmap(Catalog& catalog) {
+  CommandTable& table = catalog.commands;
   using namespace flag;
   constexpr KeySpec viewed = first_key(key_use::reads);
   // clang-format off

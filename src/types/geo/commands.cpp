@@ -1,13 +1,12 @@
-#include "commands/geo/geo.h"
+#include "types/geo/commands.h"
 
 #include <fmt/core.h>
 
 #include <cmath>
 
 #include "base/numbers.h"
-#include "commands/families.h"
-#include "commands/geo/region.h"
-#include "commands/sorted_sets/sorted_sets.h"
+#include "types/geo/region.h"
+#include "types/sorted_set/commands.h"
 
 namespace trawl::geo {
 
@@ -107,7 +106,8 @@ void geodist(Call& call) {
 
 namespace trawl {
 
-void add_geo_commands(CommandTable& table) {
+void add_geo(Catalog& catalog) {
+  CommandTable& table = catalog.commands;
   using namespace flag;
   constexpr KeySpec asked = first_key(key_use::reads);
   // clang-format off

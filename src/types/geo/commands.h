@@ -1,8 +1,8 @@
 #pragma once
 
-#include "commands/geo/geohash.h"
 #include "engine/call.h"
-#include "store/sorted_set.h"
+#include "types/geo/geohash.h"
+#include "types/sorted_set/sorted_set.h"
 
 // What the files of geo commands share.
 namespace trawl::geo {

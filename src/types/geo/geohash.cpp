@@ -1,4 +1,4 @@
-#include "commands/geo/geohash.h"
+#include "types/geo/geohash.h"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "commands/geo/region.h"
+#include "types/geo/region.h"
 
 #include <algorithm>
 #include <array>

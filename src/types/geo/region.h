@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "commands/geo/geohash.h"
+#include "types/geo/geohash.h"
 
 namespace trawl::geo {
 

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
-#include "commands/geo/geo.h"
-#include "commands/geo/region.h"
-#include "commands/store_result.h"
+#include "types/geo/commands.h"
+#include "types/geo/region.h"
+#include "types/keys/store_result.h"
 
 namespace trawl::geo {
 namespace {

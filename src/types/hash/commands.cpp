@@ -1,10 +1,12 @@
+#include "types/hash/commands.h"
+
 #include <cmath>
 
 #include "base/numbers.h"
-#include "commands/families.h"
-#include "commands/random_pick.h"
 #include "engine/call.h"
-#include "store/live_fields.h"
+#include "types/hash/live_fields.h"
+#include "types/keys/random_pick.h"
+#include "types/keys/scan.h"
 
 namespace trawl {
 namespace {
@@ -146,9 +148,21 @@ void hrandfield(Call& call) {
   });
 }
 
+void hscan(Call& call) {
+  const auto key = call.args.text();
+  const Cursor cursor = read_cursor(call.args);
+  const Hash* hash = call.db.read<Hash>(key);
+  const LiveFields fields(call.db, hash);
+  const auto is_hidden = [&](std::string_view name) { return fields.is_hidden(name); };
+  if (!fields.hides_any()) return scan_collection(call, hash, cursor, ScanValues::unless_novalues);
+  scan_collection(call, hash, cursor, ScanValues::unless_novalues, is_hidden);
+}
+
 }  // namespace
 
-void add_hash_commands(CommandTable& table) {
+void add_hash(Catalog& catalog) {
+  catalog.types.add(hash_type);
+  CommandTable& table = catalog.commands;
   using namespace flag;
   constexpr KeySpec updated = first_key(key_use::updates);
   constexpr KeySpec edited = first_key(key_use::edits);
@@ -186,8 +200,11 @@ void add_hash_commands(CommandTable& table) {
      .syntax = "key", .summary = "Give a whole hash."},
     {.name = "hrandfield", .run = hrandfield, .arity = -2, .flags = readonly, .keys = {asked},
      .syntax = "key [count [WITHVALUES]]", .summary = "Pick fields at random. A negative count allows repeats."},
+    {.name = "hscan", .run = hscan, .arity = -3, .flags = readonly, .keys = {asked},
+     .syntax = "key cursor [MATCH pattern] [COUNT count] [NOVALUES]", .summary = "Give the next page of a hash."},
   });
   // clang-format on
+  add_field_expiry_commands(table);
 }
 
 }  // namespace trawl

@@ -3,10 +3,10 @@
 #include <vector>
 
 #include "base/numbers.h"
-#include "commands/expiry_condition.h"
-#include "commands/families.h"
 #include "engine/call.h"
-#include "store/live_fields.h"
+#include "types/hash/commands.h"
+#include "types/hash/live_fields.h"
+#include "types/keys/expiry_condition.h"
 
 namespace trawl {
 namespace {

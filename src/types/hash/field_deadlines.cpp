@@ -1,4 +1,4 @@
-#include "containers/field_deadlines.h"
+#include "types/hash/field_deadlines.h"
 
 #include <algorithm>
 #include <limits>

@@ -1,4 +1,4 @@
-#include "store/hash_forms.h"
+#include "types/hash/hash_forms.h"
 
 namespace trawl {
 

@@ -1,11 +1,11 @@
-#include "store/hash.h"
+#include "types/hash/hash.h"
 
 #include <algorithm>
 #include <utility>
 
 #include "base/glob.h"
 #include "config/settings.h"
-#include "store/packing.h"
+#include "containers/packing.h"
 
 namespace trawl {
 
@@ -22,7 +22,7 @@ void Hash::with_expiring_form(const Use& use) {
   if (FieldTable* form = large()) use(*form);
 }
 
-Hash::Hash(StoreContext& context) : ScannableCollection(context), form_(Packed(PackedList(context.heap))) {}
+Hash::Hash(StoreContext& context) : CollectionOf(context), form_(Packed(PackedList(context.heap))) {}
 
 void Hash::expect(size_t count) {
   if (packed() != nullptr && std::cmp_greater(count, context().settings.hash_max_listpack_entries)) {

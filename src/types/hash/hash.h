@@ -4,17 +4,17 @@
 #include <variant>
 
 #include "store/collection.h"
-#include "store/hash_forms.h"
+#include "types/hash/hash_forms.h"
 
 namespace trawl {
+
+extern const ValueType hash_type;
 
 /// Fields with values, and perhaps with expiries. It starts packed and never goes back from a table.
 ///
 /// Views that it gives last until it next changes, and those that it is given must not be its own.
-class Hash final : public ScannableCollection {
+class Hash final : public CollectionOf<hash_type, ScannableCollection> {
  public:
-  static constexpr Type type = Type::hash;
-
   /// The latest expiry that Redis accepts for a field.
   static constexpr int64_t latest_expiry = (int64_t{1} << 46) - 1;
 

@@ -4,10 +4,10 @@
 #include <string_view>
 
 #include "containers/dict.h"
-#include "containers/field_deadlines.h"
 #include "containers/packed_list.h"
 #include "containers/sampling.h"
 #include "containers/text_nodes.h"
+#include "types/hash/field_deadlines.h"
 
 // The forms behind Hash, which describes the operations that they share.
 namespace trawl {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "store/database.h"
-#include "store/hash.h"
+#include "types/hash/hash.h"
 
 namespace trawl {
 
@@ -23,6 +23,7 @@ class LiveFields {
     return hash_ == nullptr ? 0 : hash_->size() - (hides_any() ? hash_->count_expired() : 0);
   }
 
+  bool hides_any() const { return passed_ms_ != 0; }
   bool is_hidden(std::string_view name) const {
     return hides_any() && has_passed(hash_->expiry(name).value_or(no_field_expiry));
   }
@@ -52,7 +53,6 @@ class LiveFields {
   }
 
  private:
-  bool hides_any() const { return passed_ms_ != 0; }
   bool has_passed(int64_t expiry) const { return expiry != no_field_expiry && expiry <= passed_ms_; }
 
   const Hash* hash_;

@@ -1,6 +1,6 @@
 #include <string>
 
-#include "store/hash_forms.h"
+#include "types/hash/hash_forms.h"
 
 namespace trawl {
 

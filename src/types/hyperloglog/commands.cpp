@@ -2,10 +2,9 @@
 
 #include <optional>
 
-#include "commands/families.h"
-#include "containers/hyperloglog/sketch.h"
-#include "containers/hyperloglog/sparse.h"
 #include "engine/call.h"
+#include "types/hyperloglog/sketch.h"
+#include "types/hyperloglog/sparse.h"
 
 namespace trawl {
 namespace {
@@ -127,7 +126,8 @@ void pfselftest(Call& call) {
 
 }  // namespace
 
-void add_hyperloglog_commands(CommandTable& table) {
+void add_hyperloglog(Catalog& catalog) {
+  CommandTable& table = catalog.commands;
   using namespace flag;
   // Reading may rewrite the string, though not what it means.
   constexpr uint16_t refreshes = key_use::rw | key_use::access;

@@ -1,4 +1,4 @@
-#include "containers/hyperloglog/dense.h"
+#include "types/hyperloglog/dense.h"
 
 #include <algorithm>
 

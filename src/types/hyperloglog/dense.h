@@ -3,7 +3,7 @@
 #include <span>
 #include <string_view>
 
-#include "containers/hyperloglog/registers.h"
+#include "types/hyperloglog/registers.h"
 
 /// The dense body of a sketch: six bits to a register, lowest bit first.
 namespace trawl::hll::dense {

@@ -1,4 +1,4 @@
-#include "containers/hyperloglog/registers.h"
+#include "types/hyperloglog/registers.h"
 
 #include <bit>
 #include <cmath>

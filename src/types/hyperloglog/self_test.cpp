@@ -4,7 +4,7 @@
 
 #include "base/numbers.h"
 #include "base/random.h"
-#include "containers/hyperloglog/sketch.h"
+#include "types/hyperloglog/sketch.h"
 
 namespace trawl::hll {
 namespace {

@@ -1,10 +1,10 @@
-#include "containers/hyperloglog/sketch.h"
+#include "types/hyperloglog/sketch.h"
 
 #include <cstring>
 
 #include "base/error.h"
-#include "containers/hyperloglog/dense.h"
-#include "containers/hyperloglog/sparse.h"
+#include "types/hyperloglog/dense.h"
+#include "types/hyperloglog/sparse.h"
 
 namespace trawl::hll {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "containers/hyperloglog/registers.h"
+#include "types/hyperloglog/registers.h"
 
 /// A sketch is a string: "HYLL", the encoding, three spare bytes, the last count, and a sparse or dense body.
 namespace trawl::hll {

@@ -1,4 +1,4 @@
-#include "containers/hyperloglog/sparse.h"
+#include "types/hyperloglog/sparse.h"
 
 #include <fmt/core.h>
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "containers/hyperloglog/registers.h"
+#include "types/hyperloglog/registers.h"
 
 /// The sparse body of a sketch: runs of equal registers, each written as one of
 ///

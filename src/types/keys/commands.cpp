@@ -1,5 +1,6 @@
+#include "types/keys/commands.h"
+
 #include "commands/cluster/slot_owner.h"
-#include "commands/families.h"
 #include "engine/call.h"
 
 namespace trawl {
@@ -40,7 +41,7 @@ void touch_keys(Call& call) {
 
 void type_of_key(Call& call) {
   const Entry* entry = call.db.inspect(call.args.text());
-  call.reply.simple(entry != nullptr ? type_name(entry->type()) : "none");
+  call.reply.simple(entry != nullptr ? entry->type().name : "none");
 }
 
 void randomkey(Call& call) {
@@ -154,7 +155,8 @@ void object_freq(Call& call) {
 
 }  // namespace
 
-void add_key_commands(CommandTable& table) {
+void add_keys(Catalog& catalog) {
+  CommandTable& table = catalog.commands;
   using namespace flag;
   constexpr KeySpec object_key = key_at(2, key_use::inspects);
   // clang-format off
@@ -195,6 +197,9 @@ void add_key_commands(CommandTable& table) {
      .syntax = "key", .summary = "Give a key's logarithmic count of uses."},
   });
   // clang-format on
+  add_expiry_commands(table);
+  add_scan_commands(table);
+  add_digest_commands(table);
 }
 
 }  // namespace trawl

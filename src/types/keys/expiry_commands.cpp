@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
 #include "base/numbers.h"
-#include "commands/expiry_condition.h"
-#include "commands/families.h"
 #include "engine/call.h"
+#include "types/keys/commands.h"
+#include "types/keys/expiry_condition.h"
 
 namespace trawl {
 namespace {

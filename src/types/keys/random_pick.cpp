@@ -1,4 +1,4 @@
-#include "commands/random_pick.h"
+#include "types/keys/random_pick.h"
 
 #include <algorithm>
 #include <cstdlib>

@@ -1,12 +1,12 @@
+#include "types/keys/scan.h"
+
 #include <algorithm>
 #include <vector>
 
 #include "base/glob.h"
 #include "base/numbers.h"
-#include "commands/families.h"
-#include "commands/keys/worst_case_scan.h"
-#include "engine/call.h"
-#include "store/live_fields.h"
+#include "types/keys/commands.h"
+#include "types/keys/worst_case_scan.h"
 
 namespace trawl {
 namespace {
@@ -18,18 +18,8 @@ struct ScanOptions {
   bool values = true;
 };
 
-Cursor read_cursor(ArgumentReader& args) {
-  // Redis takes whatever strtoull does, but for negative numbers.
-  std::string_view text = args.text();
-  text.remove_prefix(std::min(text.find_first_not_of(" \t\n\v\f\r"), text.size()));
-  if (text.starts_with('+') || text == "-0") text.remove_prefix(1);
-  const auto cursor = parse_unsigned(text);
-  if (!cursor) fail("ERR invalid cursor");
-  return *cursor;
-}
-
-/// `source` is the collection's type, or nothing for the keyspace.
-ScanOptions read_scan_options(ArgumentReader& args, std::optional<Type> source) {
+/// `source` is nothing for the keyspace.
+ScanOptions read_scan_options(ArgumentReader& args, std::optional<ScanValues> source) {
   ScanOptions options;
   std::string_view pattern = "*";
   while (!args.done()) {
@@ -42,7 +32,7 @@ ScanOptions read_scan_options(ArgumentReader& args, std::optional<Type> source) 
     } else if (!source && args.take("type", 1)) {
       options.type = args.text();
     } else if (args.take("novalues")) {
-      if (source != Type::hash) fail("ERR NOVALUES option can only be used in HSCAN");
+      if (source != ScanValues::unless_novalues) fail("ERR NOVALUES option can only be used in HSCAN");
       options.values = false;
     } else {
       fail(errors::syntax);
@@ -82,7 +72,8 @@ class ExpiredKeys {
  public:
   explicit ExpiredKeys(Database& db) : db_(db) {}
 
-  bool note(const Entry& entry) {
+  /// Returns whether the entry is one of them.
+  bool collect(const Entry& entry) {
     if (!db_.has_expired(entry)) return false;
     if (db_.store().expiry_rules.removes()) entries_.push_back(&entry);
     return true;
@@ -100,17 +91,13 @@ class ExpiredKeys {
 void scan_keyspace(Call& call) {
   const Cursor cursor = read_cursor(call.args);
   const ScanOptions options = read_scan_options(call.args, std::nullopt);
-  unsigned types = 0;
-  for (const Type type : {Type::string, Type::list, Type::set, Type::zset, Type::hash, Type::stream}) {
-    if (!options.type || equals_ignoring_case(*options.type, type_name(type)))
-      types |= 1U << static_cast<int>(type);
-  }
+  const ValueType* type = options.type ? call.engine.types().named(*options.type) : nullptr;
   reply_with_page(
       call, cursor, options.count, false, [&](Cursor from, size_t count, ScannableCollection::Emit emit) {
         ExpiredKeys expired(call.db);
         const auto wanted = [&](const Entry& entry) {
-          return options.pattern.matches(entry.key()) && !expired.note(entry) &&
-                 (types >> static_cast<int>(entry.type()) & 1) != 0;
+          return options.pattern.matches(entry.key()) && !expired.collect(entry) &&
+                 (!options.type || &entry.type() == type);
         };
         const ScanResult page = call.db.keys().scan(from, page_of(call, count), wanted,
                                                     [&](const Entry& entry) { emit(entry.key(), {}); });
@@ -119,36 +106,13 @@ void scan_keyspace(Call& call) {
       });
 }
 
-template <Type type>
-void scan_collection(Call& call) {
-  const auto key = call.args.text();
-  const Cursor cursor = read_cursor(call.args);
-  const Entry* entry = call.db.read(key);
-  if (entry == nullptr) return call.reply.raw("*2\r\n$1\r\n0\r\n*0\r\n");
-  if (entry->type() != type) fail(errors::wrong_type);
-  const ScanOptions options = read_scan_options(call.args, type);
-  const auto& collection = static_cast<const ScannableCollection&>(*entry->collection());
-  const LiveFields fields(call.db, type == Type::hash ? Database::collection_of<Hash>(entry) : nullptr);
-  const bool pages_compact = collection.table() == nullptr && call.settings().scan_mode != ScanMode::exact;
-  reply_with_page(call, cursor, options.count, type != Type::set && options.values,
-                  [&](Cursor from, size_t count, ScannableCollection::Emit emit_any) {
-                    const auto emit = [&](std::string_view name, std::string_view value) {
-                      if (type != Type::hash || !fields.is_hidden(name)) emit_any(name, value);
-                    };
-                    if (!pages_compact)
-                      return collection.scan(from, page_of(call, count), options.pattern, emit);
-                    return page_by_position(collection, from, count, options.pattern,
-                                            call.db.store().context().seed, emit);
-                  });
-}
-
 void matching_keys(Call& call) {
   const Glob pattern(call.args.text());
   const Reply::Mark start = call.reply.mark();
   ExpiredKeys expired(call.db);
   size_t count = 0;
   const auto consider = [&](const Entry& entry) {
-    if (!pattern.matches(entry.key()) || expired.note(entry)) return;
+    if (!pattern.matches(entry.key()) || expired.collect(entry)) return;
     call.reply.bulk(entry.key());
     ++count;
   };
@@ -163,27 +127,40 @@ void matching_keys(Call& call) {
 
 }  // namespace
 
+Cursor read_cursor(ArgumentReader& args) {
+  // Redis takes whatever strtoull does, but for negative numbers.
+  std::string_view text = args.text();
+  text.remove_prefix(std::min(text.find_first_not_of(" \t\n\v\f\r"), text.size()));
+  if (text.starts_with('+') || text == "-0") text.remove_prefix(1);
+  const auto cursor = parse_unsigned(text);
+  if (!cursor) fail("ERR invalid cursor");
+  return *cursor;
+}
+
+void scan_collection(Call& call, const ScannableCollection* collection, Cursor cursor, ScanValues values,
+                     std::optional<FunctionRef<bool(std::string_view)>> hides) {
+  if (collection == nullptr) return call.reply.raw("*2\r\n$1\r\n0\r\n*0\r\n");
+  const ScanOptions options = read_scan_options(call.args, values);
+  const bool pages_compact = collection->table() == nullptr && call.settings().scan_mode != ScanMode::exact;
+  const auto walk = [&](Cursor from, size_t count, ScannableCollection::Emit emit) {
+    const auto emit_visible = [&](std::string_view name, std::string_view value) {
+      if (!hides || !(*hides)(name)) emit(name, value);
+    };
+    if (!pages_compact) return collection->scan(from, page_of(call, count), options.pattern, emit_visible);
+    return page_by_position(*collection, from, count, options.pattern, call.db.store().context().seed,
+                            emit_visible);
+  };
+  reply_with_page(call, cursor, options.count, values != ScanValues::never && options.values, walk);
+}
+
 void add_scan_commands(CommandTable& table) {
   using namespace flag;
-  constexpr KeySpec scanned = first_key(key_use::reads);
   // clang-format off
   table.add(Group::generic, {
     {.name = "scan", .run = scan_keyspace, .arity = -2, .flags = readonly,
      .syntax = "cursor [MATCH pattern] [COUNT count] [TYPE type]", .summary = "Give the next page of keys."},
     {.name = "keys", .run = matching_keys, .arity = 2, .flags = readonly,
      .syntax = "pattern", .summary = "Give all keys that match, at once.", .categories = category::dangerous},
-  });
-  table.add(Group::hash, {
-    {.name = "hscan", .run = scan_collection<Type::hash>, .arity = -3, .flags = readonly, .keys = {scanned},
-     .syntax = "key cursor [MATCH pattern] [COUNT count] [NOVALUES]", .summary = "Give the next page of a hash."},
-  });
-  table.add(Group::set, {
-    {.name = "sscan", .run = scan_collection<Type::set>, .arity = -3, .flags = readonly, .keys = {scanned},
-     .syntax = "key cursor [MATCH pattern] [COUNT count]", .summary = "Give the next page of a set."},
-  });
-  table.add(Group::sorted_set, {
-    {.name = "zscan", .run = scan_collection<Type::zset>, .arity = -3, .flags = readonly, .keys = {scanned},
-     .syntax = "key cursor [MATCH pattern] [COUNT count]", .summary = "Give the next page of a sorted set."},
   });
   // clang-format on
 }

@@ -1,4 +1,4 @@
-#include "commands/keys/worst_case_scan.h"
+#include "types/keys/worst_case_scan.h"
 
 #include <algorithm>
 #include <string>

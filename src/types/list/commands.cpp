@@ -1,9 +1,8 @@
-#include "commands/lists/list_commands.h"
+#include "types/list/commands.h"
 
 #include <cstdlib>
 
-#include "commands/families.h"
-#include "commands/index_range.h"
+#include "types/keys/index_range.h"
 
 namespace trawl {
 namespace {
@@ -166,7 +165,9 @@ void lpos(Call& call) {
 
 }  // namespace
 
-void add_list_commands(CommandTable& table) {
+void add_list(Catalog& catalog) {
+  catalog.types.add(list_type);
+  CommandTable& table = catalog.commands;
   using namespace flag;
   // clang-format off
   table.add(Group::list, {

@@ -2,7 +2,7 @@
 
 #include "engine/call.h"
 #include "engine/command_table.h"
-#include "store/list.h"
+#include "types/list/list.h"
 
 namespace trawl {
 

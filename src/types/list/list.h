@@ -8,17 +8,17 @@
 
 namespace trawl {
 
+extern const ValueType list_type;
+
 enum class ListEnd : uint8_t { head, tail };
 
 /// One packed list ("listpack") while that is within list-max-listpack-size, and beyond it a deque of them
 /// ("quicklist"). It turns back at half the limit, so that a list near the limit does not flap.
 ///
 /// Any change invalidates the elements that were read, so what is put in must not be a view of the same list.
-class List final : public Collection {
+class List final : public CollectionOf<list_type> {
  public:
-  static constexpr Type type = Type::list;
-
-  explicit List(StoreContext& context) : Collection(context), compact_(context.heap) {}
+  explicit List(StoreContext& context) : CollectionOf(context), compact_(context.heap) {}
 
   size_t size() const override { return chunked_ ? chunked_->size : compact_.size(); }
   std::string_view encoding() const override { return chunked_ ? "quicklist" : "listpack"; }

@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <string>
 
-#include "commands/lists/list_commands.h"
-#include "commands/multi_pop.h"
+#include "types/keys/multi_pop.h"
+#include "types/list/commands.h"
 
 namespace trawl {
 namespace {
@@ -62,7 +62,7 @@ void pop_first_list(Call& call, const ListPop& pop, int64_t timeout_ms) {
     return pop_elements(call.reply, list, pop.end, count);
   }
   if (!call.command.has(flag::blocking) || !call.may_block()) return call.reply.null_array();
-  call.block({.keys = pop.keys, .type = Type::list, .timeout_ms = timeout_ms});
+  call.block({.keys = pop.keys, .type = &list_type, .timeout_ms = timeout_ms});
 }
 
 template <ListEnd end>
@@ -113,7 +113,7 @@ bool move_list_element_or_block(Call& call, const ListMove& move) {
   const int64_t timeout_ms = call.timeout_in_seconds();
   if (move_list_element(call, move)) return true;
   if (call.may_block()) {
-    call.block({.keys = {&move.source, 1}, .type = Type::list, .timeout_ms = timeout_ms});
+    call.block({.keys = {&move.source, 1}, .type = &list_type, .timeout_ms = timeout_ms});
   } else {
     call.reply.null();
   }

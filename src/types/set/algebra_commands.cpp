@@ -2,10 +2,10 @@
 #include <unordered_set>
 #include <vector>
 
-#include "commands/families.h"
-#include "commands/store_result.h"
 #include "engine/call.h"
-#include "store/set.h"
+#include "types/keys/store_result.h"
+#include "types/set/commands.h"
+#include "types/set/set.h"
 
 namespace trawl {
 namespace {

@@ -1,10 +1,12 @@
+#include "types/set/commands.h"
+
 #include <string>
 #include <vector>
 
-#include "commands/families.h"
-#include "commands/random_pick.h"
 #include "engine/call.h"
-#include "store/set.h"
+#include "types/keys/random_pick.h"
+#include "types/keys/scan.h"
+#include "types/set/set.h"
 
 namespace trawl {
 namespace {
@@ -120,7 +122,9 @@ void srandmember(Call& call) {
 
 }  // namespace
 
-void add_set_commands(CommandTable& table) {
+void add_set(Catalog& catalog) {
+  catalog.types.add(set_type);
+  CommandTable& table = catalog.commands;
   using namespace flag;
   constexpr KeySpec asked = first_key(key_use::reads);
   constexpr KeySpec inspected = first_key(key_use::inspects);
@@ -145,8 +149,11 @@ void add_set_commands(CommandTable& table) {
      .syntax = "key", .summary = "Give a whole set."},
     {.name = "srandmember", .run = srandmember, .arity = -2, .flags = readonly, .keys = {asked},
      .syntax = "key [count]", .summary = "Pick members at random. A negative count allows repeats."},
+    {.name = "sscan", .run = scan_elements<Set, ScanValues::never>, .arity = -3, .flags = readonly, .keys = {asked},
+     .syntax = "key cursor [MATCH pattern] [COUNT count]", .summary = "Give the next page of a set."},
   });
   // clang-format on
+  add_set_algebra_commands(table);
 }
 
 }  // namespace trawl

@@ -1,4 +1,4 @@
-#include "store/set.h"
+#include "types/set/set.h"
 
 #include <algorithm>
 #include <utility>
@@ -6,11 +6,11 @@
 
 #include "base/glob.h"
 #include "config/settings.h"
-#include "store/packing.h"
+#include "containers/packing.h"
 
 namespace trawl {
 
-Set::Set(StoreContext& context) : ScannableCollection(context), form_(IntSet(context.heap)) {}
+Set::Set(StoreContext& context) : CollectionOf(context), form_(IntSet(context.heap)) {}
 
 void Set::expect(size_t count, std::string_view first) {
   if (large() != nullptr) return;

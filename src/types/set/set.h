@@ -12,13 +12,13 @@
 
 namespace trawl {
 
+extern const ValueType set_type;
+
 /// Distinct strings. As it grows it goes from an intset to a listpack to a table, and never back.
 ///
 /// A visitor may look members up, but must not change the set.
-class Set final : public ScannableCollection {
+class Set final : public CollectionOf<set_type, ScannableCollection> {
  public:
-  static constexpr Type type = Type::set;
-
   explicit Set(StoreContext& context);
 
   /// Call this before adding `count` members, starting with `first`. It skips the forms that they would

@@ -5,14 +5,13 @@
 #include <vector>
 
 #include "base/loose_number.h"
-#include "commands/families.h"
-#include "commands/store_result.h"
 #include "engine/acl/user.h"
 #include "engine/slots.h"
-#include "store/list.h"
-#include "store/live_fields.h"
-#include "store/set.h"
-#include "store/sorted_set.h"
+#include "types/hash/live_fields.h"
+#include "types/keys/store_result.h"
+#include "types/list/list.h"
+#include "types/set/set.h"
+#include "types/sorted_set/sorted_set.h"
 
 namespace trawl {
 namespace {
@@ -35,7 +34,7 @@ class SortPattern {
     if (text_ == "#") return ElementText(element);
     if (!names_keys()) return std::nullopt;
     const Entry* entry = db.read(std::string(text_).replace(star_, 1, element));
-    if (entry == nullptr || entry->type() != (field_ ? Type::hash : Type::string)) return std::nullopt;
+    if (entry == nullptr || !entry->is(field_ ? hash_type : string_type)) return std::nullopt;
     return field_ ? LiveFields(db, Database::collection_of<Hash>(entry)).get(*field_)
                   : ElementText(entry->string());
   }
@@ -137,9 +136,8 @@ SortElements elements_of_set(const Set& set) {
 }
 
 SortElements elements_of_sequence(const Entry& entry, Ranks ranks) {
-  return entry.type() == Type::list
-             ? elements_of_list(*Database::collection_of<List>(&entry), ranks)
-             : elements_of_sorted_set(*Database::collection_of<SortedSet>(&entry), ranks);
+  return entry.is(list_type) ? elements_of_list(*Database::collection_of<List>(&entry), ranks)
+                             : elements_of_sorted_set(*Database::collection_of<SortedSet>(&entry), ranks);
 }
 
 /// The part of `elements` that LIMIT asks for, in order of each one's `weigh(element)`.
@@ -219,7 +217,7 @@ SortElements select_from_set(Call& call, const Set& set, const SortOptions& opti
 
 SortElements select_sorted(Call& call, const Entry* entry, const SortOptions& options) {
   if (entry == nullptr) return {};
-  if (entry->type() == Type::list || entry->type() == Type::zset)
+  if (entry->is(list_type) || entry->is(sorted_set_type))
     return select_from_sequence(call.db, *entry, options);
   return select_from_set(call, *Database::collection_of<Set>(entry), options);
 }
@@ -264,7 +262,8 @@ void find_sort_keys(Arguments arguments, KeyVisitor visit) {
 
 }  // namespace
 
-void add_sort_commands(CommandTable& table) {
+void add_sort(Catalog& catalog) {
+  CommandTable& table = catalog.commands;
   using namespace flag;
   constexpr KeySpec sorted = first_key(key_use::reads);
   constexpr KeySpec looked_up = key_at(0, key_use::reads);

@@ -5,10 +5,10 @@
 #include <span>
 #include <vector>
 
-#include "commands/sorted_sets/sorted_sets.h"
-#include "commands/store_result.h"
-#include "store/scored_member.h"
-#include "store/set.h"
+#include "types/keys/store_result.h"
+#include "types/set/set.h"
+#include "types/sorted_set/commands.h"
+#include "types/sorted_set/scored_member.h"
 
 namespace trawl {
 namespace {
@@ -17,7 +17,7 @@ namespace {
 class ScoredInput {
  public:
   explicit ScoredInput(const Entry* entry) {
-    if (entry != nullptr && entry->type() == Type::set) {
+    if (entry != nullptr && entry->is(set_type)) {
       plain_ = Database::collection_of<Set>(entry);
     } else {
       sorted_ = Database::collection_of<SortedSet>(entry);

@@ -1,8 +1,9 @@
+#include "types/sorted_set/commands.h"
+
 #include <cmath>
 
-#include "commands/families.h"
-#include "commands/random_pick.h"
-#include "commands/sorted_sets/sorted_sets.h"
+#include "types/keys/random_pick.h"
+#include "types/keys/scan.h"
 
 namespace trawl {
 
@@ -142,7 +143,9 @@ void zrandmember(Call& call) {
 
 }  // namespace
 
-void add_sorted_set_commands(CommandTable& table) {
+void add_sorted_set(Catalog& catalog) {
+  catalog.types.add(sorted_set_type);
+  CommandTable& table = catalog.commands;
   using namespace flag;
   constexpr KeySpec asked = first_key(key_use::reads);
   // clang-format off
@@ -166,6 +169,8 @@ void add_sorted_set_commands(CommandTable& table) {
      .syntax = "key member [WITHSCORE]", .summary = "Count the members above a member."},
     {.name = "zrandmember", .run = zrandmember, .arity = -2, .flags = readonly, .keys = {asked},
      .syntax = "key [count [WITHSCORES]]", .summary = "Pick members of a sorted set by chance."},
+    {.name = "zscan", .run = scan_elements<SortedSet, ScanValues::always>, .arity = -3, .flags = readonly, .keys = {asked},
+     .syntax = "key cursor [MATCH pattern] [COUNT count]", .summary = "Give the next page of a sorted set."},
   });
   // clang-format on
   add_sorted_set_range_commands(table);

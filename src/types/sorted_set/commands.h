@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/call.h"
-#include "store/sorted_set.h"
+#include "types/sorted_set/sorted_set.h"
 
 // What the files of sorted-set commands share, with each other and with the geo commands.
 namespace trawl {

@@ -1,4 +1,4 @@
-#include "store/indexed_scores.h"
+#include "types/sorted_set/indexed_scores.h"
 
 #include <array>
 #include <charconv>

@@ -4,8 +4,8 @@
 #include "containers/ordered_index.h"
 #include "containers/sampling.h"
 #include "store/collection.h"
-#include "store/score_order.h"
-#include "store/scored_member.h"
+#include "types/sorted_set/score_order.h"
+#include "types/sorted_set/scored_member.h"
 
 namespace trawl {
 

@@ -1,4 +1,4 @@
-#include "store/packed_scores.h"
+#include "types/sorted_set/packed_scores.h"
 
 #include "base/glob.h"
 #include "base/numbers.h"

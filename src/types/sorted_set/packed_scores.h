@@ -3,7 +3,7 @@
 #include "containers/packed_list.h"
 #include "containers/sampling.h"
 #include "store/collection.h"
-#include "store/score_order.h"
+#include "types/sorted_set/score_order.h"
 
 namespace trawl {
 

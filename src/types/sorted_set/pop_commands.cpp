@@ -1,6 +1,6 @@
 #include "base/numbers.h"
-#include "commands/multi_pop.h"
-#include "commands/sorted_sets/sorted_sets.h"
+#include "types/keys/multi_pop.h"
+#include "types/sorted_set/commands.h"
 
 namespace trawl {
 namespace {
@@ -47,7 +47,7 @@ class ScorePop {
 
 void wait_for_members(Call& call, Arguments keys, int64_t timeout_ms) {
   if (!call.may_block()) return call.reply.null_array();
-  call.block({.keys = keys, .type = Type::zset, .timeout_ms = timeout_ms});
+  call.block({.keys = keys, .type = &sorted_set_type, .timeout_ms = timeout_ms});
 }
 
 template <Order order>

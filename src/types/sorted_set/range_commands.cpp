@@ -1,9 +1,9 @@
 #include <variant>
 
 #include "base/loose_number.h"
-#include "commands/index_range.h"
-#include "commands/sorted_sets/sorted_sets.h"
-#include "commands/store_result.h"
+#include "types/keys/index_range.h"
+#include "types/keys/store_result.h"
+#include "types/sorted_set/commands.h"
 
 namespace trawl {
 namespace {

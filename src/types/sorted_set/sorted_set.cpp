@@ -1,4 +1,4 @@
-#include "store/sorted_set.h"
+#include "types/sorted_set/sorted_set.h"
 
 #include <algorithm>
 #include <numeric>
@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "config/settings.h"
-#include "store/indexed_scores.h"
-#include "store/packing.h"
+#include "containers/packing.h"
+#include "types/sorted_set/indexed_scores.h"
 
 namespace trawl {
 
@@ -26,7 +26,7 @@ Ranks SortedSet::ranks_between(Cut from, Cut to) const {
 }
 
 SortedSet::SortedSet(StoreContext& context)
-    : ScannableCollection(context), form_(PackedScores(PackedList(context.heap))) {}
+    : CollectionOf(context), form_(PackedScores(PackedList(context.heap))) {}
 
 SortedSet::~SortedSet() = default;
 

@@ -6,19 +6,19 @@
 #include <variant>
 
 #include "store/collection.h"
-#include "store/packed_scores.h"
-#include "store/score_order.h"
+#include "types/sorted_set/packed_scores.h"
+#include "types/sorted_set/score_order.h"
 
 namespace trawl {
+
+extern const ValueType sorted_set_type;
 
 class IndexedScores;
 
 /// Members in order of score. It starts compact, and changes form for good when it passes a configured limit.
 /// No score may be NaN.
-class SortedSet final : public ScannableCollection {
+class SortedSet final : public CollectionOf<sorted_set_type, ScannableCollection> {
  public:
-  static constexpr Type type = Type::zset;
-
   explicit SortedSet(StoreContext& context);
   ~SortedSet() override;
 

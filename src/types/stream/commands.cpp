@@ -1,12 +1,11 @@
 // The commands that change a stream's entries.
 
-#include "commands/streams/stream_commands.h"
+#include "types/stream/commands.h"
 
 #include <algorithm>
 
-#include "commands/families.h"
-#include "commands/streams/group_writer.h"
-#include "commands/streams/stream_syntax.h"
+#include "types/stream/group_writer.h"
+#include "types/stream/stream_syntax.h"
 
 namespace trawl {
 namespace {
@@ -202,7 +201,9 @@ void xsetid(Call& call) {
 
 }  // namespace
 
-void add_stream_commands(CommandTable& table) {
+void add_stream(Catalog& catalog) {
+  catalog.types.add(stream_type);
+  CommandTable& table = catalog.commands;
   using namespace flag;
   // clang-format off
   table.add(Group::stream, {

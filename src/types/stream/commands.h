@@ -4,7 +4,7 @@
 
 namespace trawl {
 
-// The parts of add_stream_commands().
+// The parts of add_stream().
 void add_stream_read_commands(CommandTable& table);
 void add_stream_group_commands(CommandTable& table);
 void add_stream_pending_commands(CommandTable& table);

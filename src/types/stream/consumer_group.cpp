@@ -1,4 +1,4 @@
-#include "store/stream/consumer_group.h"
+#include "types/stream/consumer_group.h"
 
 namespace trawl {
 

@@ -6,7 +6,7 @@
 
 #include "base/function_ref.h"
 #include "containers/heap.h"
-#include "store/stream/stream_id.h"
+#include "types/stream/stream_id.h"
 
 namespace trawl {
 

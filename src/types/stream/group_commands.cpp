@@ -1,8 +1,8 @@
 // XGROUP.
 
-#include "commands/streams/group_writer.h"
-#include "commands/streams/stream_commands.h"
-#include "commands/streams/stream_syntax.h"
+#include "types/stream/commands.h"
+#include "types/stream/group_writer.h"
+#include "types/stream/stream_syntax.h"
 
 namespace trawl {
 namespace {

@@ -1,4 +1,4 @@
-#include "commands/streams/group_writer.h"
+#include "types/stream/group_writer.h"
 
 #include <fmt/core.h>
 

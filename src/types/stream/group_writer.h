@@ -1,7 +1,7 @@
 #pragma once
 
 #include "engine/call.h"
-#include "store/stream/stream.h"
+#include "types/stream/stream.h"
 
 namespace trawl {
 

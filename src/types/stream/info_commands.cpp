@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "commands/streams/stream_commands.h"
-#include "commands/streams/stream_syntax.h"
+#include "types/stream/commands.h"
+#include "types/stream/stream_syntax.h"
 
 namespace trawl {
 namespace {

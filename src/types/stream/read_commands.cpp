@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "commands/streams/group_writer.h"
-#include "commands/streams/stream_commands.h"
-#include "commands/streams/stream_syntax.h"
+#include "types/stream/commands.h"
+#include "types/stream/group_writer.h"
+#include "types/stream/stream_syntax.h"
 
 namespace trawl {
 namespace {
@@ -128,7 +128,7 @@ void block_xread(Call& call, const StreamRead& read, const std::vector<XreadSour
   for (size_t index = 0; index < sources.size(); ++index) {
     if (read.ids[index] == "$") request[first_id + index] = ids.emplace_back(sources[index].after);
   }
-  call.block({.keys = read.keys, .type = Type::stream, .timeout_ms = *read.timeout_ms, .retry_as = request});
+  call.block({.keys = read.keys, .type = &stream_type, .timeout_ms = *read.timeout_ms, .retry_as = request});
 }
 
 void xread(Call& call) {
@@ -212,7 +212,7 @@ void xreadgroup(Call& call) {
   if (served) return;
   if (!read.timeout_ms || !call.may_block()) return call.reply.null_array();
   call.block(
-      {.keys = read.keys, .type = Type::stream, .timeout_ms = *read.timeout_ms, .wake_when_gone = true});
+      {.keys = read.keys, .type = &stream_type, .timeout_ms = *read.timeout_ms, .wake_when_gone = true});
 }
 
 /// A group or a consumer may be called "streams", which the search in the key spec would mistake.

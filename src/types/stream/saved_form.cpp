@@ -1,4 +1,4 @@
-#include "persistence/rdb/streams.h"
+#include "types/stream/saved_form.h"
 
 #include <algorithm>
 #include <map>

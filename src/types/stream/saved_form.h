@@ -1,8 +1,8 @@
 #pragma once
 
-#include "persistence/rdb/input.h"
-#include "persistence/rdb/output.h"
-#include "store/stream/stream.h"
+#include "rdb/input.h"
+#include "rdb/output.h"
+#include "types/stream/stream.h"
 
 namespace trawl::rdb {
 

@@ -1,4 +1,4 @@
-#include "store/stream/stream.h"
+#include "types/stream/stream.h"
 
 #include <algorithm>
 

@@ -1,10 +1,12 @@
 #pragma once
 
 #include "store/collection.h"
-#include "store/stream/consumer_group.h"
-#include "store/stream/stream_node.h"
+#include "types/stream/consumer_group.h"
+#include "types/stream/stream_node.h"
 
 namespace trawl {
+
+extern const ValueType stream_type;
 
 /// Which of a stream's oldest entries to remove.
 struct StreamTrim {
@@ -21,10 +23,8 @@ struct StreamTrim {
 
 /// Entries in the order of their ids, in nodes bounded by stream-node-max-bytes and stream-node-max-entries,
 /// with the groups that read them. Unlike other collections it may stay in the keyspace while empty.
-class Stream final : public Collection {
+class Stream final : public CollectionOf<stream_type> {
  public:
-  static constexpr Type type = Type::stream;
-
   /// What the stream remembers beyond its live entries.
   struct History {
     /// The count stops here. If it wrapped, the stream would have more entries than were added, and not load.
@@ -48,7 +48,8 @@ class Stream final : public Collection {
   /// Returns whether to go on.
   using Visit = FunctionRef<bool(const StreamEntry&)>;
 
-  explicit Stream(StoreContext& context) : Collection(context), nodes_(context.heap), groups_(context.heap) {}
+  explicit Stream(StoreContext& context)
+      : CollectionOf(context), nodes_(context.heap), groups_(context.heap) {}
 
   size_t size() const override { return size_; }
   std::string_view encoding() const override { return "stream"; }

@@ -1,4 +1,4 @@
-#include "store/stream/stream_id.h"
+#include "types/stream/stream_id.h"
 
 #include <algorithm>
 #include <charconv>

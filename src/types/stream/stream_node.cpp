@@ -1,4 +1,4 @@
-#include "store/stream/stream_node.h"
+#include "types/stream/stream_node.h"
 
 #include <vector>
 

@@ -3,7 +3,7 @@
 #include <span>
 
 #include "containers/packed_list.h"
-#include "store/stream/stream_id.h"
+#include "types/stream/stream_id.h"
 
 namespace trawl {
 

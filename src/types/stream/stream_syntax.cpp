@@ -1,4 +1,4 @@
-#include "commands/streams/stream_syntax.h"
+#include "types/stream/stream_syntax.h"
 
 #include <fmt/core.h>
 

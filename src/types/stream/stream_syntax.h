@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "engine/call.h"
-#include "store/stream/stream.h"
+#include "types/stream/stream.h"
 
 /// The arguments, replies and errors that the stream commands share.
 namespace trawl {

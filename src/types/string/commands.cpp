@@ -1,13 +1,13 @@
 // Commands that read or replace whole strings.
 
+#include "types/string/commands.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
 
 #include "base/numbers.h"
-#include "commands/families.h"
-#include "commands/strings/parts.h"
 #include "engine/call.h"
 
 namespace trawl {
@@ -186,7 +186,7 @@ void mget(Call& call) {
   call.reply.array(keys.size());
   for_each_prefetched_key(call.db, keys, 1, [&](size_t index) {
     const Entry* entry = call.db.read(keys[index]);
-    entry != nullptr && entry->type() == Type::string ? call.reply.bulk(entry->string()) : call.reply.null();
+    entry != nullptr && entry->is_string() ? call.reply.bulk(entry->string()) : call.reply.null();
     if (index + 1 < keys.size()) call.limit_reply();
   });
 }
@@ -217,7 +217,9 @@ void msetnx(Call& call) {
 
 }  // namespace
 
-void add_string_commands(CommandTable& table) {
+void add_string(Catalog& catalog) {
+  catalog.types.add(string_type);
+  CommandTable& table = catalog.commands;
   using namespace flag;
   constexpr uint16_t creates = key_use::ow | key_use::insert;
   constexpr KeySpec overwritten = first_key(key_use::overwrites);

@@ -4,7 +4,7 @@
 
 namespace trawl {
 
-/// The parts of add_string_commands() that have files of their own.
+/// The parts of add_string() that have files of their own.
 void add_string_edit_commands(CommandTable& table);
 void add_lcs_command(CommandTable& table);
 

@@ -3,9 +3,9 @@
 #include <cmath>
 
 #include "base/numbers.h"
-#include "commands/strings/bounds.h"
-#include "commands/strings/parts.h"
 #include "engine/call.h"
+#include "types/string/bounds.h"
+#include "types/string/commands.h"
 
 namespace trawl {
 namespace {

@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "base/subsequence.h"
-#include "commands/strings/parts.h"
 #include "engine/call.h"
+#include "types/string/commands.h"
 
 namespace trawl {
 namespace {
@@ -35,7 +35,7 @@ struct LcsOptions {
 
 std::string_view lcs_operand(const Entry* entry) {
   if (entry == nullptr) return {};
-  if (entry->type() != Type::string) fail("ERR The specified keys must contain string values");
+  if (!entry->is_string()) fail("ERR The specified keys must contain string values");
   return entry->string();
 }
 

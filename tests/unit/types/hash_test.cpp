@@ -1,4 +1,4 @@
-#include "store/hash.h"
+#include "types/hash/hash.h"
 
 #include <catch2/catch.hpp>
 

@@ -1,4 +1,4 @@
-#include "store/list.h"
+#include "types/list/list.h"
 
 #include <catch2/catch.hpp>
 

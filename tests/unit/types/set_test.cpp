@@ -1,4 +1,4 @@
-#include "store/set.h"
+#include "types/set/set.h"
 
 #include <catch2/catch.hpp>
 

@@ -1,0 +1,3 @@
+find_package(liblzf REQUIRED)
+
+trawl_folder(USES containers resp LINKS liblzf::liblzf)

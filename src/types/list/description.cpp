@@ -1,0 +1,71 @@
+// How a list is described to the store: its saved forms, its commands for a log rewrite, and its digest.
+
+#include "rdb/element_batch.h"
+#include "rdb/output.h"
+#include "store/digest.h"
+#include "store/rewriter.h"
+#include "types/list/list.h"
+
+namespace trawl {
+namespace {
+
+using rdb::Tag;
+
+constexpr std::array list_layouts{Tag::list, Tag::list_ziplist, Tag::list_ziplists, Tag::list_listpacks};
+
+void save_list(const Collection& value, rdb::Output& out, Tag /*layout*/) {
+  out.length(value.size());
+  value.as<List>().for_each([&](Element element) { out.string(element); });
+}
+
+void push_batch(List& list, const rdb::ElementBatch& batch) {
+  for (const Element item : batch.items) list.push(ListEnd::tail, item.text().view());
+}
+
+void load_chunks(List& list, const SavedValue& saved) {
+  enum Chunk : uint64_t { single = 1, packed = 2 };
+  const bool has_listpacks = saved.layout == Tag::list_listpacks;
+  for (size_t left = saved.layout == Tag::list_ziplist ? 1 : saved.in.count(); left > 0; --left) {
+    const uint64_t chunk = has_listpacks ? saved.in.length() : packed;
+    rdb::require(chunk == single || chunk == packed, "a part of a list has an unknown form");
+    if (chunk == single) {
+      saved.batch.clear();
+      saved.batch.read_item();
+    } else {
+      saved.batch.unpack(has_listpacks ? rdb::Packing::listpack : rdb::Packing::ziplist);
+    }
+    push_batch(list, saved.batch);
+  }
+}
+
+std::unique_ptr<Collection> load_list(const SavedValue& saved) {
+  auto list = make_on<List>(saved.context.heap, saved.context);
+  rdb::ElementBatch& batch = saved.batch;
+  if (saved.layout == Tag::list) {
+    batch.read_counted([&] { batch.read_item(); }, [&](size_t) { push_batch(*list, batch); });
+  } else {
+    load_chunks(*list, saved);
+  }
+  return list;
+}
+
+void rewrite_list(const Collection& value, Rewriter& out) {
+  value.as<List>().for_each([&](Element element) { out.append("RPUSH", {element.text()}); });
+}
+
+void digest_list(const Collection& value, Digest& digest) {
+  value.as<List>().for_each([&](Element element) { digest.add_in_order(element.text()); });
+}
+
+}  // namespace
+
+constinit const ValueType list_type{.name = "list",
+                                    .event_class = EventClass::list,
+                                    .layouts = list_layouts,
+                                    .save = save_list,
+                                    .load = load_list,
+                                    .rewrite = rewrite_list,
+                                    .digest_number = 1,
+                                    .digest = digest_list};
+
+}  // namespace trawl

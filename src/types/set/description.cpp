@@ -1,0 +1,62 @@
+// How a set is described to the store: its saved forms, its commands for a log rewrite, and its digest.
+
+#include "rdb/element_batch.h"
+#include "rdb/output.h"
+#include "store/digest.h"
+#include "store/rewriter.h"
+#include "types/set/set.h"
+
+namespace trawl {
+namespace {
+
+using rdb::Tag;
+
+constexpr std::array set_layouts{Tag::set, Tag::set_intset, Tag::set_listpack};
+
+void save_set(const Collection& value, rdb::Output& out, Tag /*layout*/) {
+  out.length(value.size());
+  value.as<Set>().for_each_element([&](Element member) {
+    out.string(member);
+    return true;
+  });
+}
+
+/// The set will have `total` members.
+void add_members(Set& set, rdb::ElementBatch& batch, size_t total) {
+  if (total == 0 || (batch.items.size() == total && batch.all_differ(1) && set.pack(batch.items))) return;
+  if (set.size() == 0) set.expect(total, batch.items.front().text());
+  for (const Element member : batch.items) rdb::require(set.add(member.text(), total), rdb::repeated_element);
+}
+
+std::unique_ptr<Collection> load_set(const SavedValue& saved) {
+  auto set = make_on<Set>(saved.context.heap, saved.context);
+  rdb::ElementBatch& batch = saved.batch;
+  if (saved.layout == Tag::set) {
+    batch.read_counted([&] { batch.read_item(); }, [&](size_t total) { add_members(*set, batch, total); });
+  } else {
+    batch.unpack(saved.layout == Tag::set_intset ? rdb::Packing::intset : rdb::Packing::listpack);
+    add_members(*set, batch, batch.items.size());
+  }
+  return set;
+}
+
+void rewrite_set(const Collection& value, Rewriter& out) {
+  value.as<Set>().for_each([&](std::string_view member) { out.append("SADD", {member}); });
+}
+
+void digest_set(const Collection& value, Digest& digest) {
+  value.as<Set>().for_each([&](std::string_view member) { digest.add_unordered(member); });
+}
+
+}  // namespace
+
+constinit const ValueType set_type{.name = "set",
+                                   .event_class = EventClass::set,
+                                   .layouts = set_layouts,
+                                   .save = save_set,
+                                   .load = load_set,
+                                   .rewrite = rewrite_set,
+                                   .digest_number = 2,
+                                   .digest = digest_set};
+
+}  // namespace trawl
