@@ -30,6 +30,14 @@ function(trawl_folder)
   list(TRANSFORM folder_USES PREPEND trawl_)
   target_link_libraries(${target} PUBLIC ${folder_USES} PRIVATE ${folder_LINKS})
 
+  if(TRAWL_QUICK_BUILD AND path STREQUAL base)
+    target_precompile_headers(${target} PRIVATE
+      <algorithm> <array> <chrono> <cmath> <deque> <functional> <list> <map> <memory> <optional> <set> <span> <string>
+      <unordered_map> <unordered_set> <variant> <vector> <fmt/format.h>)
+  elseif(TRAWL_QUICK_BUILD)
+    target_precompile_headers(${target} REUSE_FROM trawl_base)
+  endif()
+
   target_sources(trawl PRIVATE $<TARGET_OBJECTS:${target}>)
   target_link_libraries(trawl PRIVATE ${folder_LINKS})
 endfunction()

@@ -4,7 +4,7 @@ add_library(trawl::trawl ALIAS trawl)
 target_compile_features(trawl PUBLIC cxx_std_20)
 target_sources(trawl PUBLIC FILE_SET HEADERS
   BASE_DIRS ${PROJECT_SOURCE_DIR}/include FILES ${PROJECT_SOURCE_DIR}/include/trawl/server.h)
-target_link_libraries(trawl PRIVATE fmt::fmt-header-only)
+target_link_libraries(trawl PRIVATE ${fmt_library})
 
 file(GLOB features_and_types CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} features/* types/*)
 foreach(folder base containers resp config rdb store engine scripting persistence replication commands ${features_and_types} net server)

@@ -14,7 +14,7 @@ if(TRAWL_USE_MIMALLOC)
   find_library(MIMALLOC_LIBRARY mimalloc REQUIRED)
   target_link_libraries(trawl-server PRIVATE ${MIMALLOC_LIBRARY})
 endif()
-target_link_libraries(trawl-server PRIVATE trawl fmt::fmt-header-only spdlog::spdlog_header_only CLI11::CLI11 Threads::Threads)
+target_link_libraries(trawl-server PRIVATE trawl ${fmt_library} ${spdlog_library} CLI11::CLI11 Threads::Threads)
 
 target_link_options(trawl-server PRIVATE LINKER:--as-needed,--gc-sections)
 include(CheckLinkerFlag)

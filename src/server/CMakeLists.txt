@@ -1,2 +1,2 @@
-trawl_folder(USES net commands ${features_and_types} LINKS spdlog::spdlog_header_only)
+trawl_folder(USES net commands ${features_and_types} LINKS ${spdlog_library})
 target_include_directories(trawl_server PRIVATE ${PROJECT_SOURCE_DIR}/include)
