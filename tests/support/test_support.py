@@ -48,7 +48,7 @@ def test_having_no_micromamba_is_an_error_only_if_references_are_required(tmp_pa
     for tool in ("dirname", "flock", "mkdir"):
         (tmp_path / tool).symlink_to(str(shutil.which(tool)))
     run = subprocess.run([ROOT / "scripts/install-references"], capture_output=True, text=True,
-                         env={"PATH": tmp_path, "HOME": tmp_path, "TRAWL_REQUIRE_REFERENCES": required})
+                         env={"PATH": str(tmp_path), "HOME": str(tmp_path), "TRAWL_REQUIRE_REFERENCES": required})
     assert run.returncode == status
     assert run.stderr.splitlines() == [f"There is no micromamba to install {package} with" for package in reported]
 
