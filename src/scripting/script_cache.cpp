@@ -18,6 +18,7 @@ void add_eval_globals(lua_State* state) {
   lua::push_eval_redis_table(state);
   lua::make_read_only(state);
   lua_setfield(state, -2, "redis");
+  lua::set_functions(state, {{"__redis__err__handler", lua::locate_error}});
 }
 
 }  // namespace

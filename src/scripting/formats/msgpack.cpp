@@ -68,7 +68,8 @@ MsgpackItem take_msgpack_item(std::string_view& input) {
   if (tag >= array16) return head(Kind::array, read_word(take_field(array16, 2), order));
   if (tag >= string8) return string(read_word(take_field(string8, 1), order));
   if (tag >= int8 && tag < int8 + 4) return number(read_signed_word(take_field(int8, 1), order));
-  if (tag >= uint8 && tag < int8) return number(read_word(take_field(uint8, 1), order));
+  // As in Redis, an unsigned number of 2^63 or more comes out negative.
+  if (tag >= uint8 && tag < int8) return number(static_cast<int64_t>(read_word(take_field(uint8, 1), order)));
   if (tag == float32 || tag == float64) return number(read_real(take_field(float32, 4), order));
   throw std::runtime_error("Bad data format in input.");
 }

@@ -142,6 +142,8 @@ void push_cmsgpack(lua_State* state) {
                         {"unpack_one", native<cmsgpack_unpack_one>},
                         {"unpack_limit", native<cmsgpack_unpack_limit>}});
   set_text(state, "_NAME", "cmsgpack");
+  set_text(state, "_VERSION", "lua-cmsgpack 0.4.0");
+  set_text(state, "_DESCRIPTION", "Packs and unpacks MessagePack");
 }
 
 }  // namespace trawl::lua

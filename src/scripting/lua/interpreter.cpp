@@ -7,6 +7,8 @@
 #include <utility>
 
 #include "base/error.h"
+#include "scripting/formats/long_brackets.h"
+#include "scripting/lua/interning.h"
 #include "scripting/lua/libraries.h"
 #include "scripting/lua/read_only.h"
 #include "scripting/lua/stack.h"
@@ -79,6 +81,7 @@ Interpreter::Interpreter(FunctionRef<void(lua_State*)> add_globals, size_t memor
   work_ = &work;
   if (lua_cpcall(main_thread(), do_work, nullptr) != 0 || escaped_) throw std::bad_alloc();
   work_ = nullptr;
+  if (!has_known_layout(main_thread())) fail("ERR this server was built with a Lua that it can not run");
 }
 
 Interpreter::~Interpreter() = default;
@@ -261,7 +264,11 @@ bool compile(lua_State* state, std::string_view source, const char* chunk_name) 
     push(state, "chunk is too large");
     return false;
   }
-  return luaL_loadbuffer(state, source.data(), source.size(), chunk_name) == 0;
+  if (luaL_loadbuffer(state, source.data(), source.size(), chunk_name) == 0) return true;
+  if (text_at(state, -1).find("nesting of [[...]] is deprecated") == std::string_view::npos) return false;
+  lua_pop(state, 1);
+  const std::string widened = widen_long_brackets(source);
+  return luaL_loadbuffer(state, widened.data(), widened.size(), chunk_name) == 0;
 }
 
 }  // namespace trawl::lua

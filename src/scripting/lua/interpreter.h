@@ -99,6 +99,9 @@ class Interpreter {
   /// Throws std::bad_alloc if `size` more bytes would pass the limit.
   void require_memory(size_t size);
 
+  /// Lets the supervisor give way to others, or end the run.
+  void poll(lua_State* thread);
+
   /// Counts work that the instruction hook can't see, so that a script which does little else can be stopped.
   void tick(lua_State* thread) {
     if (run_->stopped || ++run_->ticks % ticks_between_polls == 0) poll(thread);
@@ -131,7 +134,6 @@ class Interpreter {
   void set_up(FunctionRef<void(lua_State*)> add_globals);
   void show_as_globals();
   void watch(lua_State* thread, int instructions);
-  void poll(lua_State* thread);
   void collect_if_swollen();
 
   Heap heap_;

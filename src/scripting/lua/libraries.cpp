@@ -73,6 +73,18 @@ int start_watched_coroutine(lua_State* state) {
   return run_guarded(state);
 }
 
+/// For a function whose time grows with a table, and passes for one instruction.
+int run_long_function(lua_State* state) {
+  constexpr size_t long_table = 1000;
+  if (lua_istable(state, 1) && lua_objlen(state, 1) >= long_table) Interpreter::of(state).poll(state);
+  return run_guarded(state);
+}
+
+int control_collector(lua_State* state) {
+  Interpreter::of(state).poll(state);
+  return run_setter(state);
+}
+
 int repeat_within_limit(lua_State* state) {
   const size_t size = check_text(state, 1).size();
   const auto count = static_cast<size_t>(std::max<lua_Integer>(luaL_checkinteger(state, 2), 0));
@@ -108,10 +120,10 @@ void open_base_library(lua_State* state) {
     lua_pushnil(state);
     lua_setfield(state, -2, name);
   }
-  set_functions(state, {{"loadstring", load_source_string}, {"load", load_source_pieces}});
-  guard_functions(
-      state,
-      {{"pcall", pcall_giving_text}, {"unpack", unpack_within_bounds}, {"collectgarbage", run_setter}});
+  set_functions(state, {{"loadstring", native<load_source_string>}, {"load", native<load_source_pieces>}});
+  guard_functions(state, {{"pcall", pcall_giving_text},
+                          {"unpack", unpack_within_bounds},
+                          {"collectgarbage", control_collector}});
   lua_pop(state, 1);
 }
 
@@ -131,6 +143,7 @@ void open_libraries(lua_State* state) {
   publish("coroutine");
 
   open_stock_library(state, luaopen_table);
+  guard_functions(state, {{"sort", run_long_function}, {"concat", run_long_function}});
   lua_pushvalue(state, globals);
   guard_raw_access(state);
   lua_pop(state, 1);
@@ -142,7 +155,8 @@ void open_libraries(lua_State* state) {
   publish("string");
   push(state, "");
   lua_getmetatable(state, -1);
-  hide_metatable(state);
+  lua_getfield(state, globals, "string");
+  show_index_alone(state);
 
   open_stock_library(state, luaopen_math);
   set_random_functions(state);

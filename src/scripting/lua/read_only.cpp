@@ -10,8 +10,12 @@ constexpr const char* read_only_error = "Attempt to modify a readonly table";
 int refuse_assignment(lua_State* state) { return luaL_error(state, "%s", read_only_error); }
 
 int refuse_missing_field(lua_State* state) {
-  const char* name = lua_isstring(state, 2) ? lua_tostring(state, 2) : luaL_typename(state, 2);
-  return luaL_error(state, "Script attempted to access nonexistent global variable '%s'", name);
+  if (lua_gettop(state) != 2) return luaL_error(state, "Wrong number of arguments to luaProtectedTableError");
+  if (!lua_isstring(state, 2)) {
+    return luaL_error(state, "Second argument to luaProtectedTableError must be a string or number");
+  }
+  return luaL_error(state, "Script attempted to access nonexistent global variable '%s'",
+                    lua_tostring(state, 2));
 }
 
 /// Whether the first argument is a proxy. Scripts can't get hold of the function that marks one.
@@ -53,22 +57,14 @@ int pairs_through_proxy(lua_State* state) {
   return 3;
 }
 
-/// Replaces the table on top of the stack with a proxy, and pushes the proxy's metatable.
-void push_proxy(lua_State* state) {
-  wrap_in_table(state, "__index");
-  set_functions(state, {{"__newindex", refuse_assignment}});
-  lua_newtable(state);
-  lua_pushvalue(state, -2);
-  lua_setmetatable(state, -2);
-  lua_insert(state, -2);
-}
-
 }  // namespace
 
 void make_read_only(lua_State* state) {
-  push_proxy(state);
-  hide_metatable(state);
-  lua_pop(state, 1);
+  wrap_in_table(state, "__index");
+  set_functions(state, {{"__newindex", refuse_assignment}});
+  lua_newtable(state);
+  lua_insert(state, -2);
+  lua_setmetatable(state, -2);
 }
 
 void redirect_proxy(lua_State* state) {
@@ -78,25 +74,24 @@ void redirect_proxy(lua_State* state) {
   lua_pop(state, 1);
 }
 
-void hide_metatable(lua_State* state) {
-  lua_newtable(state);
-  push_proxy(state);
-  // The stand-in's own metatable reads as `false`, which ends the regress.
-  lua_pushboolean(state, false);
-  lua_setfield(state, -2, "__metatable");
-  lua_pop(state, 1);
+void show_index_alone(lua_State* state) {
+  wrap_in_table(state, "__index");
+  make_read_only(state);
   lua_setfield(state, -2, "__metatable");
 }
 
 void forbid_missing_fields(lua_State* state) {
   lua_pushcfunction(state, refuse_missing_field);
   wrap_in_table(state, "__index");
+  lua_getfield(state, -1, "__index");
+  show_index_alone(state);
   lua_setmetatable(state, -2);
 }
 
 void guard_raw_access(lua_State* state) {
   guard_functions(state, {{"rawset", write_unless_proxy},
                           {"setmetatable", write_unless_proxy},
+                          {"getmetatable", read_through_proxy},
                           {"rawget", read_through_proxy},
                           {"next", read_through_proxy},
                           {"pairs", pairs_through_proxy}});

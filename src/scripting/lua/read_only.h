@@ -13,8 +13,8 @@ void make_read_only(lua_State* state);
 /// Pops a table, and makes the proxy under it read from that one.
 void redirect_proxy(lua_State* state);
 
-/// Makes getmetatable() answer with an empty, read-only stand-in for the metatable on top of the stack.
-void hide_metatable(lua_State* state);
+/// Pops a value. In place of the metatable under it, getmetatable() will give a read-only {__index = value}.
+void show_index_alone(lua_State* state);
 
 /// Makes it an error to read a field that the table on top of the stack lacks.
 void forbid_missing_fields(lua_State* state);

@@ -213,6 +213,29 @@ void push_eval_redis_table(lua_State* state) {
                         {"debug", [](lua_State*) { return 0; }}});
 }
 
+int locate_error(lua_State* state) {
+  lua_settop(state, 1);
+  if (!lua_istable(state, 1)) {
+    lua_getglobal(state, "tostring");
+    lua_insert(state, 1);
+    lua_call(state, 1, 1);
+    push(state, "ERR ");
+    lua_insert(state, 1);
+    lua_concat(state, 2);
+    wrap_in_table(state, "err");
+  }
+  // An error that a native function raises belongs to its caller.
+  lua_Debug frame;
+  const auto find_frame = [&](int level) {
+    return lua_getstack(state, level, &frame) && lua_getinfo(state, "Sl", &frame);
+  };
+  if (find_frame(1) && (std::string_view(frame.what) != "C" || find_frame(2))) {
+    set_text(state, "source", frame.source);
+    set_numbers(state, {{"line", frame.currentline}});
+  }
+  return 1;
+}
+
 void push_arguments(lua_State* state, Arguments arguments) {
   lua_createtable(state, static_cast<int>(arguments.size()), 0);
   int index = 0;

@@ -35,6 +35,9 @@ void push_basic_redis_table(lua_State* state);
 void push_redis_table(lua_State* state);
 void push_eval_redis_table(lua_State* state);
 
+/// A handler for xpcall, which gives the error as a table with `err`, `source` and `line`.
+int locate_error(lua_State* state);
+
 /// Pushes an array of strings.
 void push_arguments(lua_State* state, Arguments arguments);
 
