@@ -143,7 +143,7 @@ class Client {
 
   bool is_closing() const { return closing_ != Closing::no; }
   bool is_closed() const { return closing_ == Closing::now; }
-  bool may_run() const { return !is_closing() && !blocked && !held; }
+  bool may_run() const { return !is_closing() && !blocked && !held && !waits_for_engine; }
   bool is_allowed(Permission permission) const {
     return permission == Permission::yes || (permission == Permission::local && peer.is_local);
   }
@@ -181,6 +181,7 @@ class Client {
   bool running = false;
   bool blocked = false;
   bool held = false;
+  bool waits_for_engine = false;
   bool no_touch = false;
   bool no_evict = false;
 

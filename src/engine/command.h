@@ -142,6 +142,8 @@ struct Command {
   std::vector<const Command*> subcommands{};
 
   bool has(uint32_t any_flag) const { return (flags & any_flag) != 0; }
+  /// It does not wait for a script that occupies the engine, since it may be what gets a test rid of that.
+  bool runs_beside_script() const { return has(flag::test_control) && has(flag::allow_busy); }
   bool accepts(size_t count) const {
     return arity > 0 ? count == static_cast<size_t>(arity) : count >= static_cast<size_t>(-arity);
   }

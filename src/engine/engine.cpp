@@ -33,6 +33,13 @@ void Engine::set_up() {
   for (const CommandTable::Setup setup : commands().setups()) setup(*this);
 }
 
+void Engine::set_occupied(bool occupied) {
+  if (std::exchange(occupied_, occupied) == occupied || occupied) return;
+  for (const auto& [id, client] : clients_) {
+    if (std::exchange(client->waits_for_engine, false)) client->wake();
+  }
+}
+
 void Engine::flush(Database* db, Freeing freeing) {
   for (const auto& each : store_.databases()) {
     if (db == nullptr || db == each.get()) each->clear(freeing);

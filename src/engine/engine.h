@@ -66,6 +66,13 @@ class Engine final : private StoreListener {
   /// The innermost command that is running, or null.
   Call* current_call() const { return current_call_; }
 
+  /// A script that gives way before it is busy occupies its engine, whose clients then wait for it.
+  bool is_occupied() const { return occupied_; }
+  void set_occupied(bool occupied);
+
+  /// Of a sandbox that lasts only until its clients have left and its data is freed.
+  bool dropped = false;
+
   void add_effect(const Database& db, Arguments request, uint8_t targets = effect_target::all) {
     if (has(Hook::effects)) effects_.add(db.index(), request, effect_targets & targets);
   }
@@ -225,6 +232,7 @@ class Engine final : private StoreListener {
   std::optional<uint64_t> commands_at_slice_end_;  // Set while background work has been cut short.
   bool active_ = false;
   bool settling_ = false;
+  bool occupied_ = false;
 };
 
 /// Redis's texts for a request that names no command, and for one with too few or too many arguments.

@@ -46,8 +46,8 @@ class Host {
   /// Calls Engine::maintain() after this long, instead of when it was last asked to.
   virtual void schedule(Engine& engine, int64_t delay_ms) = 0;
 
-  /// From inside a long command: serves the sockets that are ready, without waiting.
-  virtual void serve_others() = 0;
+  /// From inside a long command of this engine: gives the loop a turn, and other engines' long commands too.
+  virtual void serve_others(const Engine& engine) = 0;
 
   /// Waits for a TCP connection to another server. Null if none can be made in time.
   virtual std::unique_ptr<Outbound> connect(const std::string& host, const std::string& port,

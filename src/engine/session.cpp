@@ -28,6 +28,11 @@ Session::Stop Session::run(size_t most_output) {
   if (client_.intake != nullptr && !client_.intake->prepare(input_)) {
     return client_.may_run() ? Stop::starved : Stop::waiting;
   }
+  if (client_.engine->is_occupied() && client_.intake == nullptr && !client_.is_replica) [[unlikely]] {
+    client_.waits_for_engine = must_wait_for_engine();
+    // At most one request runs, and the next is judged afresh.
+    most_output = 0;
+  }
   while (client_.may_run()) {
     const size_t count = parse_batch();
     if (count == 0) {
@@ -43,6 +48,7 @@ Session::Stop Session::run(size_t most_output) {
       if (client_.engine != &engine) {
         engine.before_replies();
         client_.engine->read_clock();
+        if (client_.engine->is_occupied()) most_output = 0;
       }
       const auto elapsed_us = static_cast<uint64_t>(engine.clock().system_us() - started_us);
       if (!client_.may_run() || client_.reply.mark() >= most_output || elapsed_us > longest_turn_us)
@@ -61,6 +67,13 @@ inline bool Session::exceeds_query_buffer_limit(size_t length) const {
   constexpr size_t lowest_limit = 1 << 20;
   return length > lowest_limit && client_.intake == nullptr &&
          std::cmp_greater(length, client_.engine->host().main_engine().settings().client_query_buffer_limit);
+}
+
+bool Session::must_wait_for_engine() {
+  if (parse_batch() == 0) return false;
+  parser_.forget();
+  const Command* command = requests_.front().command;
+  return command == nullptr || !command->runs_beside_script();
 }
 
 size_t Session::parse_batch() {

@@ -55,6 +55,7 @@ class Session {
   /// Returns false if the request is held.
   bool serve(const Request& request, Arguments arguments);
   bool exceeds_query_buffer_limit(size_t length) const;
+  bool must_wait_for_engine();
   size_t parse_batch();
   void prefetch(size_t count) const;
   bool drops_as_http(Arguments request);

@@ -145,7 +145,7 @@ void Connection::inspect(int64_t now_ms) {
   const int64_t idle_ms = now_ms - client_.active_ms;
   const int64_t timeout = network_.host().main_engine().settings().timeout;
   const bool waits = client_.blocked || client_.held || client_.is_subscribed() || client_.is_monitor ||
-                     client_.is_replica || client_.intake != nullptr;
+                     client_.is_replica || client_.intake != nullptr || client_.waits_for_engine;
   if (timeout > 0 && idle_ms / 1000 >= timeout && !waits) {
     network_.host().log(LogLevel::verbose,
                         fmt::format("Closing the idle client at {}", client_.peer.address));

@@ -139,7 +139,7 @@ void Network::run_with_batch(std::shared_ptr<Connection> connection) {
   state_->batch.push_back(std::move(connection));
 }
 
-/// A long script enters this again, and the rest of the batch then runs there.
+/// When a long script gives way, the loop enters this again and runs the rest of the batch.
 void Network::run_batch() {
   auto& batch = state_->batch;
   size_t& next = state_->next_in_batch;

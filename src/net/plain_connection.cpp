@@ -77,7 +77,9 @@ void PlainConnection::read() {
   }
   if (input().size() <= short_input) return network().run_with_batch(shared_from_this());
   spares_.note_use(input().size());
-  // Longer input runs while it is in the cache, but not ahead of what came first.
+  // Longer input runs while it is in the cache, but not ahead of what came first. If that is a long script,
+  // the waking gets this its turn.
+  wake();
   network().run_batch();
   run();
   spares_.take_from(input());

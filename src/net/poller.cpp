@@ -32,7 +32,7 @@ bool Poller::watch(int descriptor, Watcher& watcher, uint32_t events) try {
 void Poller::wait() {
   set_.async_wait(asio::posix::descriptor_base::wait_read, [this](const asio::error_code& error) {
     if (error) return;
-    // First, because a long script turns the loop from inside serve().
+    // First, because the loop goes on while a long script is inside serve().
     wait();
     around_([this] { serve(); });
   });

@@ -35,7 +35,7 @@ void Loading::Scope::pause(uint64_t loaded_bytes) {
     logged_us_ = now_us;
     host.log(LogLevel::notice, fmt::format("Loading: {:.0f}% of {} bytes", percent(), total_bytes_));
   }
-  host.serve_others();
+  host.serve_others(engine_);
   if (host.is_stopping()) throw LoadInterrupted();
 }
 

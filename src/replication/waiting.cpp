@@ -58,7 +58,7 @@ void Replication::prepare_shutdown(const ShutdownOptions& options) {
       return host.log(LogLevel::warning, "A replica still lacks the latest writes after shutdown-timeout");
     }
     engine().store().expiry_rules.writes_paused = true;
-    host.serve_others();
+    host.serve_others(engine());
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
 }

@@ -18,6 +18,7 @@ ScriptRun::ScriptRun(Call& call, const Invocation& invocation)
       scripting_(call.engine.feature<Scripting>()),
       client_(scripting_.client_for(call.client)),
       started_us_(call.engine.clock().system_us()),
+      turn_started_us_(started_us_),
       outer_effect_targets_(call.engine.effect_targets),
       // A script that declares its flags was judged as a whole when it was admitted.
       short_of_memory_(invocation.flags == script_flag::undeclared && call.engine.lacks_memory()) {
@@ -41,6 +42,7 @@ ScriptRun::ScriptRun(Call& call, const Invocation& invocation)
 ScriptRun::~ScriptRun() {
   constexpr size_t most_kept_bytes = 16 * 1024;
   scripting_.set_running(nullptr);
+  if (call_.engine.is_occupied()) call_.engine.set_occupied(false);
   call_.engine.effect_targets = outer_effect_targets_;
   client_.caller = nullptr;
   client_.reply.rewind(0);
@@ -161,18 +163,33 @@ void ScriptRun::set_propagation(bool to_file, bool to_replicas) {
 std::vector<std::string_view>& ScriptRun::request_buffer() { return scripting_.request_; }
 
 std::optional<std::string_view> ScriptRun::poll() {
-  Host& host = call_.engine.host();
-  if (!busy_) {
-    const int64_t threshold_ms = call_.settings().busy_reply_threshold;
-    if (threshold_ms == 0 || elapsed_ms() < threshold_ms || client_.kind == Client::Kind::replay)
-      return std::nullopt;
+  // Only signals and sandboxes need the loop while the main engine is occupied.
+  constexpr int64_t first_turn_us = 500'000;
+  constexpr int64_t first_turn_in_sandbox_us = 10'000;
+  constexpr int64_t later_turn_us = 1000;
+  Engine& engine = call_.engine;
+  Host& host = engine.host();
+  if (client_.kind == Client::Kind::replay) return std::nullopt;
+  const int64_t now_us = system_time_us();
+  const int64_t threshold_ms = call_.settings().busy_reply_threshold;
+  const int64_t running_ms = (now_us - started_us_) / 1000;
+  if (!busy_ && threshold_ms != 0 && running_ms >= threshold_ms) {
     busy_ = true;
     host.log(LogLevel::warning,
              fmt::format("Script {} is still running after {} ms. Other clients now get BUSY", name(),
-                         elapsed_ms()));
+                         running_ms));
   }
-  host.serve_others();
+  const int64_t turn_us = busy_ || engine.is_occupied() ? later_turn_us
+                          : engine.is_sandbox()         ? first_turn_in_sandbox_us
+                                                        : first_turn_us;
+  // The system's time may be set back.
+  if (std::abs(now_us - turn_started_us_) >= turn_us) {
+    engine.set_occupied(!busy_);
+    host.serve_others(engine);
+    turn_started_us_ = system_time_us();
+  }
   if (host.is_stopping()) return "ERR Script stopped because the server is shutting down";
+  if (engine.dropped) return "ERR Script stopped because its sandbox was dropped";
   if (!killed_) return std::nullopt;
   host.log(LogLevel::warning, fmt::format("Script {} was killed", name()));
   return "ERR Script killed by user with SCRIPT KILL...";

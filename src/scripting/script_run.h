@@ -45,6 +45,7 @@ class ScriptRun final : public lua::Session {
 
   std::string_view name() const { return invocation_.name; }
   ScriptKind kind() const { return invocation_.kind; }
+  bool has_written() const { return has_written_; }
   Arguments request() const { return call_.args.all(); }
   int64_t elapsed_ms() const { return (system_time_us() - started_us_) / 1000; }
 
@@ -69,6 +70,7 @@ class ScriptRun final : public lua::Session {
   Scripting& scripting_;
   Client& client_;
   const int64_t started_us_;
+  int64_t turn_started_us_;
   const uint8_t outer_effect_targets_;
   const bool short_of_memory_;
   CommonSlot slot_;

@@ -1,3 +1,5 @@
+#include <thread>
+
 #include "base/error.h"
 #include "base/numbers.h"
 #include "engine/engine.h"
@@ -20,6 +22,13 @@ std::string execute_control(Client& client, const std::vector<std::string>& word
   const std::string_view reply = client.reply.view();
   if (reply.starts_with('-')) fail(reply.substr(1, reply.find('\r') - 1));
   return std::string(reply);
+}
+
+/// As a client would, for a script that is not yet busy.
+bool must_wait_for(const Engine& engine, const std::vector<std::string>& words) {
+  if (!engine.is_occupied()) return false;
+  const Command* command = engine.commands().find(std::vector<std::string_view>(words.begin(), words.end()));
+  return command == nullptr || !command->runs_beside_script();
 }
 
 }  // namespace
@@ -133,14 +142,17 @@ detail::Mailbox& Controls::mailbox() const {
 }
 
 std::string Controls::run(const std::vector<std::string>& request, int database) const {
-  std::string reply;
-  mailbox().call([&](Host& host) {
-    // Without a link it is not listed, paused or asked for a password.
-    Client client(sandbox_ ? host.sandbox(*sandbox_) : host.main_engine(), Client::Kind::connection);
-    if (database != 0) execute_control(client, {"SELECT", std::to_string(database)});
-    reply = execute_control(client, request);
-  });
-  return reply;
+  for (std::optional<std::string> reply;; std::this_thread::sleep_for(std::chrono::milliseconds(1))) {
+    mailbox().call([&](Host& host) {
+      Engine& engine = sandbox_ ? host.sandbox(*sandbox_) : host.main_engine();
+      if (must_wait_for(engine, request)) return;
+      // Without a link it is not listed, paused or asked for a password.
+      Client client(engine, Client::Kind::connection);
+      if (database != 0) execute_control(client, {"SELECT", std::to_string(database)});
+      reply = execute_control(client, request);
+    });
+    if (reply) return std::move(*reply);
+  }
 }
 
 std::string Controls::run_on_table(std::vector<std::string> request, const TableName& name) const {

@@ -55,7 +55,7 @@ bool Engines::drop_sandbox(std::string_view name) {
   if (found == sandboxes_.end()) return false;
   Engine& engine = *found->second;
   sandboxes_.erase(found);
-  hosted_.at(&engine)->dropped = true;
+  engine.dropped = true;
   for (Client* client : engine.clients()) client->running ? client->close_after_reply() : client->close();
   engine.flush(nullptr, Freeing::soon);
   engine.wake_within(0);
@@ -73,7 +73,7 @@ void Engines::maintain(Hosted& hosted) {
   constexpr int64_t last_client_wait_ms = 10;
   Engine& engine = *hosted.engine;
   engine.maintain();
-  if (!hosted.dropped) return;
+  if (!engine.dropped) return;
   if (engine.client_count() > 0 || !engine.store().graveyard().empty())
     return engine.wake_within(last_client_wait_ms);
   hosted.engine.reset();

@@ -32,7 +32,6 @@ class Engines {
   struct Hosted {
     asio::steady_timer timer;
     std::unique_ptr<Engine> engine;
-    bool dropped = false;
   };
 
   Engine& add(Settings settings, std::optional<std::string> sandbox_name);

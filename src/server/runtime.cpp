@@ -10,8 +10,11 @@
 #include "net/blocking_socket.h"
 #include "net/dialer.h"
 #include "net/network.h"
+#include "scripting/script_run.h"
+#include "scripting/scripting.h"
 #include "server/engines.h"
 #include "server/log_level.h"
+#include "server/turns.h"
 
 namespace trawl {
 
@@ -45,15 +48,16 @@ class Runtime::Process final : public Host {
 
   void run(const std::function<void()>& ready) {
     log(LogLevel::notice, "Server initialized");
-    main_engine().for_each_feature([this](Feature& feature) {
-      if (!stopping_) feature.start();
-    });
-    if (!stopping_) {
+    turns_.run([&] {
+      main_engine().for_each_feature([this](Feature& feature) {
+        if (!stopping_) feature.start();
+      });
+      if (stopping_) return;
       announce();
       if (ready) ready();
       main_engine().wake_within(0);
       loop_.run();
-    }
+    });
     if (failure_ != nullptr) {
       for_each_engine([](Engine& engine) {
         for (Client* client : engine.clients()) client->close();
@@ -77,9 +81,15 @@ class Runtime::Process final : public Host {
   Engine& sandbox(std::string_view name) override { return engines_.sandbox(name); }
   bool drop_sandbox(std::string_view name) override { return engines_.drop_sandbox(name); }
 
-  void serve_others() override {
-    network_.catch_up();
-    loop_.poll();
+  void serve_others(const Engine& engine) override {
+    // Not from here, where another client's long command would come to lie on top of this one.
+    if (!std::exchange(catch_up_posted_, true)) {
+      asio::post(loop_, [this] {
+        catch_up_posted_ = false;
+        network_.catch_up();
+      });
+    }
+    turns_.give_way(engine);
   }
 
   std::unique_ptr<Outbound> connect(const std::string& host, const std::string& port,
@@ -128,9 +138,21 @@ class Runtime::Process final : public Host {
     if (!settings.unixsocket.empty()) log(LogLevel::notice, "Ready to accept connections unix");
   }
 
-  /// Saving in the middle of a long script would save half of what it does.
+  /// A script has a while to end by itself. After that it is waited for only if half its work would be saved.
+  bool must_wait_to_shut_down(const ShutdownOptions& options) {
+    constexpr int64_t patience_ms = 2000;
+    Engine& engine = main_engine();
+    if (engine.current_call() == nullptr || options.nosave) return false;
+    const auto* scripting = engine.find_feature<Scripting>();
+    ScriptRun* script = scripting != nullptr ? scripting->running() : nullptr;
+    if (script == nullptr || script->elapsed_ms() < patience_ms) return true;
+    if (!options.save && engine.settings().save.empty()) return false;
+    if (!script->has_written()) script->kill(script->kind());
+    return true;
+  }
+
   void shut_down_when_free(const ShutdownOptions& options) {
-    if (main_engine().current_call() != nullptr && !options.nosave) {
+    if (must_wait_to_shut_down(options)) {
       shutdown_retry_.expires_after(std::chrono::milliseconds(50));
       shutdown_retry_.async_wait([this, options](const asio::error_code& error) {
         if (!error) shut_down_when_free(options);
@@ -148,14 +170,16 @@ class Runtime::Process final : public Host {
 
   std::shared_ptr<spdlog::logger> log_;
   ProcessFacts facts_;
-  // Only post() is called from other threads, so sockets need no locks.
-  asio::io_context loop_{ASIO_CONCURRENCY_HINT_UNSAFE_IO};
+  // Told of one thread, Asio would keep what a handler posts from the others until that handler returns.
+  asio::io_context loop_{ASIO_CONCURRENCY_HINT_SAFE};
+  Turns turns_{loop_, *this};
   Network network_{loop_, *this};
   Engines engines_;
   std::optional<asio::signal_set> signals_;
   asio::steady_timer shutdown_retry_{loop_};
   uint64_t last_client_id_ = 0;
   const char* failure_ = nullptr;
+  bool catch_up_posted_ = false;
   bool signalled_ = false;
   bool stopping_ = false;
 };

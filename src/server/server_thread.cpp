@@ -47,13 +47,18 @@ ServerThread::~ServerThread() {
 }
 
 void ServerThread::stop() {
-  mailbox_->try_call([](Host& host) {
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(5);
+  bool waits = false;
+  const auto shut_down = [&](Host& host) {
     Engine& engine = host.main_engine();
+    waits = engine.is_occupied() && std::chrono::steady_clock::now() < deadline;
+    if (waits) return;
     if (engine.current_call() != nullptr && !engine.settings().save.empty()) {
       fail("BUSY a script is running, and only half of its work would be saved");
     }
     engine.shut_down({});
-  });
+  };
+  while (mailbox_->try_call(shut_down) && waits) std::this_thread::sleep_for(std::chrono::milliseconds(1));
   std::call_once(joined_, [this] { thread_.join(); });
 }
 

@@ -36,7 +36,7 @@ class Rig final : private Host {
   ProcessFacts& facts() override { return facts_; }
   void log(LogLevel /*level*/, std::string_view /*message*/) override {}
   void schedule(Engine& /*engine*/, int64_t /*delay_ms*/) override {}
-  void serve_others() override { stop(); }
+  void serve_others(const Engine& /*engine*/) override { stop(); }
   std::unique_ptr<Outbound> connect(const std::string& host, const std::string& port,
                                     int64_t timeout_ms) override;
   std::unique_ptr<Dial> dial(const HostAndPort& /*address*/, Dial::Done /*done*/) override { return nullptr; }

@@ -171,7 +171,7 @@ void add_control_commands(CommandTable& table) {
   // clang-format off
   table.add(Group::server, {
     {.name = "trawl", .flags = control_flags, .summary = "Controls for tests."},
-    {.name = "trawl|sandbox", .run = trawl_sandbox, .arity = -3, .flags = control_flags,
+    {.name = "trawl|sandbox", .run = trawl_sandbox, .arity = -3, .flags = control_flags | flag::allow_busy,
      .syntax = "<ENTER name | LEAVE | DROP name | LIST>", .summary = "Work in a separate engine, made on first use.",
      .find_rights = sandbox_rights},
     {.name = "trawl|reset", .run = trawl_reset, .arity = 2, .flags = control_flags | flag::write,

@@ -95,6 +95,27 @@ TEST_CASE("a script that never ends does not keep a server alive") {
   CHECK(other.read() == "(closed)");
 }
 
+TEST_CASE("scripts that never end in sandboxes hold up neither the controls nor the server's end") {
+  Server server{"--busy-reply-threshold", "0"};
+  const auto run_away = [&](TestClient& client, const std::string& sandbox) {
+    TestClient listener(server.port());
+    listener("AUTH sandbox " + sandbox);
+    listener("SUBSCRIBE news");
+    client("AUTH sandbox " + sandbox);
+    client.send(R"(EVAL "redis.call('publish', 'news', 'started') while true do end" 0)");
+    CHECK(listener.read() == "message news started");
+  };
+  TestClient first(server.port());
+  TestClient second(server.port());
+  run_away(first, "first");
+  run_away(second, "second");
+  server.reset();
+  CHECK(server.drop_sandbox("first"));
+  CHECK_THAT(first.read(), Catch::StartsWith("ERR Script stopped because its sandbox was dropped"));
+  server.stop();
+  CHECK_THAT(second.read(), Catch::StartsWith("ERR Script stopped because the server is shutting down"));
+}
+
 TEST_CASE("a server leaves the process's signal handlers alone") {
   const auto handlers = [] {
     std::vector<void (*)(int)> all;
