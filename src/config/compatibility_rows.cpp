@@ -98,7 +98,6 @@ std::vector<Setting> redis_internals_rows() {
 std::vector<Setting> unused_replication_rows() {
   using enum Setting::Trait;
   return {
-      {"rdb-del-sync-files", Inert{"no", as_yes_no}},
       {"repl-disable-tcp-nodelay", Inert{"no", as_yes_no}},
       {"repl-diskless-load",
        Inert{"disabled",
@@ -116,20 +115,15 @@ std::vector<Setting> unused_replication_rows() {
 std::vector<Setting> unused_cluster_rows() {
   using enum Setting::Trait;
   return {
-      {"cluster-allow-pubsubshard-when-down", Inert{"yes", as_yes_no}},
-      {"cluster-allow-reads-when-down", Inert{"no", as_yes_no}},
       {"cluster-allow-replica-migration", Inert{"yes", as_yes_no}},
       {"cluster-announce-bus-port", Inert{"0", as_integer<0, 65535>}},
       {"cluster-announce-human-nodename", Inert{""}},
-      {"cluster-config-file", Inert{"nodes.conf"}, immutable, "The cluster has no state to keep."},
       {"cluster-link-sendbuf-limit", Inert{"0", as_size<0>}},
       {"cluster-migration-barrier", Inert{"1", as_integer<>}},
       {"cluster-node-timeout", Inert{"15000", as_integer<0, int64_limit>}},
       {"cluster-port", Inert{"0", as_integer<0, 65535>}, immutable},
       {"cluster-replica-no-failover", Inert{"no", as_yes_no}, 0, "", "cluster-slave-no-failover"},
       {"cluster-replica-validity-factor", Inert{"10", as_integer<>}, 0, "", "cluster-slave-validity-factor"},
-      {"cluster-require-full-coverage", Inert{"yes", as_yes_no}},
-      {"tls-cluster", Inert{"no", as_yes_no}},
   };
 }
 

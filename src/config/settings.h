@@ -120,6 +120,7 @@ struct Settings {
   int64_t tls_session_cache_size = 20480;
   int64_t tls_session_cache_timeout = 300;
   bool tls_replication = false;
+  bool tls_cluster = false;
   std::string tls_client_cert_file;
   std::string tls_client_key_file;
   std::string tls_client_key_file_pass;
@@ -226,6 +227,7 @@ struct Settings {
   bool replica_serve_stale_data = true;
   int64_t replica_priority = 100;
   bool replica_announced = true;
+  bool rdb_del_sync_files = false;
   std::string replica_announce_ip;
   int64_t replica_announce_port = 0;
   int64_t repl_backlog_size = 1 << 20;
@@ -239,6 +241,10 @@ struct Settings {
   // Cluster mode
 
   bool cluster_enabled = false;
+  std::string cluster_config_file = "nodes.conf";
+  bool cluster_require_full_coverage = true;
+  bool cluster_allow_reads_when_down = false;
+  bool cluster_allow_pubsubshard_when_down = true;
   std::string cluster_announce_ip;
   std::string cluster_announce_hostname;
   int64_t cluster_announce_port = 0;

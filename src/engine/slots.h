@@ -22,6 +22,9 @@ class CommonSlot {
   bool add(std::string_view key);
   bool add(const Command& command, Arguments request);
 
+  /// The slot of the first key, if there was one.
+  std::optional<int> first() const { return slot_; }
+
  private:
   std::optional<int> slot_;
 };

@@ -120,7 +120,7 @@ def test_keys_and_channels_must_share_a_slot(redis: Client) -> None:
 
 
 def test_no_second_node_can_join(redis: Client, tmp_path: Path) -> None:
-    for command in ("MEET 127.0.0.1 0", "REPLICATE x", "SETSLOT 1 MIGRATING x", "DELSLOTS 1", "ADDSLOTS 1", "RESET"):
-        assert redis(f"CLUSTER {command}") == Error(f"ERR CLUSTER {command.split()[0]} is not supported: Trawl is a "
-                                                    "cluster of one node, which always owns all 16384 slots")
+    for command in ("MEET 127.0.0.1 0", "SETSLOT 1 MIGRATING x", "SETSLOT 1 IMPORTING x"):
+        assert redis(f"CLUSTER {command}") == Error(
+            f"ERR CLUSTER {command.split()[0]} is not supported: Trawl is a cluster of one node")
     assert "can't be used together with cluster-enabled" in refusal(tmp_path, *CLUSTER, "--replicaof", "127.0.0.1", 0)

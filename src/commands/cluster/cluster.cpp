@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "base/sha1.h"
+#include "commands/cluster/changes.h"
 #include "commands/cluster/node.h"
 #include "commands/cluster/slot_owner.h"
 #include "commands/families.h"
@@ -12,17 +13,19 @@ namespace {
 
 template <void (*handler)(Call&)>
 void in_cluster(Call& call) {
-  if (!call.settings().cluster_enabled) fail("ERR This instance has cluster support disabled");
+  slot_owner(call);
   handler(call);
 }
 
 void cluster_info(Call& call) {
+  const SlotOwner& owner = slot_owner(call);
+  const size_t slots = owner.config().slots.count();
   call.reply.verbatim(fmt::format(
-      "cluster_state:ok\r\ncluster_slots_assigned:{0}\r\ncluster_slots_ok:{0}\r\ncluster_slots_pfail:0\r\n"
-      "cluster_slots_fail:0\r\ncluster_known_nodes:1\r\ncluster_size:1\r\ncluster_current_epoch:0\r\n"
-      "cluster_my_epoch:0\r\ncluster_stats_messages_sent:0\r\ncluster_stats_messages_received:0\r\n"
+      "cluster_state:{1}\r\ncluster_slots_assigned:{0}\r\ncluster_slots_ok:{0}\r\ncluster_slots_pfail:0\r\n"
+      "cluster_slots_fail:0\r\ncluster_known_nodes:1\r\ncluster_size:{2}\r\ncluster_current_epoch:{3}\r\n"
+      "cluster_my_epoch:{3}\r\ncluster_stats_messages_sent:0\r\ncluster_stats_messages_received:0\r\n"
       "total_cluster_links_buffer_limit_exceeded:0\r\n",
-      slot_count));
+      slots, owner.is_up() ? "ok" : "fail", slots > 0 ? 1 : 0, owner.config().epoch));
 }
 
 void cluster_slots(Call& call) { ClusterNode(call).write_slots(call.reply); }
@@ -73,47 +76,14 @@ void cluster_getkeysinslot(Call& call) {
   });
 }
 
-void refuse_cluster_change(Call& call) {
-  fail(fmt::format(
-      "ERR CLUSTER {} is not supported: Trawl is a cluster of one node, which always owns all {} slots",
-      upper_case(call.args.all()[1]), slot_count));
-}
-
 template <bool reads>
 void read_from_replicas(Call& call) {
   call.client.reads_from_replica = reads;
   call.reply.ok();
 }
 
-/// It lets a client into a slot that is being imported, and every slot is open already.
+/// It lets a client into a slot that is being imported, and none ever is.
 void accept_asking(Call& call) { call.reply.ok(); }
-
-void add_refused_cluster_commands(CommandTable& table) {
-  using namespace flag;
-  const auto refuse = [&](std::string_view name, int arity, std::string_view syntax,
-                          uint32_t flags = admin | stale | no_async_loading) {
-    table.add(Group::cluster, {{.name = name,
-                                .run = in_cluster<refuse_cluster_change>,
-                                .arity = arity,
-                                .flags = flags,
-                                .syntax = syntax,
-                                .summary = "Refused, because the cluster has one node for good."}});
-  };
-  refuse("cluster|addslots", -3, "slot [slot ...]");
-  refuse("cluster|addslotsrange", -4, "start-slot end-slot [start-slot end-slot ...]");
-  refuse("cluster|bumpepoch", 2, "");
-  refuse("cluster|delslots", -3, "slot [slot ...]");
-  refuse("cluster|delslotsrange", -4, "start-slot end-slot [start-slot end-slot ...]");
-  refuse("cluster|failover", -2, "[FORCE | TAKEOVER]");
-  refuse("cluster|flushslots", 2, "");
-  refuse("cluster|forget", 3, "node-id");
-  refuse("cluster|meet", -4, "ip port [bus-port]");
-  refuse("cluster|replicate", 3, "node-id");
-  refuse("cluster|reset", -2, "[HARD | SOFT]", admin | noscript | stale);
-  refuse("cluster|saveconfig", 2, "");
-  refuse("cluster|set-config-epoch", 3, "epoch");
-  refuse("cluster|setslot", -4, "slot <IMPORTING node-id | MIGRATING node-id | NODE node-id | STABLE>");
-}
 
 }  // namespace
 
@@ -158,7 +128,7 @@ void add_cluster_commands(CommandTable& table) {
      .summary = "Say that the next command follows an ASK redirection.", .categories = category::connection},
   });
   // clang-format on
-  add_refused_cluster_commands(table);
+  add_cluster_change_commands(table);
 }
 
 }  // namespace trawl

@@ -2,13 +2,13 @@
 
 #include <fmt/core.h>
 
-#include "engine/slots.h"
+#include "commands/cluster/slot_owner.h"
 
 namespace trawl {
 
 /// Unless told otherwise, the node is where this client has found it.
 ClusterNode::ClusterNode(const Call& call)
-    : settings_(call.engine.host().main_engine().settings()), id_(call.engine.host().facts().run_id) {
+    : settings_(call.engine.host().main_engine().settings()), config_(slot_owner(call).config()) {
   const Peer& peer = call.client.principal().peer;
   const ProcessFacts& facts = call.engine.host().facts();
   const bool has_address = !peer.is_unix && !peer.local_address.empty();
@@ -23,15 +23,22 @@ ClusterNode::ClusterNode(const Call& call)
 }
 
 void ClusterNode::write_slots(Reply& reply) const {
+  const auto ranges = config_.ranges();
+  reply.array(ranges.size());
+  for (const SlotRange range : ranges) {
+    reply.array(3);
+    reply.integer(range.first);
+    reply.integer(range.last);
+    write_address(reply);
+  }
+}
+
+void ClusterNode::write_address(Reply& reply) const {
   const EndpointType preferred = settings_.cluster_preferred_endpoint_type;
-  reply.array(1);
-  reply.array(3);
-  reply.integer(0);
-  reply.integer(slot_count - 1);
   reply.array(4);
   preferred == EndpointType::unknown ? reply.null() : reply.bulk(endpoint());
   reply.integer(port_);
-  reply.bulk(id_);
+  reply.bulk(id());
 
   const bool adds_ip = preferred != EndpointType::ip;
   const bool adds_name = preferred != EndpointType::hostname && !settings_.cluster_announce_hostname.empty();
@@ -51,13 +58,16 @@ void ClusterNode::write_shards(Reply& reply, int64_t replication_offset) const {
   reply.array(1);
   reply.map(2);
   reply.bulk("slots");
-  reply.array(2);
-  reply.integer(0);
-  reply.integer(slot_count - 1);
+  const auto ranges = config_.ranges();
+  reply.array(2 * ranges.size());
+  for (const SlotRange range : ranges) {
+    reply.integer(range.first);
+    reply.integer(range.last);
+  }
   reply.bulk("nodes");
   reply.array(1);
   reply.map(name.empty() ? 7 : 8);
-  reply.field("id", id_);
+  reply.field("id", id());
   reply.field(is_tls_ ? "tls-port" : "port", port_);
   reply.field("ip", ip_);
   reply.field("endpoint", endpoint());
@@ -67,11 +77,8 @@ void ClusterNode::write_shards(Reply& reply, int64_t replication_offset) const {
   reply.field("health", "online");
 }
 
-/// There is no bus, so its port is zero.
 std::string ClusterNode::line() const {
-  const std::string& name = settings_.cluster_announce_hostname;
-  return fmt::format("{} {}:{}@0{}{} myself,master - 0 0 0 connected 0-{}\n", id_, ip_, port_,
-                     name.empty() ? "" : ",", name, slot_count - 1);
+  return config_.line(fmt::format("{}:{}", ip_, port_), settings_.cluster_announce_hostname);
 }
 
 std::string_view ClusterNode::endpoint() const {

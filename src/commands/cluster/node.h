@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "commands/cluster/node_config.h"
 #include "engine/call.h"
 
 namespace trawl {
@@ -11,7 +12,8 @@ class ClusterNode {
  public:
   explicit ClusterNode(const Call& call);
 
-  const std::string& id() const { return id_; }
+  const std::string& id() const { return config_.id; }
+  bool is_at(std::string_view ip, int64_t port) const { return ip == ip_ && port == port_; }
 
   // The replies of CLUSTER SLOTS, SHARDS and NODES.
   void write_slots(Reply& reply) const;
@@ -19,10 +21,11 @@ class ClusterNode {
   std::string line() const;
 
  private:
+  void write_address(Reply& reply) const;
   std::string_view endpoint() const;
 
   const Settings& settings_;
-  const std::string& id_;
+  const NodeConfig& config_;
   std::string ip_;
   int64_t port_;
   bool is_tls_;

@@ -5,10 +5,54 @@
 #include "engine/call.h"
 #include "engine/slots.h"
 #include "engine/watches.h"
+#include "persistence/files.h"
 
 namespace trawl {
 
-SlotOwner::SlotOwner(Engine& engine) : Feature(engine) { engine.subscribe(id, Hook::admit); }
+SlotOwner::SlotOwner(Engine& engine) : Feature(engine) {
+  config_.id = engine.is_sandbox() ? engine.host().main_engine().feature<SlotOwner>().config_.id
+                                   : engine.host().facts().run_id;
+  engine.subscribe(id, Hook::admit);
+}
+
+void SlotOwner::start() {
+  try {
+    if (auto saved = NodeConfig::load(path())) {
+      change(std::move(*saved));
+      keeps_file_ = true;
+    }
+  } catch (const PersistenceError& error) {
+    engine().host().log(LogLevel::warning, fmt::format("Starting with every slot: {}", error.what()));
+  }
+}
+
+/// The file stays as it is until the next change, as the RDB file does until the next save.
+void SlotOwner::reset() {
+  config_ = {.id = config_.id};
+  assigned_.reset();
+  has_every_slot_ = true;
+}
+
+void SlotOwner::change(NodeConfig next) {
+  if (keeps_file_) save(next);
+  config_ = std::move(next);
+  has_every_slot_ = config_.slots.all();
+}
+
+void SlotOwner::keep_file() {
+  if (engine().is_sandbox()) fail("ERR a sandbox has no cluster config file");
+  save(config_);
+  keeps_file_ = true;
+}
+
+void SlotOwner::assign(const ClusterSlots& slots) {
+  change({config_.id, config_.epoch, config_.slots | slots});
+  assigned_ |= slots;
+}
+
+bool SlotOwner::is_up() const {
+  return has_every_slot_ || !engine().host().main_engine().settings().cluster_require_full_coverage;
+}
 
 size_t SlotOwner::count_keys_in(int64_t slot) {
   const Database& db = engine().store().database(0);
@@ -23,20 +67,56 @@ size_t SlotOwner::count_keys_in(int64_t slot) {
 
 /// A script's commands are for ScriptRun to judge.
 Verdict SlotOwner::admit(Call& call) {
-  constexpr std::string_view crosses_slots = "CROSSSLOT Keys in request don't hash to the same slot";
   if (call.origin != Origin::client) return Verdict::proceed;
   CommonSlot slot;
-  if (!slot.add(call.command, call.args.all())) fail(crosses_slots);
-  if (!call.client.transaction || call.command.name != "exec") return Verdict::proceed;
-  for (const auto& [command, arguments] : call.client.transaction->queue) {
-    if (slot.add(*command, arguments.view())) continue;
-    // Unlike other refusals of EXEC, this one is not wrapped in EXECABORT.
-    ++engine().stats().of(call.command).rejected;
-    call.reply_error(crosses_slots);
-    end_transaction(call.client);
-    return Verdict::handled;
+  bool is_shared = slot.add(call.command, call.args.all());
+  if (!call.client.transaction || call.command.name != "exec") {
+    if (is_shared && has_every_slot_) return Verdict::proceed;
+    if (const auto error = refusal(call, slot, is_shared, call.flags()); !error.empty()) fail(error);
+    return Verdict::proceed;
   }
-  return Verdict::proceed;
+  for (const auto& [command, arguments] : call.client.transaction->queue) {
+    is_shared &= slot.add(*command, arguments.view());
+  }
+  const auto error = refusal(call, slot, is_shared, call.client.transaction->flags);
+  if (error.empty()) return Verdict::proceed;
+  // Unlike other refusals of EXEC, this one is not wrapped in EXECABORT.
+  ++engine().stats().of(call.command).rejected;
+  call.reply_error(error);
+  end_transaction(call.client);
+  return Verdict::handled;
+}
+
+/// Empty if there is none.
+std::string_view SlotOwner::refusal(const Call& call, const CommonSlot& slot, bool is_shared,
+                                    uint32_t flags) const {
+  const std::optional<int> first = slot.first();
+  if (!first) return {};
+  if (!config_.slots[*first]) return "CLUSTERDOWN Hash slot not served";
+  if (!is_shared) return "CROSSSLOT Keys in request don't hash to the same slot";
+  if (is_up()) return {};
+  const Settings& settings = engine().host().main_engine().settings();
+  const bool is_allowed = call.command.group == Group::pubsub ? settings.cluster_allow_pubsubshard_when_down
+                                                              : settings.cluster_allow_reads_when_down;
+  if (!is_allowed) return "CLUSTERDOWN The cluster is down";
+  return (flags & flag::write) != 0 ? "CLUSTERDOWN The cluster is down and only accepts read commands" : "";
+}
+
+void SlotOwner::save(const NodeConfig& config) const {
+  try {
+    config.save(path());
+  } catch (const PersistenceError& error) {
+    fail(fmt::format("ERR error saving the cluster node config: {}", error.what()));
+  }
+}
+
+std::string SlotOwner::path() const {
+  return path_in(engine().settings().dir, engine().settings().cluster_config_file);
+}
+
+SlotOwner& slot_owner(const Call& call) {
+  if (!call.settings().cluster_enabled) fail("ERR This instance has cluster support disabled");
+  return call.engine.feature<SlotOwner>();
 }
 
 void refuse_in_cluster(const Call& call) {

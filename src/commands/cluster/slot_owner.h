@@ -4,25 +4,55 @@
 #include <utility>
 #include <vector>
 
+#include "commands/cluster/node_config.h"
 #include "engine/feature.h"
 
 namespace trawl {
 
-/// Cluster mode: the engine owns every slot, and holds its clients to the rules of a cluster.
+/// Cluster mode: the engine owns every slot until told otherwise, and holds its clients to the rules of a
+/// cluster.
 class SlotOwner final : public Feature {
  public:
   static constexpr FeatureId id = FeatureId::cluster;
   explicit SlotOwner(Engine& engine);
 
+  const NodeConfig& config() const { return config_; }
+
+  /// Fails the command, with nothing changed, if a file is kept and can't be written.
+  void change(NodeConfig next);
+
+  /// Writes the cluster-config-file, now and after each change from now on.
+  void keep_file();
+
+  /// The slots that a command has assigned. Those that the node merely started with can still be added, as a
+  /// recipe for Redis does.
+  ClusterSlots assigned() const { return assigned_ & config_.slots; }
+  void assign(const ClusterSlots& slots);
+
+  bool is_up() const;
+
   /// No index by slot is kept, so this walks the keyspace, unless nothing has changed since it last did.
   size_t count_keys_in(int64_t slot);
 
   Verdict admit(Call& call) override;
+  void reset() override;
+  void start() override;
 
  private:
+  std::string_view refusal(const Call& call, const CommonSlot& slot, bool is_shared, uint32_t flags) const;
+  void save(const NodeConfig& config) const;
+  std::string path() const;
+
+  NodeConfig config_;
+  ClusterSlots assigned_;
+  bool has_every_slot_ = true;
+  bool keeps_file_ = false;
   std::vector<size_t> counts_;
   std::pair<uint64_t, size_t> counted_at_;  // The store's changes, and the number of keys.
 };
+
+/// Fails the command outside cluster mode.
+SlotOwner& slot_owner(const Call& call);
 
 /// For a command, or an option, that a cluster can't have.
 void refuse_in_cluster(const Call& call);
