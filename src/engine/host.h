@@ -49,9 +49,8 @@ class Host {
   /// From inside a long command of this engine: gives the loop a turn, and other engines' long commands too.
   virtual void serve_others(const Engine& engine) = 0;
 
-  /// Waits for a TCP connection to another server. Null if none can be made in time.
-  virtual std::unique_ptr<Outbound> connect(const std::string& host, const std::string& port,
-                                            int64_t timeout_ms) = 0;
+  /// Waits for a connection to another server. Null if none can be made in time.
+  virtual std::unique_ptr<Outbound> connect(const HostAndPort& address, int64_t timeout_ms) = 0;
 
   /// Connects to a primary, without waiting.
   virtual std::unique_ptr<Dial> dial(const HostAndPort& address, Dial::Done done) = 0;

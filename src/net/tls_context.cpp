@@ -172,7 +172,8 @@ TlsContext load_tls_client_context(const Settings& settings) {
                       settings.tls_key_file_pass);
   }
   if (!load_tls_authorities(context.get(), settings)) {
-    throw SettingRefused("tls-replication", "tls-replication needs tls-ca-cert-file or tls-ca-cert-dir");
+    const std::string name = settings.tls_replication ? "tls-replication" : "tls-cluster";
+    throw SettingRefused(name, name + " needs tls-ca-cert-file or tls-ca-cert-dir");
   }
   SSL_CTX_set_verify(context.get(), SSL_VERIFY_PEER, nullptr);
   return context;

@@ -7,7 +7,6 @@
 #include <csignal>
 
 #include "base/text.h"
-#include "net/blocking_socket.h"
 #include "net/dialer.h"
 #include "net/network.h"
 #include "scripting/script_run.h"
@@ -92,13 +91,12 @@ class Runtime::Process final : public Host {
     turns_.give_way(engine);
   }
 
-  std::unique_ptr<Outbound> connect(const std::string& host, const std::string& port,
-                                    int64_t timeout_ms) override {
-    return connect_blocking(host, port, timeout_ms);
+  std::unique_ptr<Outbound> connect(const HostAndPort& address, int64_t timeout_ms) override {
+    return dialer_.connect(address, timeout_ms);
   }
 
   std::unique_ptr<Dial> dial(const HostAndPort& address, Dial::Done done) override {
-    return start_dial(loop_, network_, address, std::move(done));
+    return dialer_.dial(address, std::move(done));
   }
 
   void log(LogLevel level, std::string_view message) override {
@@ -174,6 +172,7 @@ class Runtime::Process final : public Host {
   asio::io_context loop_{ASIO_CONCURRENCY_HINT_SAFE};
   Turns turns_{loop_, *this};
   Network network_{loop_, *this};
+  Dialer dialer_{loop_, network_};
   Engines engines_;
   std::optional<asio::signal_set> signals_;
   asio::steady_timer shutdown_retry_{loop_};

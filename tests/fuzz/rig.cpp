@@ -136,8 +136,7 @@ void Rig::check_data() {
   }
 }
 
-std::unique_ptr<Outbound> Rig::connect(const std::string& /*host*/, const std::string& /*port*/,
-                                       int64_t /*timeout_ms*/) {
+std::unique_ptr<Outbound> Rig::connect(const HostAndPort& /*address*/, int64_t /*timeout_ms*/) {
   return nullptr;
 }
 

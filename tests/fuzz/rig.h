@@ -37,8 +37,7 @@ class Rig final : private Host {
   void log(LogLevel /*level*/, std::string_view /*message*/) override {}
   void schedule(Engine& /*engine*/, int64_t /*delay_ms*/) override {}
   void serve_others(const Engine& /*engine*/) override { stop(); }
-  std::unique_ptr<Outbound> connect(const std::string& host, const std::string& port,
-                                    int64_t timeout_ms) override;
+  std::unique_ptr<Outbound> connect(const HostAndPort& address, int64_t timeout_ms) override;
   std::unique_ptr<Dial> dial(const HostAndPort& /*address*/, Dial::Done /*done*/) override { return nullptr; }
   void settings_changed(const Settings& /*previous*/) override {}
   void stop() override { stopping_ = true; }

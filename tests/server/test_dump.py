@@ -8,6 +8,7 @@ import pytest
 from support import Client, Error, ErrorStarting, Server, StartServer, reference_binary
 from support.dataset import LIBRARY, PLAIN, STREAMS, YEAR_2100_MS, fill, value_of
 from support.rdb import payload
+from support.tls import Certificates
 
 BAD_FOOTER = Error("ERR DUMP payload version or checksum are wrong")
 VALUE = payload(b"\x00\x01v")
@@ -90,6 +91,24 @@ def test_migrate_keeps_what_the_target_refuses(redis: Client, target: Server) ->
     assert (redis("KEYS *"), theirs("MGET a b c")) == (["b"], ["1", "theirs", "3"])
     assert redis(f"{migrate} b 2 20000 COPY REPLACE") == "OK"
     assert redis("GET b") == theirs("GET b") == "2"
+
+
+def test_migrate_uses_tls_if_told_to(start_server: StartServer, certificates: Certificates,
+                                     free_port: Callable[[], int]) -> None:
+    port = free_port()
+    target = start_server(*certificates.server_arguments(port))
+    redis = start_server(*certificates.server_arguments(free_port()), "--tls-cluster", "yes").connect()
+    large = "".join(map(str, range(30_000)))
+    redis("MSET a 1 c 3 d 4 b", large)
+    assert redis(f"MIGRATE localhost {port} a 0 20000") == "OK"
+    assert redis.pipeline(["MULTI", f"MIGRATE localhost {port} b 0 20000", "EXEC"])[-1] == ["OK"]
+    assert redis("EVAL", f"return redis.call('migrate', 'localhost', {port}, 'c', 0, 20000)", 0) == "OK"
+    theirs = target.connect()
+    assert (theirs("MGET a b c"), theirs.info()["total_connections_received"]) == (["1", large, "3"], "2")
+    assert redis(f"MIGRATE 127.0.0.1 {target.port} d 0 100") == ErrorStarting("IOERR")
+    redis("CONFIG SET tls-cluster no")
+    assert redis(f"MIGRATE localhost {port} d 0 100") == ErrorStarting("IOERR")
+    assert redis("KEYS *") == ["d"]
 
 
 def test_migrate_reuses_a_connection_while_it_lasts(redis: Client, target: Server) -> None:

@@ -24,13 +24,14 @@ struct MigrateRequest {
   int64_t timeout_ms = 0;
   bool copy = false;
   bool replace = false;
+  bool uses_tls = false;
 
   /// AUTH and its arguments, or nothing.
   std::vector<std::string_view> login;
 
   /// A connection is logged in for good, so only requests with the same credentials may share it.
   std::vector<std::string> link_name() const {
-    std::vector<std::string> name{host, port};
+    std::vector<std::string> name{host, port, uses_tls ? "tls" : "tcp"};
     name.insert(name.end(), login.begin(), login.end());
     return name;
   }
@@ -52,7 +53,11 @@ class MigrateLinks final : public Feature {
   MigrateLink take(const MigrateRequest& request) {
     auto kept = links_.extract(request.link_name());
     if (kept && kept.mapped().socket->is_idle()) return std::move(kept.mapped());
-    MigrateLink link{engine().host().connect(request.host, request.port, request.timeout_ms)};
+    MigrateLink link;
+    const int64_t port = parse_integer(request.port).value_or(0);
+    if (!request.host.empty() && port > 0 && port <= UINT16_MAX) {
+      link.socket = engine().host().connect({request.host, port}, request.timeout_ms);
+    }
     if (!link.socket) fail("IOERR error or timeout connecting to the client");
     return link;
   }
@@ -109,6 +114,7 @@ MigrateRequest read_migrate_request(Call& call) {
   request.timeout_ms = timeout.integer();
   if (request.timeout_ms <= 0) request.timeout_ms = default_timeout_ms;
   request.database = database.integer();
+  request.uses_tls = call.engine.host().main_engine().settings().tls_cluster;
   return request;
 }
 
