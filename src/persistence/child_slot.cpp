@@ -60,11 +60,21 @@ pid_t ChildSlot::launch(FeatureId owner, int kept, FunctionRef<void()> work, Don
   Descriptor reading(ends[0]);
   const Descriptor writing(ends[1]);
 
+  progress_ = ChildProgress::make();
+  forked_keys_ = 0;
+  for (const auto& db : engine().store().databases()) forked_keys_ += db->size();
+
   const pid_t parent = getpid();
   const int64_t started_us = system_time_us();
   const pid_t pid = fork();
   if (pid < 0) throw_system_failure("fork", "the server");
-  if (pid == 0) run_as_child(parent, kept, writing.get(), work);
+  if (pid == 0) {
+    is_child_ = true;
+    run_as_child(parent, kept, writing.get(), [&] {
+      work();
+      progress_->measure_copied();
+    });
+  }
 
   latest_fork_us_ = system_time_us() - started_us;
   ++forks_;
@@ -94,6 +104,10 @@ Delay ChildSlot::maintain() {
   int status = 0;
   if (waitpid(pid_, &status, WNOHANG) == 0) return child_poll_ms;
   const Failure failure = read_report(status);
+  if (!failure) {
+    (owner_ == FeatureId::append_only ? log_copied_bytes_ : snapshot_copied_bytes_) =
+        progress_->most_copied_bytes;
+  }
   pid_ = 0;
   report_ = Descriptor();
   std::exchange(done_, nullptr)(failure);
@@ -112,6 +126,25 @@ ChildSlot::Failure ChildSlot::read_report(int status) const {
 }
 
 void ChildSlot::describe(Info& info) {
+  constexpr std::string_view section = "persistence";
+  const ChildProgress none;
+  const ChildProgress& progress = is_busy() ? *progress_ : none;
+  const uint64_t keys = progress.keys;
+  const int64_t measured_us = progress.measured_us;
+  const double percent =
+      100.0 * static_cast<double>(keys) / static_cast<double>(std::max<uint64_t>(forked_keys_, 1));
+  info.set(section, "current_cow_peak", progress.most_copied_bytes.load());
+  info.set(section, "current_cow_size", progress.copied_bytes.load());
+  info.set(section, "current_cow_size_age",
+           measured_us != 0 ? (system_time_us() - measured_us) / 1'000'000 : 0);
+  info.set(section, "current_fork_perc", fmt::format("{:.2f}", percent));
+  info.set(section, "current_save_keys_processed", keys);
+  info.set(section, "current_save_keys_total", is_busy() ? forked_keys_ : 0);
+  info.set(section, "rdb_last_cow_size", snapshot_copied_bytes_);
+  info.set(section, "aof_last_cow_size", log_copied_bytes_);
+  // There are no modules.
+  info.set(section, "module_fork_in_progress", 0);
+  info.set(section, "module_fork_last_cow_size", 0);
   info.set("stats", "latest_fork_usec", latest_fork_us_);
   info.set("stats", "total_forks", forks_);
 }

@@ -9,6 +9,7 @@
 #include "base/descriptor.h"
 #include "base/function_ref.h"
 #include "engine/feature.h"
+#include "persistence/child_progress.h"
 
 namespace trawl {
 
@@ -37,6 +38,11 @@ class ChildSlot final : public Feature {
   /// If the child is this owner's, kills it and waits for it. Its `done` is dropped.
   void cancel(FeatureId owner);
 
+  /// For INFO. It does nothing outside the child.
+  void count_saved_key() {
+    if (is_child_) progress_->count_key();
+  }
+
   Delay maintain() override;
   void describe(Info& info) override;
   void reset_stats() override { forks_ = latest_fork_us_ = 0; }
@@ -48,6 +54,11 @@ class ChildSlot final : public Feature {
   FeatureId owner_ = id;
   Descriptor report_;
   Done done_;
+  bool is_child_ = false;
+  ChildProgress::Shared progress_;
+  uint64_t forked_keys_ = 0;
+  uint64_t snapshot_copied_bytes_ = 0;
+  uint64_t log_copied_bytes_ = 0;
   int64_t forks_ = 0;
   int64_t latest_fork_us_ = 0;
 };

@@ -39,16 +39,16 @@ Descriptor open_nameless_file(const std::string& folder) {
 std::optional<MappedFile> MappedFile::open(const std::string& path) {
   const Descriptor file(::open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
   if (!file && errno == ENOENT) return std::nullopt;
-  return of(file, path);
+  return of(file.get(), path);
 }
 
-MappedFile MappedFile::of(const Descriptor& file, std::string_view name) {
+MappedFile MappedFile::of(int descriptor, std::string_view name) {
   struct stat status {};
-  if (!file || fstat(file.get(), &status) != 0) throw_system_failure("open", name);
+  if (descriptor < 0 || fstat(descriptor, &status) != 0) throw_system_failure("open", name);
   if (!S_ISREG(status.st_mode)) throw PersistenceError(fmt::format("{} is not a regular file", name));
   const auto size = static_cast<size_t>(status.st_size);
   if (size == 0) return MappedFile(std::string_view());
-  void* start = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, file.get(), 0);
+  void* start = mmap(nullptr, size, PROT_READ, MAP_PRIVATE, descriptor, 0);
   if (start == MAP_FAILED) throw_system_failure("read", name);
   madvise(start, size, MADV_SEQUENTIAL);
   return MappedFile({static_cast<const char*>(start), size});
@@ -59,7 +59,7 @@ MappedFile::~MappedFile() {
 }
 
 TemporaryFile::TemporaryFile(std::string path)
-    : path_(std::move(path)), file_(open(path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644)) {
+    : path_(std::move(path)), file_(open(path_.c_str(), O_RDWR | O_CREAT | O_TRUNC | O_CLOEXEC, 0644)) {
   if (!file_) throw_system_failure("create", path_);
 }
 

@@ -24,7 +24,7 @@ class MappedFile {
  public:
   /// Nothing if there is no such file. Any other failure throws.
   static std::optional<MappedFile> open(const std::string& path);
-  static MappedFile of(const Descriptor& file, std::string_view name);
+  static MappedFile of(int descriptor, std::string_view name);
 
   MappedFile(MappedFile&& other) noexcept : bytes_(std::exchange(other.bytes_, {})) {}
   ~MappedFile();

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "base/numbers.h"
 #include "engine/call.h"
 #include "engine/info.h"
 
@@ -24,6 +25,11 @@ Loading::Scope::~Scope() {
   engine_.feature<Loading>().scope_ = nullptr;
   engine_.store().expiry_rules.active = expired_actively_;
   engine_.wake_within(0);
+}
+
+void Loading::Scope::take_notes(const RdbNotes& notes) {
+  const auto found = notes.find("used-mem");
+  if (found != notes.end()) memory_when_saved_ = parse_unsigned(found->second).value_or(0);
 }
 
 void Loading::Scope::pause(uint64_t loaded_bytes) {
@@ -63,6 +69,7 @@ void Loading::describe(Info& info) {
   const double elapsed_seconds = static_cast<double>(system_time_us() - scope_->started_us_) / 1e6;
   info.set(section, "loading_start_time", scope_->started_us_ / 1'000'000);
   info.set(section, "loading_total_bytes", scope_->total_bytes_);
+  info.set(section, "loading_rdb_used_mem", scope_->memory_when_saved_);
   info.set(section, "loading_loaded_bytes", scope_->loaded_bytes_);
   info.set(section, "loading_loaded_perc", fmt::format("{:.2f}", percent));
   info.set(section, "loading_eta_seconds",

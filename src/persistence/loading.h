@@ -3,6 +3,7 @@
 #include <string>
 
 #include "engine/feature.h"
+#include "persistence/rdb/rdb.h"
 
 namespace trawl {
 
@@ -29,6 +30,9 @@ class Loading final : public Feature {
         pause(loaded_bytes);
     }
 
+    /// For INFO: the notes of the RDB file that is loading.
+    void take_notes(const RdbNotes& notes);
+
    private:
     friend Loading;
 
@@ -40,6 +44,7 @@ class Loading final : public Feature {
     Engine& engine_;
     uint64_t total_bytes_;
     uint64_t loaded_bytes_ = 0;
+    uint64_t memory_when_saved_ = 0;
     uint64_t next_pause_ = bytes_between_pauses;
     int64_t started_us_;
     int64_t logged_us_;

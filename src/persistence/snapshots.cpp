@@ -11,7 +11,9 @@
 
 namespace trawl {
 
-Snapshots::Snapshots(Engine& engine) : Feature(engine), saved_ms_(engine.host().facts().started_ms) {}
+Snapshots::Snapshots(Engine& engine) : Feature(engine), saved_ms_(engine.host().facts().started_ms) {
+  engine.feature<ChildSlot>();
+}
 
 void Snapshots::save() {
   ++saves_;
@@ -34,9 +36,10 @@ void Snapshots::save_in_background() {
   forked_changes_ = engine().store().changes();
   try {
     auto file = std::make_unique<TemporaryFile>(temporary_path());
+    const RdbNotes notes = make_notes();
     // The child renames too, because dropping a large old file can take long.
     const auto work = [&] {
-      write_rdb(engine(), file->descriptor(), make_notes());
+      write_rdb(engine(), file->descriptor(), notes);
       file->commit(path());
     };
     const pid_t pid = engine().feature<ChildSlot>().launch(
@@ -65,6 +68,29 @@ void Snapshots::forget_flushed_data() {
   }
 }
 
+std::unique_ptr<TemporaryFile> Snapshots::draft_for_copy() {
+  const Settings& settings = engine().settings();
+  const bool is_unwanted = settings.rdb_del_sync_files && settings.save.empty() && !settings.appendonly;
+  if (is_unwanted || settings.dbfilename.empty()) return nullptr;
+  try {
+    return std::make_unique<TemporaryFile>(temporary_path("-copy"));
+  } catch (const PersistenceError& error) {
+    engine().host().log(LogLevel::warning,
+                        fmt::format("The primary's snapshot will not be kept: {}", error.what()));
+    return nullptr;
+  }
+}
+
+void Snapshots::keep_copy(TemporaryFile& file) {
+  try {
+    file.commit(path());
+    saved_changes_ = engine().store().changes();
+  } catch (const PersistenceError& error) {
+    engine().host().log(LogLevel::warning,
+                        fmt::format("The primary's snapshot was not kept: {}", error.what()));
+  }
+}
+
 void Snapshots::reload(bool keep_data, bool replace_keys) {
   const auto file = MappedFile::open(path());
   if (!file) throw PersistenceError(fmt::format("there is no {}", path()));
@@ -72,7 +98,7 @@ void Snapshots::reload(bool keep_data, bool replace_keys) {
     engine().flush(nullptr, Freeing::now);
     engine().feature<Functions>().clear();
   }
-  load(*file, replace_keys);
+  load(*file, replace_keys, [](const RdbNotes&) {});
   if (!keep_data) saved_changes_ = engine().store().changes();
 }
 
@@ -117,7 +143,7 @@ void Snapshots::describe(Info& info) {
 void Snapshots::start() {
   if (engine().settings().appendonly || engine().settings().dbfilename.empty()) return;
   try {
-    if (const auto file = MappedFile::open(path())) notes_at_start_ = load(*file, false);
+    if (const auto file = MappedFile::open(path())) load(*file, false, take_notes_at_start);
   } catch (const LoadInterrupted&) {
     engine().host().log(LogLevel::notice, "Stopped while loading, and left the file as it was");
   }
@@ -127,6 +153,7 @@ void Snapshots::prepare_shutdown(const ShutdownOptions& options) {
   cancel_background_save();
   const bool wanted = options.save || (!options.nosave && !engine().settings().save.empty());
   if (!wanted || Loading::is_under_way(engine())) return;
+  before_last_save(options);
   engine().host().log(LogLevel::notice, "Saving the final RDB snapshot before exiting");
   try {
     save();
@@ -140,11 +167,11 @@ std::string Snapshots::path() const {
 }
 
 /// A pid would not tell apart servers in one process, or in containers that share a folder.
-std::string Snapshots::temporary_path() const {
+std::string Snapshots::temporary_path(std::string_view suffix) const {
   constexpr size_t digits = 12;
   if (engine().settings().dbfilename.empty()) throw PersistenceError("dbfilename is empty");
   return path_in(engine().settings().dir,
-                 fmt::format("temp-{}.rdb", engine().host().facts().run_id.substr(0, digits)));
+                 fmt::format("temp-{}{}.rdb", engine().host().facts().run_id.substr(0, digits), suffix));
 }
 
 uint64_t Snapshots::unsaved_changes() const { return engine().store().changes() - saved_changes_; }
@@ -163,7 +190,8 @@ Delay Snapshots::until_save_is_due() const {
   return std::max<int64_t>(*due_ms - engine().clock().system_ms(), 0);
 }
 
-RdbNotes Snapshots::load(const MappedFile& file, bool replace_keys) {
+void Snapshots::load(const MappedFile& file, bool replace_keys,
+                     FunctionRef<void(const RdbNotes&)> take_notes) {
   const std::string name = path();
   const int64_t started_us = system_time_us();
   engine().read_clock();
@@ -171,11 +199,21 @@ RdbNotes Snapshots::load(const MappedFile& file, bool replace_keys) {
   Loading::Scope loading(engine(), file.bytes().size());
   // A replica waits to be told what has expired.
   const bool keep_expired = engine().store().expiry_rules.follows_primary;
-  RdbLoaded loaded = load_rdb(engine(), file.bytes(),
-                              {.file_name = name,
-                               .keep_expired = keep_expired,
-                               .replace = replace_keys,
-                               .progress = [&](size_t bytes) { loading.advance_to(bytes); }});
+  const auto progress = [&](size_t bytes) {
+    // The removals of expired keys must not pile up.
+    if (engine().current_call() == nullptr) engine().commit_effects();
+    loading.advance_to(bytes);
+  };
+  const auto before_keys = [&](const RdbNotes& notes) {
+    loading.take_notes(notes);
+    take_notes(notes);
+  };
+  const RdbLoaded loaded = load_rdb(engine(), file.bytes(),
+                                    {.file_name = name,
+                                     .keep_expired = keep_expired,
+                                     .replace = replace_keys,
+                                     .progress = progress,
+                                     .before_keys = before_keys});
   loaded_keys_ = loaded.keys;
   loaded_expired_keys_ = loaded.expired_keys;
   engine().host().log(
@@ -183,7 +221,6 @@ RdbNotes Snapshots::load(const MappedFile& file, bool replace_keys) {
       fmt::format("DB loaded from disk: {:.3f} seconds, {} keys, and {} more that had expired",
                   static_cast<double>(system_time_us() - started_us) / 1e6, loaded.keys,
                   loaded.expired_keys));
-  return std::move(loaded.notes);
 }
 
 void Snapshots::cancel_background_save() {

@@ -37,9 +37,24 @@ class Snapshots final : public Feature {
 
   int64_t last_save_seconds() const { return saved_ms_ / 1000; }
 
-  /// For replication: what each snapshot is to carry, and what the one that was loaded at the start did.
+  // For replication.
+
+  /// What each snapshot is to carry, and what the one that is loading at the start does.
   std::function<RdbNotes()> make_notes = [] { return RdbNotes(); };
-  const RdbNotes& notes_at_start() const { return notes_at_start_; }
+  std::function<void(const RdbNotes&)> take_notes_at_start = [](const RdbNotes&) {};
+
+  /// Called before the save at a shutdown.
+  std::function<void(const ShutdownOptions&)> before_last_save = [](const ShutdownOptions&) {};
+
+  /// A file for a primary's snapshot. Null if none is to be kept, or the folder takes no files.
+  std::unique_ptr<TemporaryFile> draft_for_copy();
+
+  /// The data is now exactly this file's, so it becomes the RDB file. After a failure, which is logged, the
+  /// save rules still see the data as unsaved.
+  void keep_copy(TemporaryFile& file);
+
+  /// For when the data that it is saving has been replaced.
+  void cancel_background_save();
 
   Verdict admit(Call& call) override;
   Delay maintain() override;
@@ -51,18 +66,16 @@ class Snapshots final : public Feature {
 
  private:
   std::string path() const;
-  std::string temporary_path() const;
+  std::string temporary_path(std::string_view suffix = "") const;
   uint64_t unsaved_changes() const;
   Delay until_save_is_due() const;
 
-  RdbNotes load(const MappedFile& file, bool replace_keys);
-  void cancel_background_save();
+  void load(const MappedFile& file, bool replace_keys, FunctionRef<void(const RdbNotes&)> take_notes);
   void end_background_save(const ChildSlot::Failure& failure);
   void note_success(uint64_t changes);
   void note_background_failure(std::string_view cause);
   void guard_writes();
 
-  RdbNotes notes_at_start_;
   int64_t saved_ms_;
   uint64_t saved_changes_ = 0;
   bool last_save_failed_ = false;

@@ -24,6 +24,11 @@ void History::forget() {
   recording_ = false;
 }
 
+void History::rename() {
+  id_ = entropy_hex(id_digits);
+  branch_.reset();
+}
+
 void History::adopt(std::string id, int64_t offset) {
   id_ = std::move(id);
   branch_.reset();

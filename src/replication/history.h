@@ -28,6 +28,9 @@ class History {
   /// Stops recording, under an id that nobody knows.
   void forget();
 
+  /// Goes on under an id that nobody knows, so that no replica can continue.
+  void rename();
+
   /// The data is now a copy of another server's.
   void adopt(std::string id, int64_t offset);
 

@@ -42,9 +42,14 @@ std::string_view PrimaryLink::state_name() const {
 void PrimaryLink::follow(std::optional<HostAndPort> primary) {
   hang_up();
   primary_ = std::move(primary);
-  down_since_ms_.reset();
+  if (!primary_) down_since_ms_.reset();
   last_failure_.clear();
   pause_ms_ = 0;
+}
+
+void PrimaryLink::follow_after_leading(HostAndPort primary) {
+  follow(std::move(primary));
+  has_own_data_ = true;
 }
 
 void PrimaryLink::client_left(const Client& client) {
@@ -86,11 +91,13 @@ void PrimaryLink::describe(Info& info) const {
   info.set(section, "master_link_status", is_up() ? "up" : "down");
   info.set(section, "master_last_io_seconds_ago", is_up() ? silent_seconds : -1);
   info.set(section, "master_sync_in_progress", is_syncing);
-  info.set(section, "slave_read_repl_offset", history_.offset() + std::ssize(unapplied_));
-  info.set(section, "slave_repl_offset", history_.offset());
+  // Sentinel promotes the highest offset, so data that is no copy of anything must not show an old one. Redis
+  // gives 1 then.
+  const int64_t offset = history_.is_recording() || has_own_data_ ? history_.offset() : 1;
+  info.set(section, "slave_read_repl_offset", offset + std::ssize(unapplied_));
+  info.set(section, "slave_repl_offset", offset);
   if (is_syncing) {
-    info.set(section, "master_sync_total_bytes", download_ ? download_->size() : -1);
-    info.set(section, "master_sync_read_bytes", download_ ? download_->received() : 0);
+    describe_download(info);
     info.set(section, "master_sync_last_io_seconds_ago", silent_seconds);
   }
   if (!is_up()) {
@@ -100,6 +107,19 @@ void PrimaryLink::describe(Info& info) const {
   info.set(section, "slave_priority", settings.replica_priority);
   info.set(section, "slave_read_only", settings.replica_read_only);
   info.set(section, "replica_announced", settings.replica_announced);
+}
+
+/// As in Redis, the total is -1 before the snapshot starts, and 0 if its size was not announced.
+void PrimaryLink::describe_download(Info& info) const {
+  constexpr std::string_view section = "replication";
+  const bool is_loading = state_ == State::loading;
+  const int64_t total = download_ ? std::max<int64_t>(download_->size(), 0) : is_loading ? loading_size_ : -1;
+  const int64_t read = download_ ? download_->received() : is_loading ? loading_size_ : 0;
+  const double percent = total > 0 ? 100.0 * static_cast<double>(read) / static_cast<double>(total) : 0;
+  info.set(section, "master_sync_total_bytes", total);
+  info.set(section, "master_sync_read_bytes", read);
+  info.set(section, "master_sync_left_bytes", total - read);
+  info.set(section, "master_sync_perc", fmt::format("{:.2f}", percent));
 }
 
 void PrimaryLink::dial() {
@@ -150,7 +170,11 @@ bool PrimaryLink::prepare(ByteBuffer& input) try {
     // An empty line only shows that the primary is still there.
     if (!line.empty()) hear(line);
   }
-  if (state_ == State::downloading && download_->take(input)) state_ = State::downloaded;
+  if (state_ == State::downloading) {
+    const size_t before = input.size();
+    if (download_->take(input)) state_ = State::downloaded;
+    received_bytes_ += before - input.size();
+  }
   if (state_ == State::resting || state_ == State::downloading) return false;
   // The load runs from maintain(), so that this connection stays free to send. And a long script must not see
   // the data change.
@@ -165,7 +189,7 @@ bool PrimaryLink::prepare(ByteBuffer& input) try {
 void PrimaryLink::hear(std::string_view line) {
   if (state_ == State::asking) return hear_verdict(line);
   if (state_ == State::awaiting_snapshot) {
-    download_.emplace(line, engine_.settings().dir);
+    download_.emplace(line, engine_);
     state_ = State::downloading;
     return;
   }
@@ -203,12 +227,15 @@ void PrimaryLink::hear_verdict(std::string_view line) {
 
 void PrimaryLink::load() {
   // The connection may be lost while it loads, and this must outlast that.
-  const SnapshotDownload download = std::move(*download_);
+  SnapshotDownload download = std::move(*download_);
+  download_.reset();
+  loading_size_ = download.received();
   state_ = State::loading;
   try {
     download.check(engine_);
     replicas_.close_all();
     history_.forget();
+    has_own_data_ = false;
     const RdbNotes notes = download.load(engine_);
     history_.adopt(offered_id_, offered_offset_);
     history_.database = History::database_in(notes);

@@ -31,10 +31,14 @@ class PrimaryLink final : private Intake {
   /// With nothing, it follows nobody.
   void follow(std::optional<HostAndPort> primary);
 
+  /// For a server that has been a primary until now.
+  void follow_after_leading(HostAndPort primary);
+
   void client_left(const Client& client);
   Delay maintain();
   void describe(Info& info) const;
-  void reset_stats() { failed_commands_ = 0; }
+  uint64_t received_bytes() const { return received_bytes_; }
+  void reset_stats() { failed_commands_ = received_bytes_ = 0; }
 
  private:
   enum class State : uint8_t {
@@ -50,6 +54,7 @@ class PrimaryLink final : private Intake {
   };
 
   // primary_link.cpp
+  void describe_download(Info& info) const;
   void dial();
   void greet(Client& client);
   void ask_for_stream();
@@ -86,6 +91,11 @@ class PrimaryLink final : private Intake {
   std::string offered_id_;
   int64_t offered_offset_ = 0;
   std::optional<SnapshotDownload> download_;
+  int64_t loading_size_ = 0;
+  uint64_t received_bytes_ = 0;
+
+  /// The data is still that which it had as a primary.
+  bool has_own_data_ = false;
 
   /// The bytes of a transaction, which join the history only once it has run.
   std::string unapplied_;
@@ -103,6 +113,8 @@ class PrimaryLink final : private Intake {
   int64_t failed_ms_ = 0;
   int64_t heard_ms_ = 0;
   int64_t spoke_ms_ = 0;
+
+  /// When a link was last up, to this primary or an earlier one. Sentinel passes over a replica by this.
   std::optional<int64_t> down_since_ms_;
 };
 

@@ -28,6 +28,7 @@ void PrimaryLink::start_streaming() {
 }
 
 void PrimaryLink::run(const Command* command, Arguments request, std::string_view bytes) try {
+  received_bytes_ += bytes.size();
   // A command that is disabled or renamed here must still leave this server's data the same as the primary's.
   if (!request.empty() && (command == nullptr || command->is_renamed)) {
     command = engine_.commands().find_trusted(request);

@@ -16,9 +16,11 @@ constexpr size_t portion_size = 256 * 1024;
 
 }  // namespace
 
-Replica::Replica(Client& client, const History& history, ReplicaWishes wishes, bool acknowledges)
+Replica::Replica(Client& client, const History& history, ReplicaWishes wishes, bool acknowledges,
+                 uint64_t& sent_bytes)
     : client_(client),
       history_(history),
+      sent_bytes_(sent_bytes),
       wishes_(std::move(wishes)),
       acknowledges_(acknowledges),
       acknowledged_ms_(now_ms()) {
@@ -82,6 +84,13 @@ std::string Replica::describe() const {
 }
 
 bool Replica::fill(ByteBuffer& output) {
+  const size_t before = output.size();
+  const bool has_more = fill_portion(output);
+  sent_bytes_ += output.size() - before;
+  return has_more;
+}
+
+bool Replica::fill_portion(ByteBuffer& output) {
   if (client_.is_closing()) return false;
   output.append(unsaid_);
   unsaid_.clear();

@@ -25,8 +25,10 @@ class Replica final : public Feed {
  public:
   enum class State : uint8_t { awaits_fork, awaits_snapshot, receives_snapshot, online };
 
-  /// A client that asked with SYNC gets no header, and never says how far it has come.
-  Replica(Client& client, const History& history, ReplicaWishes wishes, bool acknowledges);
+  /// A client that asked with SYNC gets no header, and never says how far it has come. All that it is sent
+  /// adds to `sent_bytes`.
+  Replica(Client& client, const History& history, ReplicaWishes wishes, bool acknowledges,
+          uint64_t& sent_bytes);
   Replica(const Replica&) = delete;
   Replica& operator=(const Replica&) = delete;
   ~Replica() { client_.feed = nullptr; }
@@ -63,12 +65,14 @@ class Replica final : public Feed {
   size_t waiting() const override;
 
  private:
+  bool fill_portion(ByteBuffer& output);
   void say(std::string_view text);
   void fill_from_snapshot(ByteBuffer& output);
   int64_t now_ms() const;
 
   Client& client_;
   const History& history_;
+  uint64_t& sent_bytes_;
   ReplicaWishes wishes_;
   bool acknowledges_;
   State state_ = State::awaits_fork;

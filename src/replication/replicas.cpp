@@ -23,7 +23,8 @@ Replica* Replicas::find(const Client& client) {
 
 void Replicas::add(Client& client, std::optional<Place> place) {
   const Replica* const waiting = first_in(Replica::State::awaits_snapshot);
-  Replica& replica = replicas_.emplace_back(client, history_, wishes_of(client), place.has_value());
+  Replica& replica =
+      replicas_.emplace_back(client, history_, wishes_of(client), place.has_value(), sent_bytes_);
   wishes_.erase(&client);
   engine_.wake_within(0);
   if (place && !replica.wishes().snapshot_only && history_.can_continue(place->id, place->offset)) {

@@ -41,7 +41,8 @@ class Replicas {
 
   Delay maintain();
   void describe(Info& info) const;
-  void reset_stats() { full_syncs_ = partial_syncs_ = refused_partial_syncs_ = 0; }
+  uint64_t sent_bytes() const { return sent_bytes_; }
+  void reset_stats() { sent_bytes_ = full_syncs_ = partial_syncs_ = refused_partial_syncs_ = 0; }
 
  private:
   void trim_backlog();
@@ -57,6 +58,7 @@ class Replicas {
   std::list<Replica> replicas_;
   std::shared_ptr<const Descriptor> unfinished_snapshot_;
   int64_t checked_ms_ = 0;
+  uint64_t sent_bytes_ = 0;
   uint64_t full_syncs_ = 0;
   uint64_t partial_syncs_ = 0;
   uint64_t refused_partial_syncs_ = 0;

@@ -17,24 +17,53 @@
 namespace trawl {
 
 Replication::Replication(Engine& engine)
-    : Feature(engine), replicas_(engine, history_), link_(engine, history_, replicas_) {
+    : Feature(engine),
+      replicas_(engine, history_),
+      link_(engine, history_, replicas_),
+      waits_(engine, replicas_),
+      own_expiries_(engine) {
   if (engine.is_sandbox()) return;
   replicas_.before_snapshot = [this] {
     this->engine().commit_effects();
     encoder_.restart();
   };
-  engine.feature<Snapshots>().make_notes = [this] { return history_.notes(); };
-  engine.feature<AppendOnly>().count_synced_replicas = [this](const Client& client) {
-    return replicas_that_synced(client.replicated_offset);
+  auto& snapshots = engine.feature<Snapshots>();
+  snapshots.make_notes = [this] { return notes_for_snapshot(); };
+  snapshots.take_notes_at_start = [this](const RdbNotes& notes) { resume_from(notes); };
+  // The question is a part of the stream. Asked later, it would take the replicas past the snapshot's place.
+  snapshots.before_last_save = [this](const ShutdownOptions& options) {
+    this->engine().commit_effects();
+    if (!options.now) ask_those_behind();
   };
+  auto& log = engine.feature<AppendOnly>();
+  log.on_progress = [this] { waits_.answer_those_met(); };
+  log.is_awaited = [this] { return waits_.any_wants_disk(); };
   link_.follow(engine.settings().replicaof);
   subscribe();
 }
 
 void Replication::start() {
   started_ = true;
-  // A primary has dropped what expired while it was away, and told nobody, so its history ends there.
-  if (is_replica()) history_.adopt(engine().feature<Snapshots>().notes_at_start());
+  engine().commit_effects();
+  had_replicas_ms_ = system_time_us() / 1000;
+}
+
+RdbNotes Replication::notes_for_snapshot() {
+  const Call* call = engine().current_call();
+  // In the middle of a write, as when FLUSHALL saves, the data is ahead of any place in the stream. A replica
+  // is sent that write again, to the same end.
+  const bool is_amid_write = call != nullptr && (call->origin != Origin::client ||
+                                                 call->command.has(flag::write | flag::test_control));
+  if (is_amid_write) return call->client.kind == Client::Kind::replay ? history_.notes() : RdbNotes();
+  engine().commit_effects();
+  return history_.notes();
+}
+
+void Replication::resume_from(const RdbNotes& notes) {
+  history_.adopt(notes);
+  // A replica may have writes that came after the snapshot, so the old id holds only up to here.
+  if (history_.is_recording() && !is_replica()) history_.branch(entropy_hex(History::id_digits));
+  subscribe();
 }
 
 void Replication::set_primary(std::optional<HostAndPort> primary) {
@@ -56,10 +85,11 @@ void Replication::change_role() {
   if (!primary) {
     if (history_.is_recording()) history_.branch(entropy_hex(History::id_digits));
     encoder_.restart();
+    own_expiries_.clear();
     had_replicas_ms_ = engine().clock().system_ms();
   }
   const bool is_demoted = primary && !is_replica();
-  link_.follow(primary);
+  is_demoted ? link_.follow_after_leading(*primary) : link_.follow(primary);
   asked_at_offset_ = -1;
   for (Client* client : engine().clients()) {
     client->replicated_offset = 0;
@@ -77,6 +107,8 @@ void Replication::change_role() {
 void Replication::subscribe() {
   engine().store().expiry_rules.follows_primary = is_replica();
   engine().subscribe(id, Hook::admit, is_replica() || needs_replicas() || is_leaving_);
+  engine().subscribe(id, Hook::key_events,
+                     is_replica() && (!engine().settings().replica_read_only || own_expiries_.size() > 0));
   // A replica passes on its primary's bytes instead, so that offsets mean the same everywhere.
   for (const Hook hook : {Hook::finished, Hook::effects}) {
     engine().subscribe(id, hook, history_.is_recording() && !is_replica());
@@ -92,6 +124,8 @@ void Replication::add_replica(Client& client, std::optional<Replicas::Place> pla
 }
 
 Verdict Replication::admit(Call& call) {
+  // While a long script runs, only its own commands may change the data.
+  if (call.origin != Origin::client || engine().current_call() == nullptr) own_expiries_.free_keys_of(call);
   if (call.origin == Origin::transaction || call.origin == Origin::retry) return Verdict::proceed;
   if (is_leaving_ && call.origin == Origin::client && !call.client.is_replica) return Verdict::hold;
   const Settings& settings = engine().settings();
@@ -141,11 +175,16 @@ void Replication::client_left(Client& client) {
 
 Delay Replication::maintain() {
   if (!started_) return std::nullopt;
-  return sooner(replicas_.maintain(), is_replica() ? link_.maintain() : tend_stream());
+  input_rate_.sample(engine().clock().system_ms(), link_.received_bytes());
+  output_rate_.sample(engine().clock().system_ms(), replicas_.sent_bytes());
+  const Delay delay = replicas_.maintain();
+  if (!is_replica()) return sooner(delay, tend_stream());
+  return sooner(sooner(delay, link_.maintain()), own_expiries_.maintain());
 }
 
 /// Pings the replicas, or stops recording when there have long been none.
 Delay Replication::tend_stream() {
+  if (is_leaving_) return std::nullopt;
   const Settings& settings = engine().settings();
   const int64_t now_ms = engine().clock().system_ms();
   if (!replicas_.all().empty()) {
@@ -183,11 +222,21 @@ void Replication::describe(Info& info) {
   replicas_.describe(info);
   info.set(section, "master_failover_state", "no-failover");
   history_.describe(info, engine().settings().repl_backlog_size);
+
+  const auto kilobytes = [&](const Rate& rate, uint64_t total) {
+    return fmt::format("{:.2f}", rate.per_second(engine().clock().system_ms(), total) / 1024);
+  };
+  info.set("stats", "total_net_repl_input_bytes", link_.received_bytes());
+  info.set("stats", "total_net_repl_output_bytes", replicas_.sent_bytes());
+  info.set("stats", "instantaneous_input_repl_kbps", kilobytes(input_rate_, link_.received_bytes()));
+  info.set("stats", "instantaneous_output_repl_kbps", kilobytes(output_rate_, replicas_.sent_bytes()));
+  info.set("stats", "slave_expires_tracked_keys", own_expiries_.size());
 }
 
 void Replication::reset_stats() {
   replicas_.reset_stats();
   link_.reset_stats();
+  input_rate_ = output_rate_ = {};
 }
 
 }  // namespace trawl

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <map>
-
 #include "engine/effects.h"
 #include "engine/feature.h"
+#include "replication/own_expiries.h"
 #include "replication/primary_link.h"
 #include "replication/replicas.h"
+#include "replication/write_waits.h"
 
 namespace trawl {
 
@@ -31,13 +31,20 @@ class Replication final : public Feature {
   /// REPLCONF ACK.
   void acknowledge(const Client& client, int64_t applied, std::optional<int64_t> synced);
 
-  /// WAIT: answers now, or blocks until this many replicas have the client's writes.
-  void wait(Call& call, int64_t wanted, int64_t timeout_ms);
+  /// WAIT and WAITAOF.
+  void wait(Call& call, WriteGoal goal, int64_t timeout_ms);
+
+  /// DEBUG CHANGE-REPL-ID.
+  void change_id() { history_.rename(); }
 
   Verdict admit(Call& call) override;
   void finished(Call& call) override;
+  void key_event(const KeyEvent& event) override { own_expiries_.key_event(event); }
+  void database_replaced(Database& db, const Database* incoming) override {
+    own_expiries_.database_replaced(db, incoming);
+  }
   void effects(const Effects& effects) override;
-  void client_reset(Client& client) override { waiters_.erase(&client); }
+  void client_reset(Client& client) override { waits_.remove(client); }
   void client_left(Client& client) override;
   Delay maintain() override;
   void settings_changed(const Settings& previous) override;
@@ -48,6 +55,8 @@ class Replication final : public Feature {
 
  private:
   // replication.cpp
+  RdbNotes notes_for_snapshot();
+  void resume_from(const RdbNotes& notes);
   void change_role();
   void subscribe();
   void send(Arguments request);
@@ -57,17 +66,24 @@ class Replication final : public Feature {
 
   // waiting.cpp
   void ask_for_acknowledgements();
-  int64_t replicas_that_applied(int64_t offset) const;
-  int64_t replicas_that_synced(int64_t offset) const;
+  bool ask_those_behind();
+  bool is_any_replica_behind() const;
 
   History history_;
   Replicas replicas_;
   PrimaryLink link_;
+  WriteWaits waits_;
+  OwnExpiries own_expiries_;
   EffectEncoder encoder_{effect_target::replicas};
   Reply encoded_;
   Client* last_writer_ = nullptr;
-  std::map<Client*, int64_t> waiters_;  // How many replicas each wants.
+
+  /// The end of the stream just before and just after the latest REPLCONF GETACK.
+  int64_t asked_about_offset_ = -1;
   int64_t asked_at_offset_ = -1;
+
+  Rate input_rate_;
+  Rate output_rate_;
   int64_t pinged_ms_ = 0;
   int64_t had_replicas_ms_ = 0;
   bool started_ = false;

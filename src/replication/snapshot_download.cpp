@@ -1,5 +1,7 @@
 #include "replication/snapshot_download.h"
 
+#include <fcntl.h>
+
 #include <algorithm>
 
 #include "base/numbers.h"
@@ -8,6 +10,7 @@
 #include "persistence/aof/append_only.h"
 #include "persistence/files.h"
 #include "persistence/loading.h"
+#include "persistence/snapshots.h"
 #include "scripting/functions.h"
 
 namespace trawl {
@@ -31,7 +34,7 @@ void announce_new_data(Engine& engine) {
 
 }  // namespace
 
-SnapshotDownload::SnapshotDownload(std::string_view header, const std::string& folder) {
+SnapshotDownload::SnapshotDownload(std::string_view header, Engine& engine) {
   constexpr std::string_view marked = "$EOF:";
   constexpr size_t mark_size = 40;
   if (header.starts_with(marked) && header.size() == marked.size() + mark_size) {
@@ -40,7 +43,8 @@ SnapshotDownload::SnapshotDownload(std::string_view header, const std::string& f
     size_ = header.starts_with('$') ? parse_integer(header.substr(1)).value_or(-1) : -1;
     if (size_ < 0) throw PersistenceError("it sent " + quote(header) + " in place of a snapshot");
   }
-  file_ = open_nameless_file(folder);
+  draft_ = engine.feature<Snapshots>().draft_for_copy();
+  if (!draft_) nameless_ = open_nameless_file(engine.settings().dir);
 }
 
 bool SnapshotDownload::take(ByteBuffer& input) {
@@ -49,25 +53,37 @@ bool SnapshotDownload::take(ByteBuffer& input) {
   const bool is_whole = size_ >= 0 ? std::ssize(bytes) >= size_ - received_ : bytes.ends_with(end_mark_);
   bytes = bytes.substr(
       0, size_ >= 0 ? size_ - received_ : bytes.size() - std::min(bytes.size(), end_mark_.size()));
-  write_all(file_.get(), bytes);
+  write_all(descriptor(), bytes);
+  // Writing to the disk starts early, so that little is left for the sync that all clients wait for.
+  constexpr int64_t write_out_size = 8 << 20;
+  if (draft_ && received_ % write_out_size + std::ssize(bytes) >= write_out_size) {
+    sync_file_range(descriptor(), 0, 0, SYNC_FILE_RANGE_WRITE);
+  }
   received_ += std::ssize(bytes);
   input.consume(bytes.size() + (is_whole ? end_mark_.size() : 0));
   return is_whole;
 }
 
 void SnapshotDownload::check(const Engine& engine) const {
-  check_rdb(MappedFile::of(file_, download_name).bytes(), download_name, engine.settings().rdbchecksum);
+  check_rdb(MappedFile::of(descriptor(), download_name).bytes(), download_name,
+            engine.settings().rdbchecksum);
 }
 
-RdbNotes SnapshotDownload::load(Engine& engine) const {
-  const MappedFile file = MappedFile::of(file_, download_name);
+RdbNotes SnapshotDownload::load(Engine& engine) {
+  const MappedFile file = MappedFile::of(descriptor(), download_name);
   Loading::Scope loading(engine, file.bytes().size());
+  auto& snapshots = engine.feature<Snapshots>();
+  // It would put the old data over the new file.
+  snapshots.cancel_background_save();
   drop_all_data(engine);
   try {
     const auto progress = [&](size_t bytes) { loading.advance_to(bytes); };
-    RdbLoaded loaded = load_rdb(engine, file.bytes(),
-                                {.file_name = download_name, .keep_expired = true, .progress = progress});
+    const auto before_keys = [&](const RdbNotes& notes) { loading.take_notes(notes); };
+    RdbLoaded loaded = load_rdb(
+        engine, file.bytes(),
+        {.file_name = download_name, .keep_expired = true, .progress = progress, .before_keys = before_keys});
     announce_new_data(engine);
+    if (draft_) snapshots.keep_copy(*draft_);
     return std::move(loaded.notes);
   } catch (const PersistenceError&) {
     drop_all_data(engine);

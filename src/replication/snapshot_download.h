@@ -1,10 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <string>
 #include <string_view>
 
 #include "base/descriptor.h"
+#include "persistence/files.h"
 #include "persistence/rdb/rdb.h"
 #include "resp/byte_buffer.h"
 
@@ -15,7 +17,7 @@ namespace trawl {
 class SnapshotDownload {
  public:
   /// `header` is "$<size>", or "$EOF:<mark>" if that mark is to follow the last byte.
-  SnapshotDownload(std::string_view header, const std::string& folder);
+  SnapshotDownload(std::string_view header, Engine& engine);
 
   /// Consumes what belongs to the snapshot, and returns whether that is now whole.
   bool take(ByteBuffer& input);
@@ -27,12 +29,15 @@ class SnapshotDownload {
   /// Fails for a snapshot that is damaged, or too new.
   void check(const Engine& engine) const;
 
-  /// Replaces the engine's data, and serves other clients meanwhile. If it fails there is no data at all.
-  /// It may throw LoadInterrupted too.
-  RdbNotes load(Engine& engine) const;
+  /// Replaces the engine's data, and then its RDB file, and serves other clients meanwhile. If it fails there
+  /// is no data at all, and the old file stays. It may throw LoadInterrupted too.
+  RdbNotes load(Engine& engine);
 
  private:
-  Descriptor file_;
+  int descriptor() const { return draft_ ? draft_->descriptor() : nameless_.get(); }
+
+  std::unique_ptr<TemporaryFile> draft_;
+  Descriptor nameless_;  // In place of a draft, for a snapshot that is not to be kept.
   std::string end_mark_;
   int64_t size_ = -1;
   int64_t received_ = 0;

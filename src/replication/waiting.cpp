@@ -1,59 +1,54 @@
-// The part of Replication that waits for replicas: WAIT, and the end of the server.
+// The part of Replication that waits for replicas: for a client, and at the end of the server.
 
 #include <algorithm>
 #include <chrono>
 #include <thread>
 #include <utility>
 
-#include "engine/blocking.h"
-#include "persistence/aof/append_only.h"
 #include "replication/replication.h"
 
 namespace trawl {
 
-void Replication::wait(Call& call, int64_t wanted, int64_t timeout_ms) {
-  Client& client = call.client.principal();
-  const int64_t count = replicas_that_applied(client.replicated_offset);
-  if (count >= wanted || !call.may_block()) return call.reply.integer(count);
-  call.block({.timeout_ms = timeout_ms, .on_timeout = [this, &client](Reply& reply) {
-                waiters_.erase(&client);
-                reply.integer(replicas_that_applied(client.replicated_offset));
-              }});
-  waiters_.insert_or_assign(&client, wanted);
-  if (client.replicated_offset > asked_at_offset_) ask_for_acknowledgements();
+void Replication::wait(Call& call, WriteGoal goal, int64_t timeout_ms) {
+  waits_.start(call, goal, timeout_ms);
+  // A replica tells of its disk unasked.
+  if (call.blocked() && !goal.on_disk && call.client.replicated_offset > asked_at_offset_) {
+    ask_for_acknowledgements();
+  }
 }
 
 void Replication::acknowledge(const Client& client, int64_t applied, std::optional<int64_t> synced) {
   Replica* replica = replicas_.find(client);
   if (replica == nullptr) return;
   replica->acknowledge(applied, synced);
-  if (synced) engine().feature<AppendOnly>().answer_waiters();
-  std::erase_if(waiters_, [this](const auto& entry) {
-    Client& waiter = *entry.first;
-    // CLIENT UNBLOCK with ERROR ends a wait without a word to us.
-    if (!waiter.blocked || waiter.last_command->name != "wait") return true;
-    const int64_t count = replicas_that_applied(waiter.replicated_offset);
-    if (count < entry.second) return false;
-    engine().feature<Blocking>().answer(waiter, [&](Reply& reply) { reply.integer(count); });
-    return true;
+  waits_.answer_those_met();
+}
+
+/// Returns whether any replica lacks a part of the stream. Those are asked how far they have come, once.
+bool Replication::ask_those_behind() {
+  const bool is_any_behind = !is_replica() && is_any_replica_behind();
+  if (is_any_behind && history_.offset() > asked_at_offset_) ask_for_acknowledgements();
+  return is_any_behind;
+}
+
+bool Replication::is_any_replica_behind() const {
+  // A replica may answer before it counts the question's own bytes.
+  const int64_t offset = history_.offset() == asked_at_offset_ ? asked_about_offset_ : history_.offset();
+  return std::ranges::any_of(replicas_.all(), [&](const Replica& replica) {
+    return replica.state() == Replica::State::online && replica.acknowledges() &&
+           !replica.has_applied(offset);
   });
 }
 
-/// The data has been saved by now, so nothing may change while the replicas catch up.
+/// The data has been saved by now, so neither it nor the stream may change while the replicas catch up.
 void Replication::prepare_shutdown(const ShutdownOptions& options) {
-  if (options.now || std::exchange(is_leaving_, true)) return;
-  const auto lags = [offset = history_.offset()](const Replica& replica) {
-    return replica.state() == Replica::State::online && replica.acknowledges() &&
-           !replica.has_applied(offset);
-  };
-  if (is_replica() || std::ranges::none_of(replicas_.all(), lags)) return;
+  if (options.now || std::exchange(is_leaving_, true) || !ask_those_behind()) return;
   Host& host = engine().host();
   host.log(LogLevel::notice, "Waiting for the replicas before exiting");
   subscribe();
-  ask_for_acknowledgements();
   const auto deadline =
       std::chrono::steady_clock::now() + std::chrono::seconds(engine().settings().shutdown_timeout);
-  while (std::ranges::any_of(replicas_.all(), lags) && !host.is_stopping()) {
+  while (is_any_replica_behind() && !host.is_stopping()) {
     if (std::chrono::steady_clock::now() >= deadline) {
       return host.log(LogLevel::warning, "A replica still lacks the latest writes after shutdown-timeout");
     }
@@ -65,18 +60,9 @@ void Replication::prepare_shutdown(const ShutdownOptions& options) {
 
 void Replication::ask_for_acknowledgements() {
   if (replicas_.all().empty()) return;
+  asked_about_offset_ = history_.offset();
   send({{"REPLCONF", "GETACK", "*"}});
   asked_at_offset_ = history_.offset();
-}
-
-int64_t Replication::replicas_that_applied(int64_t offset) const {
-  return std::ranges::count_if(replicas_.all(),
-                               [&](const Replica& replica) { return replica.has_applied(offset); });
-}
-
-int64_t Replication::replicas_that_synced(int64_t offset) const {
-  return std::ranges::count_if(replicas_.all(),
-                               [&](const Replica& replica) { return replica.has_synced(offset); });
 }
 
 }  // namespace trawl

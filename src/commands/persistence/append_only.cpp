@@ -16,17 +16,10 @@ void bgrewriteaof(Call& call) {
                                                      : "Background append only file rewriting scheduled");
 }
 
-void waitaof(Call& call) {
-  const int64_t local = call.args.integer();
-  if (local != 0 && local != 1) fail("ERR value is out of range, value must between 0 and 1");
-  const int64_t replicas = call.args.integer(0, INT64_MAX, errors::not_positive);
-  const int64_t timeout_ms = call.timeout_in_milliseconds();
-  if (call.settings().replicaof) {
-    fail(
-        "ERR WAITAOF cannot be used with replica instances. Please also note that writes to replicas are "
-        "just local and are not propagated.");
-  }
-  call.engine.feature<AppendOnly>().wait_for_sync(call, local == 1, replicas, timeout_ms);
+void debug_aof_flush_sleep(Call& call) {
+  constexpr int64_t longest_us = 3'600'000'000;
+  main_log(call).set_write_delay(call.args.integer(0, longest_us, "ERR sleep time is out of range"));
+  call.reply.ok();
 }
 
 void debug_loadaof(Call& call) {
@@ -50,11 +43,8 @@ void add_append_only_commands(CommandTable& table) {
      .summary = "Replace the append-only file with a short one, in the background."},
     {.name = "debug|loadaof", .run = debug_loadaof, .arity = 2, .flags = admin | noscript | stale | debug,
      .summary = "Drop all data and replay the append-only file."},
-  });
-  table.add(Group::generic, {
-    {.name = "waitaof", .run = waitaof, .arity = 4, .flags = blocking,
-     .syntax = "numlocal numreplicas timeout", .summary = "Wait until this connection's writes are on disk.",
-     .categories = category::connection},
+    {.name = "debug|aof-flush-sleep", .run = debug_aof_flush_sleep, .arity = 3, .flags = admin | noscript | anytime | debug,
+     .syntax = "microseconds", .summary = "Wait this long before each write to the append-only file."},
   });
   // clang-format on
 }

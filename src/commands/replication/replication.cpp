@@ -153,7 +153,32 @@ void wait_for_replicas(Call& call) {
         "not propagated.");
   }
   const int64_t wanted = call.args.integer();
-  replication.wait(call, wanted, call.timeout_in_milliseconds());
+  replication.wait(call, {.replicas = wanted}, call.timeout_in_milliseconds());
+}
+
+void waitaof(Call& call) {
+  const int64_t local = call.args.integer();
+  if (local != 0 && local != 1) fail("ERR value is out of range, value must between 0 and 1");
+  const int64_t replicas = call.args.integer(0, INT64_MAX, errors::not_positive);
+  const int64_t timeout_ms = call.timeout_in_milliseconds();
+  auto& replication = call.engine.feature<Replication>();
+  if (replication.is_replica()) {
+    fail(
+        "ERR WAITAOF cannot be used with replica instances. Please also note that writes to replicas are "
+        "just local and are not propagated.");
+  }
+  replication.wait(call, {.replicas = replicas, .on_disk = true, .in_own_log = local == 1}, timeout_ms);
+}
+
+void debug_change_repl_id(Call& call) {
+  main_replication(call).change_id();
+  call.reply.ok();
+}
+
+void debug_replicate(Call& call) {
+  if (main_replication(call).is_replica()) fail("ERR a replica passes on only its primary's stream");
+  call.engine.add_effect(call.db, call.args.rest(), effect_target::replicas);
+  call.reply.ok();
 }
 
 }  // namespace
@@ -182,11 +207,18 @@ void add_replication_commands(CommandTable& table) {
     {.name = "role", .run = role, .arity = 1, .flags = noscript | anytime | fast,
      .summary = "Tell whether this is a primary or a replica, and how far the stream has come.",
      .categories = category::admin | category::dangerous},
+    {.name = "debug|change-repl-id", .run = debug_change_repl_id, .arity = 2, .flags = admin | noscript | anytime | debug,
+     .summary = "Take a new replication id, so that the next sync is a full one."},
+    {.name = "debug|replicate", .run = debug_replicate, .arity = -3, .flags = admin | noscript | stale | debug,
+     .syntax = "command [argument [argument ...]]", .summary = "Send a command to the replicas without running it."},
   });
   table.add_missing(Group::server, {.name = "failover", .arity = -1, .flags = admin | noscript | stale});
   table.add(Group::generic, {
     {.name = "wait", .run = wait_for_replicas, .arity = 3, .flags = blocking, .syntax = "numreplicas timeout",
      .summary = "Wait until replicas have this connection's writes.", .categories = category::connection},
+    {.name = "waitaof", .run = waitaof, .arity = 4, .flags = blocking,
+     .syntax = "numlocal numreplicas timeout", .summary = "Wait until this connection's writes are on disk.",
+     .categories = category::connection},
   });
   // clang-format on
 }

@@ -4,6 +4,9 @@
 
 #include <fmt/core.h>
 
+#include <chrono>
+#include <thread>
+
 #include "engine/call.h"
 #include "engine/info.h"
 #include "persistence/aof/replay.h"
@@ -111,7 +114,7 @@ void AppendOnly::set_enabled(bool enabled) {
   last_writes_.clear();
   failure_.reset();
   engine().subscribe(id, Hook::admit, false);
-  answer_waiters();
+  on_progress();
 }
 
 void AppendOnly::subscribe(bool subscribed) {
@@ -152,6 +155,12 @@ void AppendOnly::client_left(Client& client) {
   if (last_writer_ == &client) last_writer_ = nullptr;
 }
 
+bool AppendOnly::is_synced(const Client& client) const {
+  const auto last_write = last_writes_.find(&client);
+  // What it wrote before the log was switched on is in the base, if the log is whole.
+  return last_write == last_writes_.end() ? whole_ : enabled_ && last_write->second <= synced_;
+}
+
 void AppendOnly::before_replies() {
   // After a failure it is maintain() that tries again, so that readers do not pay for it.
   if (synced_ == logged_ || failure_) return;
@@ -176,6 +185,9 @@ void AppendOnly::hang_up_on_unsynced() {
 /// Returns false if the disk failed.
 bool AppendOnly::flush(bool sync) {
   if (!writer_) return true;
+  if (write_delay_us_ > 0 && !writer_->buffer().empty()) {
+    std::this_thread::sleep_for(std::chrono::microseconds(write_delay_us_));
+  }
   try {
     writer_->write();
     sync ? writer_->sync() : writer_->poll_sync();
@@ -202,7 +214,7 @@ void AppendOnly::note_progress() {
     engine().subscribe(id, Hook::admit, false);
     log(LogLevel::warning, "The AOF file can be written again, so writes are accepted");
   }
-  if (std::exchange(synced_, writer_->synced()) != writer_->synced()) answer_waiters();
+  if (std::exchange(synced_, writer_->synced()) != writer_->synced()) on_progress();
 }
 
 bool AppendOnly::may_sync() const {
@@ -229,7 +241,7 @@ Delay AppendOnly::sync_in_background() {
   if (!writer_->has_unsynced() || !may_sync()) return std::nullopt;
   // A client in WAITAOF need not sit out the second, and a clock that was set back must not prolong it.
   const int64_t elapsed_ms = now_ms() - sync_started_ms_;
-  if (elapsed_ms >= 0 && elapsed_ms < interval_ms && waiters_.empty()) return interval_ms - elapsed_ms;
+  if (elapsed_ms >= 0 && elapsed_ms < interval_ms && !is_awaited()) return interval_ms - elapsed_ms;
   sync_started_ms_ = now_ms();
   writer_->start_sync();
   return poll_ms;

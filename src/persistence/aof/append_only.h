@@ -1,7 +1,6 @@
 #pragma once
 
 #include <functional>
-#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -32,14 +31,21 @@ class AppendOnly final : public Feature {
   /// DEBUG LOADAOF.
   void reload();
 
-  /// WAITAOF: answers now, or blocks until the client's writes are on this many disks.
-  void wait_for_sync(Call& call, bool local, int64_t replicas, int64_t timeout_ms);
+  /// DEBUG AOF-FLUSH-SLEEP: stands in for a slow disk.
+  void set_write_delay(int64_t microseconds) { write_delay_us_ = microseconds; }
 
   // For replication.
 
-  /// How many replicas have synced all of this client's writes. Call answer_waiters() when it may have risen.
-  std::function<int64_t(const Client&)> count_synced_replicas;
-  void answer_waiters();
+  bool is_enabled() const { return enabled_; }
+
+  /// Whether all of the client's writes are on the disk.
+  bool is_synced(const Client& client) const;
+
+  /// Called when either of those may have changed.
+  std::function<void()> on_progress = [] {};
+
+  /// Whether a client is waiting for a sync, which then starts at once.
+  std::function<bool()> is_awaited = [] { return false; };
 
   /// All that was logged up to synced() is on the disk.
   LogPosition logged() const { return logged_; }
@@ -52,7 +58,6 @@ class AppendOnly final : public Feature {
   void finished(Call& call) override;
   void effects(const Effects& effects) override;
   void before_replies() override;
-  void client_reset(Client& client) override { waiters_.erase(&client); }
   void client_left(Client& client) override;
   Delay maintain() override;
   void settings_changed(const Settings& previous) override;
@@ -68,11 +73,6 @@ class AppendOnly final : public Feature {
     bool is_rdb;
     bool keeps_last_increment;
     int64_t started_ms;
-  };
-
-  struct Waiter {
-    bool local;
-    int64_t replicas;
   };
 
   // append_only.cpp
@@ -105,12 +105,6 @@ class AppendOnly final : public Feature {
   void append_to(Descriptor file);
   void measure_base();
 
-  // waiting.cpp
-  bool is_synced(const Client& client) const;
-  int64_t synced_replicas(const Client& client) const;
-  bool is_met(const Client& client, Waiter waiter) const;
-  void report_syncs(const Client& client, Reply& reply) const;
-
   const bool loads_at_start_;
   bool started_ = false;
   bool enabled_ = false;
@@ -126,7 +120,7 @@ class AppendOnly final : public Feature {
   int64_t sync_started_ms_ = 0;
   Client* last_writer_ = nullptr;
   std::unordered_map<const Client*, LogPosition> last_writes_;
-  std::map<Client*, Waiter> waiters_;
+  int64_t write_delay_us_ = 0;
 
   std::optional<Rewrite> rewrite_;
   bool rewrite_requested_ = false;

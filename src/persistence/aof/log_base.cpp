@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "engine/engine.h"
 #include "persistence/aof/log_writer.h"
+#include "persistence/child_slot.h"
 #include "persistence/files.h"
 #include "persistence/rdb/rdb.h"
 #include "scripting/functions.h"
@@ -26,10 +27,14 @@ void write_base_as_commands(Engine& engine, int descriptor) {
     for (const std::string_view source : functions->sources()) emit({{"FUNCTION", "LOAD", source}});
   }
   Rewriter rewriter(engine.settings(), emit);
+  auto& child = engine.feature<ChildSlot>();
   for (const auto& db : engine.store().databases()) {
     if (db->size() == 0) continue;
     emit({{"SELECT", NumberText(int64_t{db->index()})}});
-    db->keys().for_each([&](const Entry& entry) { rewriter.rewrite(entry); });
+    db->keys().for_each([&](const Entry& entry) {
+      rewriter.rewrite(entry);
+      child.count_saved_key();
+    });
   }
   write_all(descriptor, out.view());
 }

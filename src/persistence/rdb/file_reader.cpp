@@ -45,6 +45,7 @@ class FileReader {
     while (read_record()) {
       if (in_.offset() - summed_ >= bytes_between_reports) report_progress();
     }
+    hand_over_notes();
     insert_waiting();
     if (version >= first_checksummed_version) check_sum();
     loaded_.end = in_.offset();
@@ -105,6 +106,10 @@ class FileReader {
     loaded_.notes[name] = in_.string(scratch_);
   }
 
+  void hand_over_notes() {
+    if (!std::exchange(has_handed_notes_, true) && options_.before_keys) options_.before_keys(loaded_.notes);
+  }
+
   void read_library() {
     const std::string_view source = in_.string(scratch_);
     const auto policy = options_.replace ? Functions::Policy::replace : Functions::Policy::append;
@@ -112,12 +117,15 @@ class FileReader {
   }
 
   void read_key(Tag layout) {
+    hand_over_notes();
     const std::string_view key = in_.string(scratch_);
     Entry::Owned entry = values_.read(layout, key, std::exchange(expiry_, no_expiry));
     const PastUse use = std::exchange(use_, {});
     if (!entry) return;
     if (entry->has_expiry() && store_.context().has_passed(entry->expiry()) && !options_.keep_expired) {
       ++loaded_.expired_keys;
+      // A replica still has the key, and waits to be told.
+      if (store_.listener != nullptr) store_.listener->removed(*db_, {{"DEL", entry->key()}});
       return;
     }
     use.stamp(store_.access(), *entry);
@@ -169,6 +177,7 @@ class FileReader {
   int64_t expiry_ = no_expiry;
   PastUse use_;
 
+  bool has_handed_notes_ = false;
   size_t reserved_ = 0;
   size_t summed_ = 0;
   uint64_t checksum_ = 0;

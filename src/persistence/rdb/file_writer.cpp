@@ -4,6 +4,7 @@
 
 #include "base/version.h"
 #include "engine/engine.h"
+#include "persistence/child_slot.h"
 #include "persistence/rdb/rdb.h"
 #include "scripting/functions.h"
 #include "store/saved_value.h"
@@ -28,7 +29,7 @@ void write_note(Output& out, std::string_view name, Element value) {
   out.string(value);
 }
 
-void write_database(Output& out, const Database& db, int version, EvictionPolicy policy) {
+void write_database(Output& out, const Database& db, int version, EvictionPolicy policy, ChildSlot* child) {
   const bool keeps_idle_time =
       policy == EvictionPolicy::allkeys_lru || policy == EvictionPolicy::volatile_lru;
   const AccessMeter& access = db.store().access();
@@ -53,6 +54,7 @@ void write_database(Output& out, const Database& db, int version, EvictionPolicy
     out.tag(layout);
     out.string(entry.key());
     write_value(out, entry, layout);
+    if (child != nullptr) child->count_saved_key();
   });
 }
 
@@ -77,7 +79,8 @@ void write_rdb(Engine& engine, int descriptor, const RdbNotes& notes, RdbContent
     out.string(source);
   }
   for (const auto& db : engine.store().databases()) {
-    if (content.keys && db->size() > 0) rdb::write_database(out, *db, version, settings.maxmemory_policy);
+    if (!content.keys || db->size() == 0) continue;
+    rdb::write_database(out, *db, version, settings.maxmemory_policy, engine.find_feature<ChildSlot>());
   }
   out.tag(rdb::Tag::end);
   out.little<uint64_t>(settings.rdbchecksum ? out.checksum() : 0);

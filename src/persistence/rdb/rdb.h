@@ -37,6 +37,9 @@ struct RdbLoadOptions {
 
   /// Told how many bytes have been read, every few kilobytes and between keys. It may throw.
   std::function<void(size_t)> progress{};
+
+  /// Given the notes at the head of the file, before any key is loaded.
+  std::function<void(const RdbNotes&)> before_keys{};
 };
 
 struct RdbLoaded {
@@ -52,8 +55,9 @@ inline bool starts_as_rdb(std::string_view bytes) { return bytes.starts_with("RE
 /// Throws a PersistenceError unless the bytes are of a version that can be read, and have the right checksum.
 void check_rdb(std::string_view bytes, std::string_view file_name, bool checks_sum);
 
-/// Adds the RDB that `bytes` start with to the engine's data, and announces nothing but new keys. Throws a
-/// PersistenceError that names the file and the offset, and then leaves a part of the data loaded.
+/// Adds the RDB that `bytes` start with to the engine's data, and announces nothing but new keys, and the
+/// removal of those that it drops as expired. Throws a PersistenceError that names the file and the offset,
+/// and then leaves a part of the data loaded.
 RdbLoaded load_rdb(Engine& engine, std::string_view bytes, const RdbLoadOptions& options);
 
 }  // namespace trawl
