@@ -7,7 +7,7 @@ target_sources(trawl PUBLIC FILE_SET HEADERS
 target_link_libraries(trawl PRIVATE ${fmt_library})
 
 file(GLOB features_and_types CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} features/* types/*)
-foreach(folder base containers resp config rdb store engine scripting persistence replication commands ${features_and_types} net server)
+foreach(folder base containers resp config rdb store engine ${features_and_types} net server)
   add_subdirectory(${folder})
 endforeach()
 if(TRAWL_BUILD_SERVER)

@@ -41,7 +41,7 @@ class BucketArray {
 
   /// The most buckets that a chain has ever had.
   uint32_t depth() const { return depth_; }
-  void note_depth(uint32_t depth) { depth_ = std::max(depth_, depth); }
+  void record_depth(uint32_t depth) { depth_ = std::max(depth_, depth); }
 
   /// The node that `rank` others come before. If there are too few, returns null and takes their number from
   /// `rank`.

@@ -248,7 +248,7 @@ void HashTable::place(BucketArray& array, Position position, uint8_t tag, void* 
     last->set_overflow(new (heap_->allocate(sizeof(Bucket))) Bucket{});
     last = last->overflow();
     ++overflow_buckets_;
-    array.note_depth(depth + 1);
+    array.record_depth(depth + 1);
   }
   array.count(index, 1);
   last->set(*last->vacant(), tag, node);

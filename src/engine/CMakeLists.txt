@@ -1,3 +1,1 @@
-find_package(OpenSSL REQUIRED)
-
-trawl_folder(USES store LINKS OpenSSL::Crypto)
+trawl_folder(USES store)

@@ -1,11 +1,12 @@
 #include "engine/call.h"
 
+#include <fmt/core.h>
+
 #include <cmath>
 #include <utility>
 
 #include "base/numbers.h"
 #include "base/text.h"
-#include "engine/blocking.h"
 
 namespace trawl {
 namespace {
@@ -19,11 +20,6 @@ int64_t checked_timeout(int64_t milliseconds, int64_t now_ms) {
 }
 
 }  // namespace
-
-void Call::block(Wait wait) {
-  engine.feature<Blocking>().block(*this, std::move(wait));
-  blocked_ = true;
-}
 
 int64_t Call::timeout_in_seconds() {
   const auto seconds = parse_long_double(args.text());
@@ -52,6 +48,13 @@ void Call::add_renamed_effect(Arguments request, uint8_t targets) {
 }
 
 void Call::fail_arity() const { fail(wrong_arity_error(command)); }
+
+void Call::limit_arguments(size_t most) const {
+  const Arguments request = args.all();
+  if (request.size() <= 2 + most) return;
+  fail(fmt::format("ERR unknown subcommand or wrong number of arguments for '{}'. Try {} HELP.", request[1],
+                   upper_case(request[0])));
+}
 
 void Call::reply_error(std::string_view text) {
   reply.error(text);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <functional>
 #include <initializer_list>
 #include <optional>
 
@@ -10,25 +9,6 @@
 #include "store/database.h"
 
 namespace trawl {
-
-/// What a blocked command waits for.
-struct Wait {
-  /// The command runs again, in its turn, when one of these holds a value of `type`.
-  Arguments keys{};
-  const ValueType* type = nullptr;
-
-  /// Zero means no limit.
-  int64_t timeout_ms = 0;
-
-  /// Also run again when a key goes or changes its type.
-  bool wake_when_gone = false;
-
-  /// The request to run again, if not the same one: XREAD with `$` resolved.
-  Arguments retry_as{};
-
-  /// Without it, the answer is a null array.
-  std::function<void(Reply&)> on_timeout{};
-};
 
 /// One run of one command: all that a handler sees. A handler that calls fail() loses what it has replied.
 class Call {
@@ -55,7 +35,7 @@ class Call {
   const Origin origin;
 
   /// The command's flags for this request, which are what a feature admits it by.
-  uint32_t flags() const { return command.find_flags != nullptr ? command.find_flags(*this) : command.flags; }
+  Flags flags() const { return command.find_flags != nullptr ? command.find_flags(*this) : command.flags; }
 
   /// Whether the server's state may stand in the way of it as a write. A read-only script has its own
   /// refusal.
@@ -86,8 +66,8 @@ class Call {
            (origin == Origin::client || origin == Origin::retry);
   }
 
-  /// Instead of a reply. A command that runs again and blocks again keeps its turn and its deadline.
-  void block(Wait wait);
+  /// For the feature that keeps the client waiting: the command has not ended, so it is not counted yet.
+  void mark_blocked() { blocked_ = true; }
 
   /// Reads a blocking command's timeout, and gives it in milliseconds.
   int64_t timeout_in_seconds();
@@ -95,6 +75,9 @@ class Call {
 
   /// Fails with Redis's text for this command.
   [[noreturn]] void fail_arity() const;
+
+  /// For a subcommand with an open arity, which still takes only so many arguments.
+  void limit_arguments(size_t most) const;
 
   /// Writes and counts an error without unwinding: one inside an array, or a script's result.
   void reply_error(std::string_view text);

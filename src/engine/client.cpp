@@ -28,7 +28,7 @@ Client::Client(Engine& home, Kind client_kind, Link* client_link, Peer client_pe
 Client::~Client() {
   leave();
   // Its charge is refunded to a member that would be gone first.
-  transaction.reset();
+  queue.reset();
 }
 
 void Client::deliver(FunctionRef<void(Reply&)> write) {
@@ -68,13 +68,11 @@ void Client::close_after_reply() {
 void Client::move_to(Engine& target) {
   if (&target == engine) return;
   Database& first = target.store().database(std::min(db->index(), target.store().database_count() - 1));
-  User* const kept_user = user;
   const bool was_authenticated = authenticated;
   leave();
   engine = &target;
   db = &first;
   target.add_client(*this);
-  user = kept_user;
   authenticated = was_authenticated;
 }
 
@@ -118,12 +116,25 @@ void Client::evict() {
 const OutputLimit& Client::output_limit() const {
   const OutputLimits& limits = engine->host().main_engine().settings().client_output_buffer_limit;
   if (is_replica) return limits.replica;
-  return is_subscribed() ? limits.pubsub : limits.normal;
+  return is_subscriber ? limits.pubsub : limits.normal;
 }
 
 bool Client::is_over_output_limit(size_t size) const {
   const int64_t limit = output_limit().hard_bytes;
   return limit > 0 && size > unlimited_output && std::cmp_greater_equal(size, limit);
+}
+
+ClientState& Client::add_state(const std::type_info& type, std::unique_ptr<ClientState> added) {
+  added->type_ = &type;
+  added->next_ = std::move(states_);
+  states_ = std::move(added);
+  return *states_;
+}
+
+void Client::drop_state(const std::type_info& type) {
+  std::unique_ptr<ClientState>* place = &states_;
+  while (*place && (*place)->type_ != &type) place = &(*place)->next_;
+  if (*place) *place = std::move((*place)->next_);
 }
 
 void Client::wake() const {

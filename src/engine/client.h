@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <string>
+#include <typeinfo>
 #include <vector>
 
 #include "base/function_ref.h"
@@ -11,9 +12,9 @@
 
 namespace trawl {
 
+class Call;
 class Database;
 class Engine;
-class User;
 struct Command;
 
 /// Who is at the other end of a connection.
@@ -61,7 +62,7 @@ class Link {
 };
 
 /// Makes a replica's output, as fast as its connection can take it.
-class Feed {
+class OutputSource {
  public:
   /// Adds the next portion. Returns whether more is ready.
   virtual bool fill(ByteBuffer& output) = 0;
@@ -70,11 +71,11 @@ class Feed {
   virtual size_t waiting() const = 0;
 
  protected:
-  ~Feed() = default;
+  ~OutputSource() = default;
 };
 
 /// Takes the input of a connection to a primary.
-class Intake {
+class InputHandler {
  public:
   /// Consumes what comes before the requests. Returns whether they may run now.
   virtual bool prepare(ByteBuffer& input) = 0;
@@ -83,30 +84,37 @@ class Intake {
   virtual void run(const Command* command, Arguments request, std::string_view bytes) = 0;
 
  protected:
-  ~Intake() = default;
+  ~InputHandler() = default;
 };
 
-/// The commands between MULTI and EXEC.
-struct Transaction {
-  struct Queued {
-    const Command* command;
-    SavedArguments arguments;
-  };
+/// Takes a client's commands, once they are admitted, to run them later.
+class CommandQueue {
+ public:
+  virtual ~CommandQueue() = default;
 
-  explicit Transaction(Client& client) : memory(client) {}
+  /// It also writes the reply.
+  virtual void add(Call& call) = 0;
 
-  std::vector<Queued> queue;
-  ClientCharge memory;
+  /// A command was refused instead.
+  virtual void spoil() = 0;
 
-  /// The flags that some queued command has, and those that some lacks.
-  uint32_t flags = 0;
-  uint32_t lacking_flags = 0;
-
-  /// A command was refused, so EXEC will be too.
-  bool spoiled = false;
+  /// What it holds counts towards the limit on the client's input.
+  virtual size_t bytes() const = 0;
 };
 
-/// A connection's state. What only one feature needs lives in that feature, keyed by the client.
+/// What a feature keeps for one client. See Client::state().
+class ClientState {
+ public:
+  virtual ~ClientState() = default;
+
+ private:
+  friend class Client;
+
+  const std::type_info* type_ = nullptr;
+  std::unique_ptr<ClientState> next_;
+};
+
+/// A connection, as dispatch and the network see it. What a feature keeps for it is a ClientState.
 class Client {
  public:
   enum class Kind : uint8_t {
@@ -135,7 +143,7 @@ class Client {
   /// No further command runs, and the connection closes when the replies so far are sent.
   void close_after_reply();
 
-  /// Starts afresh in another engine, with the same name, user and protocol.
+  /// Starts afresh in another engine, with the same name, login and protocol.
   void move_to(Engine& target);
 
   /// For features, which have no other way to learn that the client is no longer there.
@@ -147,7 +155,6 @@ class Client {
   bool is_allowed(Permission permission) const {
     return permission == Permission::yes || (permission == Permission::local && peer.is_local);
   }
-  bool is_subscribed() const { return channels + patterns + shard_channels > 0; }
   const OutputLimit& output_limit() const;
   bool is_over_output_limit(size_t size) const;
 
@@ -167,14 +174,40 @@ class Client {
   /// The client whose request is being served: a script's caller, or this one.
   Client& principal() { return caller != nullptr ? *caller : *this; }
 
+  /// The state of this type, made on first use from the client. It lasts, in any engine, until it is dropped.
+  template <class T>
+  T& state() {
+    if (T* found = find_state<T>()) return *found;
+    std::unique_ptr<T> made;
+    if constexpr (std::is_constructible_v<T, Client&>) {
+      made = std::make_unique<T>(*this);
+    } else {
+      made = std::make_unique<T>();
+    }
+    return static_cast<T&>(add_state(typeid(T), std::move(made)));
+  }
+
+  /// Null if there is none.
+  template <class T>
+  T* find_state() const {
+    ClientState* each = states_.get();
+    while (each != nullptr && each->type_ != &typeid(T)) each = each->next_.get();
+    return static_cast<T*>(each);
+  }
+
+  template <class T>
+  void drop_state() {
+    drop_state(typeid(T));
+  }
+
   Engine* engine;
   Database* db;
   Reply reply;
-  std::unique_ptr<Transaction> transaction;
+  std::unique_ptr<CommandQueue> queue;
   const Command* last_command = nullptr;
   Link* const link;
-  Feed* feed = nullptr;
-  Intake* intake = nullptr;
+  OutputSource* output_source = nullptr;
+  InputHandler* input_handler = nullptr;
   Client* caller = nullptr;
   const Kind kind;
   Replies replies = Replies::on;
@@ -188,9 +221,13 @@ class Client {
   /// Of a script that may not write.
   bool read_only = false;
 
-  /// The access feature sets these when the client joins. A null user may do anything.
+  /// Until then, its requests must be small.
   bool authenticated = true;
-  User* user = nullptr;
+
+  // These choose its output limit, and spare it from the idle timeout.
+  bool is_replica = false;
+  bool is_subscriber = false;
+  bool never_idles = false;
 
   const uint64_t id;
   const Peer peer;
@@ -202,28 +239,13 @@ class Client {
   int64_t created_ms;
   int64_t active_ms;
 
-  // Features keep these up to date for CLIENT LIST, timeouts and output limits.
-  uint32_t channels = 0;
-  uint32_t patterns = 0;
-  uint32_t shard_channels = 0;
-  uint32_t watched_keys = 0;
-  bool watch_broken = false;
-  bool is_monitor = false;
-  bool is_replica = false;
-  bool reads_from_replica = false;
-  bool tracking = false;
-  bool tracking_broadcast = false;
-  bool tracking_redirect_broken = false;
-  uint64_t tracking_redirect = 0;
-
-  /// For WAIT: where its latest write ends in the replication stream.
-  int64_t replicated_offset = 0;
-
  private:
   friend ClientCharge;
   friend Engine;
   enum class Closing : uint8_t { no, after_reply, now };
 
+  ClientState& add_state(const std::type_info& type, std::unique_ptr<ClientState> added);
+  void drop_state(const std::type_info& type);
   void wake() const;
   bool enforce_memory_limit();
 
@@ -234,6 +256,7 @@ class Client {
   Closing closing_ = Closing::no;
   bool joined_ = false;
   std::unique_ptr<Reply> deferred_;
+  std::unique_ptr<ClientState> states_;
 };
 
 }  // namespace trawl

@@ -1,40 +1,19 @@
 #include "engine/client_report.h"
 
-#include <fmt/core.h>
+#include <algorithm>
+#include <array>
 
-#include <initializer_list>
-#include <utility>
-
-#include "engine/acl/user.h"
 #include "engine/call.h"
 
 namespace trawl {
 namespace {
 
-std::string client_flag_letters(const Client& client) {
-  const std::initializer_list<std::pair<char, bool>> flags{
-      {'O', client.is_monitor},
-      {'S', client.is_replica},
-      {'M', client.kind == Client::Kind::replay},
-      {'P', client.is_subscribed()},
-      {'x', client.transaction != nullptr},
-      {'b', client.blocked || client.held},
-      {'t', client.tracking},
-      {'R', client.tracking_redirect_broken},
-      {'B', client.tracking_broadcast},
-      {'d', client.watch_broken},
-      {'c', client.is_closing()},
-      {'U', client.peer.is_unix},
-      {'r', client.reads_from_replica},
-      {'e', client.no_evict},
-      {'T', client.no_touch},
-  };
-  std::string letters;
-  for (const auto& [letter, is_set] : flags) {
-    if (is_set) letters += letter;
-  }
-  return letters.empty() ? "N" : letters;
-}
+constexpr std::string_view flag_order = "OSMPxbtRBdcUreT";
+constexpr auto field_order = std::to_array<std::string_view>(
+    {"id",       "addr",      "laddr", "fd",    "name",  "age",      "idle",   "flags",
+     "db",       "sub",       "psub",  "ssub",  "multi", "watch",    "qbuf",   "qbuf-free",
+     "argv-mem", "multi-mem", "rbs",   "rbp",   "obl",   "oll",      "omem",   "tot-mem",
+     "events",   "cmd",       "user",  "redir", "resp",  "lib-name", "lib-ver"});
 
 size_t running_argument_bytes(const Client& client) {
   const Call* call = client.engine->current_call();
@@ -44,37 +23,69 @@ size_t running_argument_bytes(const Client& client) {
   return bytes;
 }
 
-std::string report_client_memory(const Client& client) {
+void report_buffers(const Client& client, ClientReport& report) {
   const BufferSizes buffers = client.link != nullptr ? client.link->buffers() : BufferSizes{};
-  const size_t queued = client.transaction ? client.transaction->memory.bytes() : 0;
   const size_t unsent = client.reply.mark();
-  const size_t in_flight = buffers.output - std::min(unsent, buffers.output);
-  return fmt::format(
-      "qbuf={} qbuf-free={} argv-mem={} multi-mem={} rbs={} rbp={} obl={} oll={} omem={} tot-mem={} "
-      "events={}",
-      buffers.input, buffers.input_capacity - std::min(buffers.input, buffers.input_capacity),
-      running_argument_bytes(client), queued, buffers.output_capacity, buffers.output_capacity, unsent,
-      in_flight > 0 ? 1 : 0, buffers.output, client.memory_usage(), in_flight > 0 ? "rw" : "r");
+  const bool is_sending = buffers.output > unsent;
+  report.set("qbuf", buffers.input);
+  report.set("qbuf-free", buffers.input_capacity - std::min(buffers.input, buffers.input_capacity));
+  report.set("argv-mem", running_argument_bytes(client));
+  report.set("rbs", buffers.output_capacity);
+  report.set("rbp", buffers.output_capacity);
+  report.set("obl", unsent);
+  report.set("oll", is_sending ? 1 : 0);
+  report.set("omem", buffers.output);
+  report.set("tot-mem", client.memory_usage());
+  report.set("events", is_sending ? "rw" : "r");
 }
 
 }  // namespace
+
+std::string ClientReport::line() && {
+  std::stable_sort(flags_.begin(), flags_.end(),
+                   [](char left, char right) { return flag_order.find(left) < flag_order.find(right); });
+  set("flags", flags_.empty() ? "N" : flags_);
+  std::string text;
+  auto next = fields_.begin();
+  for (const std::string_view name : field_order) {
+    const auto found =
+        std::find_if(next, fields_.end(), [&](const auto& field) { return field.first == name; });
+    if (found != fields_.end()) std::rotate(next++, found, found + 1);
+  }
+  for (const auto& [name, value] : fields_)
+    text.append(text.empty() ? "" : " ").append(name).append("=").append(value);
+  return text;
+}
 
 std::string report_client(const Client& client) {
   const int64_t now_ms = client.engine->clock().system_ms();
   const auto seconds_since = [now_ms](int64_t then_ms) {
     return std::max<int64_t>(now_ms - then_ms, 0) / 1000;
   };
-  return fmt::format(
-      "id={} addr={} laddr={} fd={} name={} age={} idle={} flags={} db={} sub={} psub={} ssub={} multi={} "
-      "watch={} {} cmd={} user={} redir={} resp={} lib-name={} lib-ver={}",
-      client.id, client.peer.address, client.peer.local_address, client.peer.descriptor, client.name,
-      seconds_since(client.created_ms), seconds_since(client.active_ms), client_flag_letters(client),
-      client.db->index(), client.channels, client.patterns, client.shard_channels,
-      client.transaction ? std::ssize(client.transaction->queue) : -1, client.watched_keys,
-      report_client_memory(client), client.last_command != nullptr ? client.last_command->name : "NULL",
-      client.user != nullptr ? client.user->name() : "(superuser)",
-      client.tracking ? static_cast<int64_t>(client.tracking_redirect) : -1, client.reply.protocol(),
-      client.library_name, client.library_version);
+  ClientReport report;
+  report.set("id", client.id);
+  report.set("addr", client.peer.address);
+  report.set("laddr", client.peer.local_address);
+  report.set("fd", client.peer.descriptor);
+  report.set("name", client.name);
+  report.set("age", seconds_since(client.created_ms));
+  report.set("idle", seconds_since(client.active_ms));
+  report.set("db", client.db->index());
+  report_buffers(client, report);
+  report.set("cmd", client.last_command != nullptr ? client.last_command->name : "NULL");
+  report.set("resp", client.reply.protocol());
+  report.set("lib-name", client.library_name);
+  report.set("lib-ver", client.library_version);
+  report.set_flag('S', client.is_replica);
+  report.set_flag('M', client.kind == Client::Kind::replay);
+  report.set_flag('P', client.is_subscriber);
+  report.set_flag('b', client.blocked || client.held);
+  report.set_flag('c', client.is_closing());
+  report.set_flag('U', client.peer.is_unix);
+  report.set_flag('e', client.no_evict);
+  report.set_flag('T', client.no_touch);
+  for (const auto describe : client.engine->catalog().client_describers) describe(client, report);
+  return std::move(report).line();
 }
 
 }  // namespace trawl

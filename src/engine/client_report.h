@@ -1,12 +1,38 @@
 #pragma once
 
+#include <concepts>
 #include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "engine/client.h"
 
 namespace trawl {
 
-class Client;
+/// A client's line of CLIENT LIST. What Redis has comes in Redis's order, and the rest after it.
+class ClientReport {
+ public:
+  /// `name` must be a constant.
+  void set(std::string_view name, std::string_view value) { fields_.emplace_back(name, value); }
 
-/// The client's line in CLIENT LIST, without a line ending.
+  template <std::integral Integer>
+  void set(std::string_view name, Integer value) {
+    set(name, std::to_string(value));
+  }
+
+  void set_flag(char letter, bool is_set) {
+    if (is_set) flags_ += letter;
+  }
+
+  std::string line() &&;
+
+ private:
+  std::vector<std::pair<std::string_view, std::string>> fields_;
+  std::string flags_;
+};
+
+/// The line, without its end.
 std::string report_client(const Client& client);
 
 }  // namespace trawl

@@ -2,21 +2,26 @@
 
 #include <array>
 #include <cstdint>
+#include <string>
 #include <string_view>
 #include <vector>
 
+#include "base/version.h"
 #include "engine/key_spec.h"
 
 namespace trawl {
 
 class Call;
+class Client;
 
-/// Those up to allow_busy are the flags of COMMAND INFO, in its order.
+using Flags = uint64_t;
+
 namespace flag {
-enum : uint32_t {
+enum : Flags {
+  // The flags of COMMAND INFO, in its order.
   write = 1 << 0,
   readonly = 1 << 1,
-  grows = 1 << 2,  // "denyoom": refused when memory is full.
+  denyoom = 1 << 2,  // Refused when memory is full.
   admin = 1 << 3,
   pubsub = 1 << 4,
   noscript = 1 << 5,
@@ -33,19 +38,35 @@ enum : uint32_t {
   no_multi = 1 << 16,
   allow_busy = 1 << 17,
 
-  may_replicate = 1 << 18,  // Not a write, but it may have effects: PUBLISH, EVAL, PFCOUNT.
-  never_queued = 1 << 19,   // Runs at once inside MULTI.
-  test_control = 1 << 20,   // Refused unless test-controls allows this client.
-  debug = 1 << 21,          // Refused unless enable-debug-command allows this client.
+  // Who may run it, and when.
+  test_control = 1 << 18,      // Refused unless test-controls allows this client.
+  debug = 1 << 19,             // Refused unless enable-debug-command allows this client.
+  while_subscribed = 1 << 20,  // Allowed for a RESP2 client that has subscriptions.
+  never_queued = 1 << 21,      // Runs at once inside MULTI.
+  reports_health = 1 << 22,    // Refused, as a write is, while data can't be persisted.
 
-  // Refused while data can't be persisted, as a write is, so that health checks notice.
-  reports_health = 1 << 29,
+  // What it does besides its own work.
+  runs_queue = 1 << 23,            // Runs the commands that were queued.
+  runs_script = 1 << 24,           // Runs the commands that a script gives.
+  selects_database = 1 << 25,      // The commands after it depend on its success.
+  switches_replies = 1 << 26,      // May silence its own reply.
+  keeps_caching_choice = 1 << 27,  // Is not the "next command" of CLIENT CACHING.
+
+  // What a log or a primary's stream may hold, besides reads and writes.
+  may_replicate = 1 << 28,    // Not a write, but it may have effects: PUBLISH, EVAL, PFCOUNT.
+  replayable = 1 << 29,       // May be there, though it changes no data.
+  never_replayed = 1 << 30,   // May not be there, though it is a write.
+  for_link = Flags{1} << 31,  // From a primary, it is addressed to the link itself.
+
+  // After a failed allocation, which stops the server unless nothing can have been left half done.
+  changes_nothing_itself = Flags{1} << 32,
+  writes_in_one_step = Flags{1} << 33,
 
   anytime = loading | stale,
 };
 }  // namespace flag
 
-/// ACL categories, in the order of ACL CAT.
+/// Redis's own ACL categories, in the order of ACL CAT. CommandTable::add_category() adds more.
 namespace category {
 enum : uint32_t {
   keyspace = 1 << 0,
@@ -70,29 +91,27 @@ enum : uint32_t {
   transaction = 1 << 19,
   scripting = 1 << 20,
 };
+
+inline constexpr std::array<std::string_view, 21> names{
+    "keyspace", "read",   "write",       "set",       "sortedset",  "list",        "hash",
+    "string",   "bitmap", "hyperloglog", "geo",       "stream",     "pubsub",      "admin",
+    "fast",     "slow",   "blocking",    "dangerous", "connection", "transaction", "scripting"};
 }  // namespace category
 
-/// The groups of COMMAND DOCS.
-enum class Group : uint8_t {
-  generic,
-  string,
-  list,
-  set,
-  sorted_set,
-  hash,
-  pubsub,
-  transactions,
-  connection,
-  server,
-  scripting,
-  hyperloglog,
-  cluster,
-  geo,
-  stream,
-  bitmap,
+/// A group of COMMAND DOCS, with what its commands have in common. A type or feature declares its own.
+struct Group {
+  std::string_view name;
+  uint32_t category = 0;
+  Flags flags = 0;
 };
 
-std::string_view group_name(Group group);
+// The groups that several folders add to.
+inline constexpr Group generic_group{"generic", category::keyspace};
+inline constexpr Group connection_group{"connection", category::connection};
+inline constexpr Group server_group{"server"};
+
+/// Which arguments name channels that the user must have the right to.
+enum class Channels : uint8_t { none, first, all, patterns };
 
 /// What a request does that other commands would do. It runs only for a client that may run those too.
 struct Rights {
@@ -113,12 +132,16 @@ struct Command {
 
   /// The number of arguments, the name included. Negative means at least that many.
   int arity = -2;
-  uint32_t flags = 0;
+  Flags flags = 0;
   std::array<KeySpec, 3> keys{};
+  Channels channels = Channels::none;
 
   /// The arguments after the name, as a manual writes them: `key [NX | XX] <LEFT | RIGHT> field [field ...]`.
   std::string_view syntax{};
   std::string_view summary{};
+
+  /// The version of Redis that brought it, or of Trawl for its own.
+  Version since{};
 
   /// The table adds those that follow from the flags and, unless some data category is given, from the group.
   uint32_t categories = 0;
@@ -127,13 +150,16 @@ struct Command {
   void (*find_keys)(Arguments, KeyVisitor) = nullptr;
 
   /// For a command whose flags depend on what it will run: EXEC, EVAL, FCALL. It must not fail.
-  uint32_t (*find_flags)(const Call&) = nullptr;
+  Flags (*find_flags)(const Call&) = nullptr;
 
   /// For a test control, which must not be a way round an ACL or rename-command. It must not fail.
   Rights (*find_rights)(Arguments) = nullptr;
 
+  /// For a command whose refusal has consequences, as EXEC's has. Returns the error to send.
+  std::string (*on_refusal)(Client&, std::string_view error) = nullptr;
+
   // The table fills in the rest.
-  Group group = Group::server;
+  const Group* group = nullptr;
   uint16_t id = 0;
   uint8_t prefetched_key = 0;  // The index of the first key, where that is fixed.
   bool is_renamed = false;     // By rename-command, which may also have disabled it.
@@ -141,7 +167,12 @@ struct Command {
   const Command* container = nullptr;
   std::vector<const Command*> subcommands{};
 
-  bool has(uint32_t any_flag) const { return (flags & any_flag) != 0; }
+  /// A subcommand that declares none has its container's.
+  Version first_version() const {
+    return since == Version() && container != nullptr ? container->since : since;
+  }
+
+  bool has(Flags any_flag) const { return (flags & any_flag) != 0; }
   /// It does not wait for a script that occupies the engine, since it may be what gets a test rid of that.
   bool runs_beside_script() const { return has(flag::test_control) && has(flag::allow_busy); }
   bool accepts(size_t count) const {

@@ -62,33 +62,11 @@ void list_subcommands(Call& call) {
   call.reply.insert_at(start, [&] { call.reply.array(1 + 2 * container.subcommands.size()); });
 }
 
-uint32_t group_category(Group group) {
-  switch (group) {
-    case Group::generic: return category::keyspace;
-    case Group::string: return category::string;
-    case Group::list: return category::list;
-    case Group::set: return category::set;
-    case Group::sorted_set: return category::sortedset;
-    case Group::hash: return category::hash;
-    case Group::transactions: return category::transaction;
-    case Group::connection: return category::connection;
-    case Group::scripting: return category::scripting;
-    case Group::hyperloglog: return category::hyperloglog;
-    case Group::geo: return category::geo;
-    case Group::stream: return category::stream;
-    case Group::bitmap: return category::bitmap;
-    case Group::pubsub:
-    case Group::server:
-    case Group::cluster: break;
-  }
-  return 0;
-}
-
 uint32_t all_categories(const Command& command) {
   constexpr uint32_t not_about_data = category::read | category::write | category::admin | category::fast |
                                       category::slow | category::blocking | category::dangerous;
   uint32_t categories = command.categories;
-  if ((categories & ~not_about_data) == 0) categories |= group_category(command.group);
+  if ((categories & ~not_about_data) == 0) categories |= command.group->category;
   // The right to write keys must not bring DEBUG or a control with it.
   if (command.has(flag::write) && !command.has(flag::debug | flag::test_control))
     categories |= category::write;
@@ -103,15 +81,28 @@ uint32_t all_categories(const Command& command) {
 
 }  // namespace
 
-void CommandTable::add(Group group, std::initializer_list<Command> commands) {
+void CommandTable::add(const Group& group, std::initializer_list<Command> commands) {
   for (const Command& command : commands) define(group, command);
 }
 
-void CommandTable::add_missing(Group group, const Command& command) {
+void CommandTable::add_missing(const Group& group, const Command& command) {
   define(group, command);
   Command& missing = declare(command.name);
   missing.categories = all_categories(missing);
   set_called(missing, "");
+}
+
+uint32_t CommandTable::add_category(std::string_view name) {
+  assert(category_names_.size() < 31);
+  category_names_.push_back(name);
+  return uint32_t{1} << (category_names_.size() - 1);
+}
+
+std::optional<uint32_t> CommandTable::find_category(std::string_view name) const {
+  for (size_t bit = 0; bit < category_names_.size(); ++bit) {
+    if (equals_ignoring_case(name, category_names_[bit])) return uint32_t{1} << bit;
+  }
+  return std::nullopt;
 }
 
 void CommandTable::rename(const CommandRename& change) {
@@ -191,7 +182,7 @@ Command& CommandTable::declare(std::string_view name) {
   return command;
 }
 
-void CommandTable::define(Group group, const Command& declaration) {
+void CommandTable::define(const Group& group, const Command& declaration) {
   const size_t bar = declaration.name.find('|');
   Command* container = nullptr;
   if (bar != std::string_view::npos) {
@@ -206,7 +197,8 @@ void CommandTable::define(Group group, const Command& declaration) {
   defined.called = command.called;
   defined.id = command.id;
   defined.subcommands = std::move(command.subcommands);
-  defined.group = group;
+  defined.group = &group;
+  defined.flags |= group.flags;
   defined.container = container;
   // A container that only groups its subcommands belongs to no family of data.
   const bool only_groups = defined.run == nullptr && !defined.has(flag::admin);
@@ -221,12 +213,16 @@ void CommandTable::define(Group group, const Command& declaration) {
   if (container == nullptr || !is_new) return;
 
   container->subcommands.push_back(&command);
+  if (command.since != Version() && (container->since == Version() || command.since < container->since)) {
+    container->since = command.since;
+  }
   const std::string help = fmt::format("{}|help", container->name);
   if (find(help) != nullptr) return;
   define(group, {.name = help,
                  .run = list_subcommands,
                  .arity = 2,
-                 .flags = flag::anytime | (command.flags & (flag::debug | flag::test_control)),
+                 .flags = flag::anytime |
+                          (command.flags & (flag::debug | flag::test_control | flag::keeps_caching_choice)),
                  .summary = "Print this help.",
                  .categories = container->categories & category::connection});
 }

@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <initializer_list>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -9,36 +10,24 @@
 
 namespace trawl {
 
-class Engine;
-class Info;
 struct CommandRename;
 
 /// Every command. It is built once and then shared, unchanged, by a server's engines.
 class CommandTable {
  public:
-  using Setup = void (*)(Engine&);
-  using Describe = void (*)(Engine&, Info&);
-
   CommandTable() = default;
   CommandTable(CommandTable&&) = default;
 
-  /// To give a container a summary, flags or a handler of its own, declare it like any command.
-  void add(Group group, std::initializer_list<Command> commands);
+  /// To give a container a summary, flags or a handler of its own, declare it like any command. The group
+  /// must outlive the table.
+  void add(const Group& group, std::initializer_list<Command> commands);
 
   /// For a command of Redis's that Trawl lacks. ACL rules and rename-command may name it. No request finds
   /// it.
-  void add_missing(Group group, const Command& command);
+  void add_missing(const Group& group, const Command& command);
 
   /// Changes the name by which requests find a command. Throws a ConfigError.
   void rename(const CommandRename& change);
-
-  /// For commands whose Feature must be in place from an engine's start, not made on first use.
-  void add_setup(Setup setup) { setups_.push_back(setup); }
-  const std::vector<Setup>& setups() const { return setups_; }
-
-  /// For fields of INFO that must show even while no Feature that describes them has been made.
-  void add_info(Describe describe) { describers_.push_back(describe); }
-  const std::vector<Describe>& describers() const { return describers_; }
 
   /// By its declared name in any case, such as "GET" or "client|list". ACL rules and statistics use this
   /// name.
@@ -53,6 +42,13 @@ class CommandTable {
   /// For a request from a log, a primary or the server itself, which rename-command does not hold back.
   const Command* find_trusted(Arguments request) const;
 
+  /// For a type that brings an ACL category of its own. Returns its bit. `name` must be a constant.
+  uint32_t add_category(std::string_view name);
+
+  /// The name of each bit of Command::categories, lowest first.
+  const std::vector<std::string_view>& category_names() const { return category_names_; }
+  std::optional<uint32_t> find_category(std::string_view name) const;
+
   /// Containers and subcommands included, in the order of their ids.
   const std::deque<Command>& all() const { return commands_; }
 
@@ -64,14 +60,13 @@ class CommandTable {
   const Command* find_first_word(std::string_view word) const;
   void set_called(Command& command, std::string_view called);
   Command& declare(std::string_view name);
-  void define(Group group, const Command& declaration);
+  void define(const Group& group, const Command& declaration);
 
+  std::vector<std::string_view> category_names_{category::names.begin(), category::names.end()};
   std::deque<Command> commands_;
   std::deque<std::string> made_names_;
   Index index_ = Index(index_size);
   Index called_index_ = Index(index_size);  // Without subcommands.
-  std::vector<Setup> setups_;
-  std::vector<Describe> describers_;
 };
 
 }  // namespace trawl

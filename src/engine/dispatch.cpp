@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "engine/call.h"
-#include "engine/watches.h"
 
 namespace trawl {
 namespace {
@@ -32,17 +31,15 @@ void check_permission(const Call& call) {
   if (call.command.has(flag::debug) && !client.is_allowed(settings.enable_debug_command)) {
     fail(
         "ERR DEBUG command not allowed. If the enable-debug-command option is set to \"local\", you can run "
-        "it from "
-        "a local connection, otherwise you need to set this option in the configuration file, and then "
-        "restart the "
-        "server.");
+        "it from a local connection, otherwise you need to set this option in the configuration file, and "
+        "then restart the server.");
   }
   if (call.command.has(flag::test_control) && !client.is_allowed(settings.test_controls)) {
     fail("ERR TRAWL command not allowed for this connection. See the test-controls setting.");
   }
   // The program that embeds the server is no user of it.
-  if (call.command.find_rights != nullptr && client.user != nullptr) refuse_undoing_renames(call);
-  if (call.command.has(flag::no_multi) && call.client.transaction) {
+  if (call.command.find_rights != nullptr && client.link != nullptr) refuse_undoing_renames(call);
+  if (call.command.has(flag::no_multi) && call.client.queue) {
     fail("ERR Command not allowed inside a transaction");
   }
 }
@@ -50,25 +47,8 @@ void check_permission(const Call& call) {
 /// Whether a command that could not allocate is known to have left nothing half done. A string is written in
 /// one step, but a collection announces its changes only after the last of them. A script may end anywhere.
 bool fails_cleanly(const Command& command, bool has_announced) {
-  if (command.has(flag::write)) {
-    return !has_announced && (command.group == Group::string || command.group == Group::bitmap ||
-                              command.name.starts_with("restore"));
-  }
-  return command.has(flag::readonly) || command.name.starts_with("eval") ||
-         command.name.starts_with("fcall") || command.name.ends_with("publish") || command.name == "echo" ||
-         command.name == "ping";
-}
-
-void enqueue(Call& call) {
-  Transaction& transaction = *call.client.transaction;
-  if (!transaction.spoiled) {
-    transaction.queue.push_back({&call.command, SavedArguments(call.args.all())});
-    transaction.memory.add(sizeof(Transaction::Queued) + transaction.queue.back().arguments.memory_usage());
-    const uint32_t flags = call.flags();
-    transaction.flags |= flags;
-    transaction.lacking_flags |= ~flags;
-  }
-  call.reply.simple("QUEUED");
+  if (command.has(flag::write)) return !has_announced && command.has(flag::writes_in_one_step);
+  return command.has(flag::readonly | flag::changes_nothing_itself);
 }
 
 }  // namespace
@@ -131,7 +111,7 @@ inline Verdict Engine::dispatch(Client& client, const Command* command, Argument
     return Verdict::handled;
   }
   Call call(client, *command, request, origin);
-  if (has(Hook::admit) || command->has(flag::debug | flag::test_control) || client.transaction) [[unlikely]] {
+  if (has(Hook::admit) || command->has(flag::debug | flag::test_control) || client.queue) [[unlikely]] {
     if (const Verdict verdict = admit(call); verdict != Verdict::proceed) return verdict;
   }
   run(call);
@@ -150,15 +130,15 @@ Verdict Engine::admit(Call& call) {
       // News of what was evicted to make room comes before the reply, unless it would be silenced along with
       // it.
       if (call.client.deferred_ && current_call_ == nullptr && call.client.replies == Client::Replies::on &&
-          call.command.name != "client|reply") {
+          !call.command.has(flag::switches_replies)) {
         call.reply.raw(std::exchange(call.client.deferred_, nullptr)->view());
         call.reply_start_ = call.reply.mark();
       }
     }
-    if (verdict != Verdict::proceed || !call.client.transaction || call.command.has(flag::never_queued)) {
+    if (verdict != Verdict::proceed || !call.client.queue || call.command.has(flag::never_queued)) {
       return verdict;
     }
-    enqueue(call);
+    call.client.queue->add(call);
   } catch (const CommandError& error) {
     refuse(call.client, &call.command, error.text());
   } catch (const std::bad_alloc&) {
@@ -169,13 +149,10 @@ Verdict Engine::admit(Call& call) {
 
 void Engine::refuse(Client& client, const Command* command, std::string_view error) {
   if (command != nullptr) ++stats_.of(*command).rejected;
-  if (client.transaction) client.transaction->spoiled = true;
-  std::string text(error);
-  if (command != nullptr && command->name == "exec" && client.caller == nullptr) {
-    end_transaction(client);
-    text = fmt::format("EXECABORT Transaction discarded because of: {}",
-                       error.substr(error.starts_with("ERR ") ? 4 : 0));
-  }
+  if (client.queue) client.queue->spoil();
+  const bool has_consequences =
+      command != nullptr && command->on_refusal != nullptr && client.caller == nullptr;
+  const std::string text = has_consequences ? command->on_refusal(client, error) : std::string(error);
   client.reply.error(text);
   stats_.count_error(text);
 }

@@ -9,9 +9,8 @@
 namespace trawl {
 
 bool is_replayable(const Command& command) {
-  if (command.has(flag::debug | flag::test_control) || command.name == "migrate") return false;
-  return command.has(flag::write | flag::may_replicate | flag::readonly) ||
-         command.group == Group::scripting || command.name == "select" || command.name == "ping";
+  if (command.has(flag::debug | flag::test_control | flag::never_replayed)) return false;
+  return command.has(flag::write | flag::may_replicate | flag::readonly | flag::replayable);
 }
 
 void Effects::add(int db, Arguments request, uint8_t targets) {

@@ -13,7 +13,8 @@ Engine::Engine(Host& host, const Catalog& catalog, Settings settings, std::optio
       settings_(std::move(settings)),
       sandbox_name_(std::move(sandbox_name)),
       random_(settings_.seed ? *settings_.seed : entropy()),
-      store_(settings_, settings_.seed ? *settings_.seed : entropy()) {
+      store_(settings_, settings_.seed ? *settings_.seed : entropy()),
+      features_(catalog.features().size()) {
   store_.heap().charge(sizeof(Engine));
   if (settings_.disable_thp) store_.heap().decline_huge_pages();
   read_clock();
@@ -22,7 +23,7 @@ Engine::Engine(Host& host, const Catalog& catalog, Settings settings, std::optio
 
 Engine::~Engine() {
   store_.listener = nullptr;
-  subscribers_ = {};
+  listeners_ = {};
   for (Client* client : clients()) client->close();
   // A feature may use those before it until its own end.
   for (size_t index = features_.size(); index > 0; --index) features_[index - 1] = nullptr;
@@ -30,7 +31,30 @@ Engine::~Engine() {
 }
 
 void Engine::set_up() {
-  for (const CommandTable::Setup setup : commands().setups()) setup(*this);
+  for (size_t place = 0; place < features_.size(); ++place) {
+    const Start start = catalog_.features()[place].start;
+    if (start == Start::with_every_engine || (start == Start::with_main_engine && !is_sandbox()) ||
+        (start == Start::in_cluster_mode && settings_.cluster_enabled)) {
+      feature_at(place);
+    }
+  }
+}
+
+Feature& Engine::feature_at(size_t place) {
+  if (!features_[place]) features_[place] = catalog_.features()[place].make(*this);
+  return *features_[place];
+}
+
+void Engine::describe_features(Info& info) {
+  for (size_t place = 0; place < features_.size(); ++place) {
+    const Catalog::FeatureKind& kind = catalog_.features()[place];
+    if (features_[place]) {
+      features_[place]->describe(info);
+    } else if (kind.has_info_fields && kind.start != Start::in_cluster_mode) {
+      // It is made for the moment only, so that INFO leaves a sandbox as small as it was.
+      kind.make(*this)->describe(info);
+    }
+  }
 }
 
 void Engine::set_occupied(bool occupied) {
@@ -47,11 +71,12 @@ void Engine::flush(Database* db, Freeing freeing) {
   for_each_feature([](Feature& feature) { feature.flushed(); });
 }
 
-void Engine::subscribe(FeatureId id, Hook hook, bool subscribed) {
-  uint32_t& subscribers = subscribers_[static_cast<size_t>(hook)];
-  const uint32_t bit = uint32_t{1} << static_cast<int>(id);
-  subscribers = subscribed ? subscribers | bit : subscribers & ~bit;
-  store_.listener = has(Hook::key_events) || has(Hook::effects) ? static_cast<StoreListener*>(this) : nullptr;
+void Feature::listen(Hook hook, bool listens) {
+  uint64_t& listeners = engine_.listeners_[static_cast<size_t>(hook)];
+  const uint64_t bit = uint64_t{1} << engine_.catalog_.place_of(typeid(*this));
+  listeners = listens ? listeners | bit : listeners & ~bit;
+  const bool hears_store = engine_.has(Hook::key_events) || engine_.has(Hook::effects);
+  engine_.store_.listener = hears_store ? static_cast<StoreListener*>(&engine_) : nullptr;
 }
 
 void Engine::for_each_feature(FunctionRef<void(Feature&)> visit) {
@@ -73,7 +98,7 @@ Client* Engine::find_client(uint64_t id) const {
 }
 
 void Engine::reset_client(Client& client) {
-  client.transaction.reset();
+  client.queue.reset();
   for_each_feature([&](Feature& feature) { feature.client_reset(client); });
 }
 
@@ -120,7 +145,7 @@ void Engine::follow_settings() {
 void Engine::reset_stats() {
   stats_ = {};
   store_.stats = {};
-  store_.graveyard().reset_stats();
+  store_.lazy_free().reset_stats();
   if (!is_sandbox()) {
     ProcessFacts& facts = host_.facts();
     facts.connections_received = facts.connections_rejected = 0;

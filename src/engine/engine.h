@@ -40,6 +40,7 @@ class Engine final : private StoreListener {
   void set_up();
 
   Host& host() const { return host_; }
+  const Catalog& catalog() const { return catalog_; }
   const CommandTable& commands() const { return catalog_.commands; }
   const ValueTypes& types() const { return catalog_.types; }
   const Settings& settings() const { return settings_; }
@@ -88,27 +89,22 @@ class Engine final : private StoreListener {
 
   // Features
 
+  /// Makes it on first use.
   template <class T>
   T& feature() {
-    std::unique_ptr<Feature>& made = features_[static_cast<size_t>(T::id)];
-    if (!made) made = std::make_unique<T>(*this);
-    return static_cast<T&>(*made);
+    return static_cast<T&>(feature_at(catalog_.place_of(typeid(T))));
   }
 
   /// Null if the feature has not been made.
   template <class T>
   T* find_feature() const {
-    return static_cast<T*>(features_[static_cast<size_t>(T::id)].get());
+    return static_cast<T*>(features_[catalog_.place_of(typeid(T))].get());
   }
 
-  /// For CommandTable::add_info(): a feature that has not been made shows the fields of a new one.
-  template <class T>
-  static void describe_if_unused(Engine& engine, Info& info) {
-    if (engine.find_feature<T>() == nullptr) T(engine).describe(info);
-  }
+  /// Has every feature set its fields of INFO.
+  void describe_features(Info& info);
 
-  void subscribe(FeatureId id, Hook hook, bool subscribed = true);
-  bool has(Hook hook) const { return subscribers_[static_cast<size_t>(hook)] != 0; }
+  bool has(Hook hook) const { return listeners_[static_cast<size_t>(hook)] != 0; }
   void for_each_feature(FunctionRef<void(Feature&)> visit);
 
   // Clients
@@ -179,10 +175,13 @@ class Engine final : private StoreListener {
 
  private:
   friend Client;
+  friend Feature;
+
+  Feature& feature_at(size_t place);
 
   template <class Visit>
   void notify(Hook hook, const Visit& visit) {
-    for (uint32_t rest = subscribers_[static_cast<size_t>(hook)]; rest != 0; rest &= rest - 1) {
+    for (uint64_t rest = listeners_[static_cast<size_t>(hook)]; rest != 0; rest &= rest - 1) {
       visit(*features_[std::countr_zero(rest)]);
     }
   }
@@ -222,8 +221,8 @@ class Engine final : private StoreListener {
   Store store_;
   Stats stats_;
   Effects effects_;
-  std::array<uint32_t, static_cast<size_t>(Hook::count)> subscribers_{};
-  std::array<std::unique_ptr<Feature>, static_cast<size_t>(FeatureId::count)> features_;
+  std::array<uint64_t, static_cast<size_t>(Hook::count)> listeners_{};
+  std::vector<std::unique_ptr<Feature>> features_;  // In the catalog's order.
   std::map<uint64_t, Client*> clients_;
   Call* current_call_ = nullptr;
   int64_t slow_threshold_us_ = INT64_MAX;

@@ -16,35 +16,7 @@ struct KeyEvent;
 struct Settings;
 struct ShutdownOptions;
 
-/// Features hear each hook in this order, which for `admit` is the order of Redis's checks.
-enum class FeatureId : uint8_t {
-  users,
-  access,
-  cluster,
-  eviction,
-  child_slot,
-  snapshots,
-  append_only,
-  replication,
-  pubsub,
-  loading,
-  scripting,
-  functions,
-  pause,
-  faults,
-  watches,
-  blocking,
-  notifications,
-  tracking,
-  monitors,
-  slowlog,
-  latency,
-  checkpoints,
-  migration,
-  count,
-};
-
-/// The calls that a feature gets only while it subscribes to them, so that an unused one costs nothing.
+/// The calls that a feature gets only while it listens for them, so that an unused one costs nothing.
 enum class Hook : uint8_t {
   admit,
   finished,
@@ -68,8 +40,8 @@ inline Delay sooner(Delay left, Delay right) {
   return left && right ? std::min(left, right) : left ? left : right;
 }
 
-/// A part of an engine that not every engine needs. A subclass has `static constexpr FeatureId id` and a
-/// constructor from an Engine, and is made by the first Engine::feature<T>().
+/// A part of an engine, with its state. A subclass is final, has a constructor from an Engine, and is added
+/// to the Catalog. Features hear each hook in the order in which they were added.
 class Feature {
  public:
   explicit Feature(Engine& engine) : engine_(engine) {}
@@ -106,6 +78,9 @@ class Feature {
   /// Once for each FLUSHDB, FLUSHALL or load of other data.
   virtual void flushed() {}
 
+  /// A test has frozen the clock, or moved it from `previous_ms`.
+  virtual void clock_moved(int64_t /*previous_ms*/) {}
+
   virtual void client_joined(Client& /*client*/) {}
 
   /// For RESET, and before client_left().
@@ -118,7 +93,7 @@ class Feature {
   /// If it throws, the old settings come back and it is called again.
   virtual void settings_changed(const Settings& /*previous*/) {}
 
-  /// Sets the feature's fields of INFO. With CommandTable::add_info() they show before its first use too.
+  /// Sets the feature's fields of INFO. Until it is made, those of a new one show.
   virtual void describe(Info& /*info*/) {}
   virtual void reset_stats() {}
 
@@ -133,6 +108,9 @@ class Feature {
 
  protected:
   Engine& engine() const { return engine_; }
+
+  /// Starts or stops the calls of a hook.
+  void listen(Hook hook, bool listens = true);
 
  private:
   Engine& engine_;

@@ -27,6 +27,15 @@ void Info::add_bytes(std::string_view section, std::string_view name, size_t byt
   set(section, fmt::format("{}_human", name), human_bytes(bytes));
 }
 
+std::vector<std::string_view> Info::sections() const {
+  std::vector<std::string_view> names;
+  for (const Field& field : fields_) {
+    if (std::find(names.begin(), names.end(), field.section) == names.end())
+      names.emplace_back(field.section);
+  }
+  return names;
+}
+
 std::string Info::lines(std::string_view section) const {
   std::string text;
   for (const Field& field : fields_) {

@@ -22,6 +22,9 @@ class Info {
   /// Adds to a count of bytes that several features share, and gives it again as NAME_human.
   void add_bytes(std::string_view section, std::string_view name, size_t bytes);
 
+  /// Those that have a field.
+  std::vector<std::string_view> sections() const;
+
   /// The section's "name:value" lines.
   std::string lines(std::string_view section) const;
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "engine/blocking.h"
 #include "engine/engine.h"
 
 namespace trawl {
@@ -29,11 +28,7 @@ void Engine::catch_up(int64_t previous_ms) {
   start_instant();
   while (store_.expire_some()) {
   }
-  if (auto* blocking = find_feature<Blocking>()) {
-    // Setting the clock back must not make a wait longer than its timeout.
-    if (clock_.now_ms() < previous_ms) blocking->bring_forward(previous_ms - clock_.now_ms());
-    blocking->time_out();
-  }
+  for_each_feature([&](Feature& feature) { feature.clock_moved(previous_ms); });
   wake_within(0);
 }
 
@@ -89,8 +84,8 @@ Delay Engine::maintain_store() {
     more = expires && store_.expire_some();
     if (is_expiry_due) stats_.expiry_us += std::max<int64_t>(system_time_us() - step_started_us, 0);
     commit_effects();
-    store_.graveyard().free_some();
-    more = more || !store_.graveyard().empty();
+    store_.lazy_free().free_some();
+    more = more || !store_.lazy_free().empty();
     if (!more && !takes_break) more = (rehashes && store_.rehash_some()) || store_.heap().trim();
   }
   return sooner(expires ? delay_until(store_.next_expiry()) : std::nullopt,
@@ -101,7 +96,7 @@ void Engine::finish_batch() {
   active_ = false;
   stats_.peak_memory = std::max(stats_.peak_memory, used_memory());
   notify(Hook::before_replies, [](Feature& feature) { feature.before_replies(); });
-  int64_t delay_ms = store_.graveyard().empty() ? idle_work_delay_ms(settings_) : 0;
+  int64_t delay_ms = store_.lazy_free().empty() ? idle_work_delay_ms(settings_) : 0;
   if (store_.expiry_rules.active && store_.expiry_rules.removes()) {
     delay_ms = std::min(delay_ms, delay_until(store_.next_expiry()).value_or(delay_ms));
   }

@@ -11,8 +11,8 @@
 namespace trawl {
 
 inline bool Session::serve(const Request& request, Arguments arguments) {
-  if (client_.intake != nullptr) [[unlikely]] {
-    client_.intake->run(request.command, arguments, input_.view().substr(0, request.length));
+  if (client_.input_handler != nullptr) [[unlikely]] {
+    client_.input_handler->run(request.command, arguments, input_.view().substr(0, request.length));
     return true;
   }
   if (request.command == nullptr && (arguments.empty() || drops_as_http(arguments))) return true;
@@ -25,10 +25,10 @@ Session::Stop Session::run(size_t most_output) {
   client_.engine->read_clock();
   const int64_t started_us = client_.engine->clock().system_us();
   client_.active_ms = started_us / 1000;
-  if (client_.intake != nullptr && !client_.intake->prepare(input_)) {
+  if (client_.input_handler != nullptr && !client_.input_handler->prepare(input_)) {
     return client_.may_run() ? Stop::starved : Stop::waiting;
   }
-  if (client_.engine->is_occupied() && client_.intake == nullptr && !client_.is_replica) [[unlikely]] {
+  if (client_.engine->is_occupied() && client_.input_handler == nullptr && !client_.is_replica) [[unlikely]] {
     client_.waits_for_engine = must_wait_for_engine();
     // At most one request runs, and the next is judged afresh.
     most_output = 0;
@@ -65,7 +65,7 @@ Session::Stop Session::run(size_t most_output) {
 
 inline bool Session::exceeds_query_buffer_limit(size_t length) const {
   constexpr size_t lowest_limit = 1 << 20;
-  return length > lowest_limit && client_.intake == nullptr &&
+  return length > lowest_limit && client_.input_handler == nullptr &&
          std::cmp_greater(length, client_.engine->host().main_engine().settings().client_query_buffer_limit);
 }
 
@@ -83,8 +83,9 @@ size_t Session::parse_batch() {
   requests_.clear();
   Engine& engine = *client_.engine;
   // A primary has accepted its requests already.
-  const RequestLimits limits{client_.intake != nullptr ? INT64_MAX / 2 : engine.settings().proto_max_bulk_len,
-                             client_.authenticated};
+  const RequestLimits limits{
+      client_.input_handler != nullptr ? INT64_MAX / 2 : engine.settings().proto_max_bulk_len,
+      client_.authenticated};
   // The next request's limits depend on whether this one authenticates.
   const size_t most = client_.authenticated ? batch_size : 1;
   try {

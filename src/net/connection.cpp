@@ -55,7 +55,7 @@ void Connection::send() {
   if (executing_ || client_.is_closed()) return;
   client_.engine->before_replies();
   ByteBuffer& output = client_.reply.bytes();
-  if (client_.feed != nullptr) take_from_feed();
+  if (client_.output_source != nullptr) take_from_source();
   // The log closes a client whose write it could not keep, and the OK must then not go out.
   if (output.empty() || client_.is_closed()) return;
   uses_large_buffers_ |= output.size() > least_read / 2;
@@ -144,8 +144,8 @@ void Connection::inspect(int64_t now_ms) {
   if (executing_ || client_.is_closed() || client_.engine->debug.cron_paused) return;
   const int64_t idle_ms = now_ms - client_.active_ms;
   const int64_t timeout = network_.host().main_engine().settings().timeout;
-  const bool waits = client_.blocked || client_.held || client_.is_subscribed() || client_.is_monitor ||
-                     client_.is_replica || client_.intake != nullptr || client_.waits_for_engine;
+  const bool waits = client_.blocked || client_.held || client_.is_subscriber || client_.never_idles ||
+                     client_.is_replica || client_.input_handler != nullptr || client_.waits_for_engine;
   if (timeout > 0 && idle_ms / 1000 >= timeout && !waits) {
     network_.host().log(LogLevel::verbose,
                         fmt::format("Closing the idle client at {}", client_.peer.address));
@@ -193,9 +193,9 @@ void Connection::finish_write(Outcome outcome, size_t count) {
   wake();
 }
 
-void Connection::take_from_feed() try {
+void Connection::take_from_source() try {
   if (drop_if_output_exceeds_limit() || !sending_.empty()) return;
-  if (client_.feed->fill(client_.reply.bytes())) wake();
+  if (client_.output_source->fill(client_.reply.bytes())) wake();
 } catch (const std::bad_alloc&) {
   drop("the memory that is left", network_.host().facts().output_limit_disconnections);
 }
@@ -205,8 +205,8 @@ bool Connection::can_run() const {
 }
 
 bool Connection::exceeds_input_limit() const {
-  const auto held = static_cast<int64_t>(session_.input().size() +
-                                         (client_.transaction ? client_.transaction->memory.bytes() : 0));
+  const auto held =
+      static_cast<int64_t>(session_.input().size() + (client_.queue ? client_.queue->bytes() : 0));
   if (held <= most_unauthenticated_input) return false;
   return !client_.authenticated || held > network_.host().main_engine().settings().client_query_buffer_limit;
 }
@@ -214,7 +214,8 @@ bool Connection::exceeds_input_limit() const {
 bool Connection::exceeds_output_limit() {
   const OutputLimit& limit = client_.output_limit();
   const size_t limited = unsent() > unlimited_output ? unsent() : 0;
-  const auto size = static_cast<int64_t>(client_.feed != nullptr ? client_.feed->waiting() : limited);
+  const auto size =
+      static_cast<int64_t>(client_.output_source != nullptr ? client_.output_source->waiting() : limited);
   if (limit.hard_bytes > 0 && size >= limit.hard_bytes) return true;
   if (limit.soft_bytes == 0 || size < limit.soft_bytes) {
     over_soft_limit_since_ms_ = 0;

@@ -52,7 +52,7 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
 
   /// The input's block may be as large as another client needed. This one answers for all of it only if it
   /// still holds it at the next read.
-  void note_borrowed_input() { borrows_input_ = true; }
+  void record_borrowed_input() { borrows_input_ = true; }
 
   enum class Outcome : uint8_t { done, ended, failed };
   /// run() must follow.
@@ -61,7 +61,7 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
 
  private:
   size_t unsent() const { return sending_.size() + client_.reply.bytes().size(); }
-  void take_from_feed();
+  void take_from_source();
   bool can_run() const;
   bool exceeds_input_limit() const;
   bool exceeds_output_limit();

@@ -66,7 +66,7 @@ void PlainConnection::watch(uint32_t events) {
 
 void PlainConnection::read() {
   awaits_input_ = false;
-  if (spares_.lend_to(input())) note_borrowed_input();
+  if (spares_.lend_to(input())) record_borrowed_input();
   const std::span<char> room = read_room();
   if (room.empty()) return;
   const ssize_t count = recv(socket_.get(), room.data(), room.size(), 0);
@@ -76,7 +76,7 @@ void PlainConnection::read() {
     finish_read(count == 0 ? Outcome::ended : Outcome::failed, 0);
   }
   if (input().size() <= short_input) return network().run_with_batch(shared_from_this());
-  spares_.note_use(input().size());
+  spares_.record_use(input().size());
   // Longer input runs while it is in the cache, but not ahead of what came first. If that is a long script,
   // the waking gets this its turn.
   wake();

@@ -26,7 +26,7 @@ class SpareBuffers {
     if (buffer.capacity() > 0) buffer.swap(spares_[count_++]);
   }
 
-  void note_use(size_t size) { largest_use_ = std::max(largest_use_, size); }
+  void record_use(size_t size) { largest_use_ = std::max(largest_use_, size); }
 
   /// Frees as many as have not been needed since the last call, and those that were far too large.
   void trim() {

@@ -47,10 +47,10 @@ enum class Tag : uint8_t {
   slot_info = 244,
   function = 245,
   function_draft = 246,
-  module_note = 247,
+  module_aux = 247,
   idle = 248,
   frequency = 249,
-  note = 250,
+  aux = 250,
   table_sizes = 251,
   expiry_ms = 252,
   expiry_seconds = 253,
@@ -70,8 +70,8 @@ enum Prefix : uint8_t {
 };
 
 /// Version 10 has no place for the time at which a consumer last got an entry, and a later one would shut out
-/// Redis 7.0. So these times follow their stream as a note, which Redis skips: this tag and name, then a
-/// string of eight bytes for each consumer.
-constexpr std::string_view activity_note = "\xfa\x0etrawl-activity";
+/// Redis 7.0. So these times follow their stream as an aux field, which Redis skips: this tag and name, then
+/// a string of eight bytes for each consumer.
+constexpr std::string_view activity_aux_field = "\xfa\x0etrawl-activity";
 
 }  // namespace trawl::rdb

@@ -1,7 +1,5 @@
 #include "server/catalog.h"
 
-#include "commands/families.h"
-
 // Declares and calls the function by which a folder adds what it has, so that a folder needs one line here.
 #define TRAWL_ADD(folder)      \
   void add_##folder(Catalog&); \
@@ -11,7 +9,22 @@ namespace trawl {
 
 Catalog make_catalog() {
   Catalog catalog;
-  add_server_families(catalog.commands);
+
+  // Features hear each hook in this order. For admitting a command, that is the order of Redis's checks.
+  TRAWL_ADD(acl);
+  TRAWL_ADD(cluster);
+  TRAWL_ADD(memory);
+  TRAWL_ADD(persistence);
+  TRAWL_ADD(replication);
+  TRAWL_ADD(pubsub);
+  TRAWL_ADD(loading);
+  TRAWL_ADD(scripting);
+  TRAWL_ADD(admin);
+  TRAWL_ADD(controls);
+  TRAWL_ADD(transactions);
+  TRAWL_ADD(blocking);
+  TRAWL_ADD(tracking);
+  TRAWL_ADD(diagnostics);
 
   TRAWL_ADD(keys);
   TRAWL_ADD(string);

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "engine/sandbox.h"
+#include "server/sandbox_settings.h"
 
 namespace trawl {
 
@@ -74,7 +74,7 @@ void Engines::maintain(Hosted& hosted) {
   Engine& engine = *hosted.engine;
   engine.maintain();
   if (!engine.dropped) return;
-  if (engine.client_count() > 0 || !engine.store().graveyard().empty())
+  if (engine.client_count() > 0 || !engine.store().lazy_free().empty())
     return engine.wake_within(last_client_wait_ms);
   hosted.engine.reset();
   hosted_.erase(&engine);

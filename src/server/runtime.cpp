@@ -7,10 +7,10 @@
 #include <csignal>
 
 #include "base/text.h"
+#include "features/scripting/script_run.h"
+#include "features/scripting/scripting.h"
 #include "net/dialer.h"
 #include "net/network.h"
-#include "scripting/script_run.h"
-#include "scripting/scripting.h"
 #include "server/engines.h"
 #include "server/log_level.h"
 #include "server/turns.h"

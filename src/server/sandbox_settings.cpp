@@ -1,4 +1,4 @@
-#include "engine/sandbox.h"
+#include "server/sandbox_settings.h"
 
 namespace trawl {
 

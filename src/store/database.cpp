@@ -49,7 +49,7 @@ StringBuffer& Database::edit_string(std::string_view key, size_t least_size) {
 bool Database::erase(std::string_view key, Freeing freeing) {
   Entry::Owned entry = take(key);
   if (!entry) return false;
-  store_.graveyard().bury(std::move(entry), freeing);
+  store_.lazy_free().dispose_of(std::move(entry), freeing);
   return true;
 }
 
@@ -73,8 +73,8 @@ const Entry* Database::random_entry(Random& random) {
 void Database::clear(Freeing freeing) {
   if (store_.listener != nullptr) store_.listener->database_replaced(*this, nullptr);
   store_.count_changes(size());
-  store_.graveyard().bury(table_.release(store_.context()), freeing);
-  store_.graveyard().bury(element_expiries_.release(store_.context()), freeing);
+  store_.lazy_free().dispose_of(table_.release(store_.context()), freeing);
+  store_.lazy_free().dispose_of(element_expiries_.release(store_.context()), freeing);
 }
 
 void Database::swap(Database& other) {
@@ -132,7 +132,7 @@ Entry& Database::put(const TimedTable::Slot& slot, Entry::Owned entry) {
   if (placed.type().elements_expire || (previous && previous->has_expiring_elements()))
     schedule_element_expiry(placed);
   if (!previous) noticed(placed.key(), EventClass::new_key, "new");
-  store_.graveyard().bury(std::move(previous));
+  store_.lazy_free().dispose_of(std::move(previous));
   return placed;
 }
 

@@ -13,7 +13,7 @@ void Database::discard(const Entry& entry, EventClass event_class, std::string_v
   if (event_class == EventClass::expired) ++store_.stats.expired_keys;
   if (store_.listener != nullptr) store_.listener->removed(*this, {{"DEL", removed->key()}});
   changed(removed->key(), event_class, event, 0);
-  store_.graveyard().bury(std::move(removed), freeing);
+  store_.lazy_free().dispose_of(std::move(removed), freeing);
 }
 
 void Database::expire_some() {

@@ -1,4 +1,4 @@
-#include "store/graveyard.h"
+#include "store/lazy_free.h"
 
 namespace trawl {
 namespace {
@@ -8,21 +8,21 @@ constexpr size_t most_freed_when_lazy = 64;
 
 }  // namespace
 
-void Graveyard::bury(Dict<Entry> entries, Freeing freeing) {
+void LazyFree::dispose_of(Dict<Entry> entries, Freeing freeing) {
   if (freeing == Freeing::now || entries.empty()) return;
   if (freeing == Freeing::lazy || entries.size() > most_freed_without_a_stall) {
     tables_.push_back(std::move(entries));
   } else {
-    entries.dismantle(SIZE_MAX, [this](Entry::Owned entry) { bury(std::move(entry)); });
+    entries.dismantle(SIZE_MAX, [this](Entry::Owned entry) { dispose_of(std::move(entry)); });
   }
 }
 
-void Graveyard::bury_collection(Entry::Owned entry, Freeing freeing) {
+void LazyFree::dispose_of_collection(Entry::Owned entry, Freeing freeing) {
   const size_t most = freeing == Freeing::lazy ? most_freed_when_lazy : most_freed_without_a_stall;
   if (freeing != Freeing::now && entry->collection()->size() > most) values_.push_back(std::move(entry));
 }
 
-void Graveyard::free_some() {
+void LazyFree::free_some() {
   constexpr size_t allocations_a_step = 1024;
   constexpr size_t buckets_a_step = 64;
   if (!values_.empty()) {
@@ -32,14 +32,14 @@ void Graveyard::free_some() {
   } else if (!tables_.empty()) {
     const bool more = tables_.front().dismantle(buckets_a_step, [this](Entry::Owned entry) {
       const size_t waiting = values_.size();
-      bury(std::move(entry));
+      dispose_of(std::move(entry));
       if (values_.size() == waiting) ++freed_;
     });
     if (!more) tables_.pop_front();
   }
 }
 
-size_t Graveyard::pending() const {
+size_t LazyFree::pending() const {
   size_t count = values_.size();
   for (const Dict<Entry>& table : tables_) count += table.size();
   return count;

@@ -15,12 +15,12 @@ enum class Freeing : uint8_t {
 };
 
 /// Frees large values and flushed databases a piece at a time, between commands.
-class Graveyard {
+class LazyFree {
  public:
-  void bury(Entry::Owned entry, Freeing freeing = Freeing::soon) {
-    if (entry && !entry->is_string()) bury_collection(std::move(entry), freeing);
+  void dispose_of(Entry::Owned entry, Freeing freeing = Freeing::soon) {
+    if (entry && !entry->is_string()) dispose_of_collection(std::move(entry), freeing);
   }
-  void bury(Dict<Entry> entries, Freeing freeing);
+  void dispose_of(Dict<Entry> entries, Freeing freeing);
 
   bool empty() const { return values_.empty() && tables_.empty(); }
 
@@ -32,7 +32,7 @@ class Graveyard {
   void reset_stats() { freed_ = 0; }
 
  private:
-  void bury_collection(Entry::Owned entry, Freeing freeing);
+  void dispose_of_collection(Entry::Owned entry, Freeing freeing);
 
   std::list<Entry::Owned> values_;
   std::list<Dict<Entry>> tables_;

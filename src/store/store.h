@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "store/access_meter.h"
-#include "store/graveyard.h"
+#include "store/lazy_free.h"
 #include "store/listener.h"
 
 namespace trawl {
@@ -43,7 +43,7 @@ class Store {
   Heap& heap() { return heap_; }
   StoreContext& context() { return context_; }
   AccessMeter& access() { return access_; }
-  Graveyard& graveyard() { return graveyard_; }
+  LazyFree& lazy_free() { return lazy_free_; }
   int64_t now_ms() const { return context_.now_ms; }
 
   /// Whether a command that sets this expiry should delete at once instead.
@@ -85,7 +85,7 @@ class Store {
   Heap heap_;
   StoreContext context_;
   AccessMeter access_;
-  Graveyard graveyard_;
+  LazyFree lazy_free_;
   std::vector<std::unique_ptr<Database>> databases_;
   uint64_t changes_ = 0;
   int64_t next_expiry_ = INT64_MAX;

@@ -136,4 +136,4 @@ def test_controls_never_get_round_authentication(start_server):
 
 def test_help_lists_every_control(redis):
     names = {line.split()[0] for line in redis("TRAWL HELP")[1::2]}
-    assert names == {"SANDBOX", "RESET", "CLOCK", "FAULT", "CHECKPOINT", "SEED", "TABLE", "REHASH", "HELP"}
+    assert names == {"SANDBOX", "RESET", "CLOCK", "FAULT", "CHECKPOINT", "SEED", "TABLE", "REHASH", "PING", "HELP"}

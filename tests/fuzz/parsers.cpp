@@ -9,9 +9,9 @@
 #include "config/reader.h"
 #include "config/table.h"
 #include "config/text_file.h"
+#include "features/persistence/aof/log_parser.h"
+#include "features/persistence/aof/manifest.h"
 #include "fuzz/targets.h"
-#include "persistence/aof/log_parser.h"
-#include "persistence/aof/manifest.h"
 #include "resp/reply.h"
 #include "resp/request_parser.h"
 

@@ -1,10 +1,10 @@
 // The targets for bytes that become values.
 
 #include "base/crc64.h"
+#include "features/persistence/files.h"
+#include "features/persistence/rdb/rdb.h"
 #include "fuzz/rig.h"
 #include "fuzz/targets.h"
-#include "persistence/files.h"
-#include "persistence/rdb/rdb.h"
 
 namespace trawl::fuzz {
 namespace {

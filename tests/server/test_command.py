@@ -4,7 +4,7 @@ from typing import Any
 
 import pytest
 
-from support import Client, Error
+from support import Client, Error, StartServer, reference_binary
 
 
 def hint(argument: dict[str, Any]) -> str:
@@ -68,3 +68,13 @@ def test_count_and_list_agree_with_info(redis: Client) -> None:
 ])
 def test_getkeys(redis: Client, request_line: str, keys: object) -> None:
     assert redis(f"COMMAND GETKEYS {request_line}") == keys
+
+
+def test_docs_give_the_version_that_brought_each_command(redis3: Client, start_server: StartServer) -> None:
+    ours = {name: docs["since"] for name, docs in every_command(redis3).items()}
+    theirs = every_command(start_server(binary=reference_binary()).connect(protocol=3))
+    shared = [name for name in ours if name in theirs and not name.endswith("|help")]
+    assert len(shared) > 300
+    assert {name: ours[name] for name in shared} == {name: theirs[name]["since"] for name in shared}
+    assert "0.0.0" not in ours.values()
+    assert ours["trawl|reset"] == "0.1.0"

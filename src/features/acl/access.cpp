@@ -1,11 +1,11 @@
-#include "engine/acl/access.h"
+#include "features/acl/access.h"
 
 #include <fmt/core.h>
 
 #include "engine/call.h"
 #include "engine/client_report.h"
 #include "engine/info.h"
-#include "engine/pubsub.h"
+#include "features/pubsub/pubsub.h"
 
 namespace trawl {
 namespace {
@@ -28,8 +28,7 @@ std::string denial_error(const Call& call, const User& user, const Denial& denia
   if (call.origin == Origin::transaction) {
     return fmt::format(
         "NOPERM ACLs rules changed between the moment the transaction was accumulated and the EXEC call. "
-        "This "
-        "command is no longer allowed for the following reason: no permission to {}",
+        "This command is no longer allowed for the following reason: no permission to {}",
         of_command                     ? "execute the command or subcommand"
         : denial.reason == Reason::key ? "touch the specified keys"
                                        : "access one of the channels used as arguments");
@@ -41,14 +40,15 @@ std::string denial_error(const Call& call, const User& user, const Denial& denia
 
 std::string_view denial_context(const Call& call) {
   if (call.origin == Origin::script) return "lua";
-  return call.origin == Origin::transaction || call.client.transaction ? "multi" : "toplevel";
+  return call.origin == Origin::transaction || call.client.queue ? "multi" : "toplevel";
 }
 
 bool hears_forbidden_channel(const Client& client) {
-  if (!client.is_subscribed()) return false;
+  if (!client.is_subscriber) return false;
   return client.engine->feature<PubSub>().any_subscription(
-      client,
-      [&](std::string_view name, bool is_pattern) { return !client.user->allows_channel(name, is_pattern); });
+      client, [&](std::string_view name, bool is_pattern) {
+        return !user_of(client)->allows_channel(name, is_pattern);
+      });
 }
 
 /// The client that asked for it still gets its answer.
@@ -74,13 +74,13 @@ void Access::log_in(Call& call, std::string_view name, std::string_view password
   }
   // Guarded first, so that a failed allocation can't leave a restricted user unchecked.
   guard(call.client, !user->unrestricted());
-  call.client.user = user;
+  call.client.state<Login>().user = user;
   call.client.authenticated = true;
 }
 
 void Access::log_out(Client& client) {
   guard(client, true);
-  client.user = &users_.default_user();
+  client.state<Login>().user = &users_.default_user();
   client.authenticated = false;
   review(client);
 }
@@ -95,10 +95,10 @@ void Access::review_clients() {
 
 void Access::dismiss_clients_of(const User& user) {
   for (Client* client : engine().clients()) {
-    if (client->user != &user) continue;
+    if (user_of(*client) != &user) continue;
     // The rest of its transaction or script must not run as the default user.
     guard(*client, true);
-    client->user = &users_.default_user();
+    client->state<Login>().user = &users_.default_user();
     client->authenticated = false;
     send_away(*client);
   }
@@ -107,19 +107,20 @@ void Access::dismiss_clients_of(const User& user) {
 Verdict Access::admit(Call& call) {
   const Client& client = call.client.principal();
   if (!client.authenticated && !call.command.has(flag::no_auth)) fail("NOAUTH Authentication required.");
-  if (client.user == nullptr || client.user->unrestricted()) return Verdict::proceed;
+  const User* user = user_of(client);
+  if (user == nullptr || user->unrestricted()) return Verdict::proceed;
 
   const Arguments request = call.args.all();
-  const auto denial = client.user->check(call.command, request, engine().commands());
+  const auto denial = user->check(call.command, request, engine().commands());
   if (!denial) return Verdict::proceed;
-  record(call, denial->reason, denied_object(*denial, call.command, request), client.user->name());
-  fail(denial_error(call, *client.user, *denial));
+  record(call, denial->reason, denied_object(*denial, call.command, request), user->name());
+  fail(denial_error(call, *user, *denial));
 }
 
 void Access::client_joined(Client& client) {
   if (client.kind == Client::Kind::replay) return;
   // A client that moves between engines brings its user along.
-  if (client.user != nullptr) return review(client);
+  if (user_of(client) != nullptr) return review(client);
   log_out(client);
   const bool is_protected = engine().settings().protected_mode && !users_.default_user().needs_password();
   if (is_protected && !client.peer.is_local) {
@@ -138,7 +139,7 @@ void Access::describe(Info& info) {
 
 void Access::review(Client& client) {
   if (users_.is_open() && !client.is_closing()) client.authenticated = true;
-  guard(client, !client.authenticated || !client.user->unrestricted());
+  guard(client, !client.authenticated || !user_of(client)->unrestricted());
 }
 
 void Access::guard(const Client& client, bool guarded) {
@@ -147,7 +148,7 @@ void Access::guard(const Client& client, bool guarded) {
   } else {
     guarded_.erase(&client);
   }
-  engine().subscribe(id, Hook::admit, !guarded_.empty());
+  listen(Hook::admit, !guarded_.empty());
 }
 
 void Access::record(Call& call, Reason reason, std::string_view object, std::string_view username) {

@@ -4,17 +4,15 @@
 #include <string_view>
 #include <unordered_set>
 
-#include "engine/acl/access_log.h"
-#include "engine/acl/users.h"
 #include "engine/feature.h"
+#include "features/acl/access_log.h"
+#include "features/acl/users.h"
 
 namespace trawl {
 
 /// Holds an engine's clients to what their users may do. It sees commands only while one could be refused.
 class Access final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::access;
-
   explicit Access(Engine& engine) : Feature(engine), users_(users_of(engine)) { users_.attach(*this); }
   ~Access() override { users_.detach(*this); }
 

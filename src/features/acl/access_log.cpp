@@ -1,4 +1,4 @@
-#include "engine/acl/access_log.h"
+#include "features/acl/access_log.h"
 
 #include <algorithm>
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "engine/acl/selector.h"
+#include "features/acl/selector.h"
 
 namespace trawl {
 

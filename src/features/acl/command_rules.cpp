@@ -1,11 +1,10 @@
-#include "engine/acl/command_rules.h"
+#include "features/acl/command_rules.h"
 
 #include <algorithm>
 
 #include "base/text.h"
-#include "engine/acl/categories.h"
-#include "engine/acl/rule.h"
 #include "engine/command_table.h"
+#include "features/acl/rule.h"
 
 namespace trawl {
 
@@ -19,7 +18,7 @@ void CommandRules::change(bool allow, std::string_view target, const CommandTabl
   if (equals_ignoring_case(target, "@all")) return reset(allow);
 
   if (target.starts_with('@')) {
-    const auto wanted = find_category(target.substr(1));
+    const auto wanted = table.find_category(target.substr(1));
     if (!wanted) throw RuleError(unknown_command);
     for (const Command& command : table.all()) {
       if ((command.categories & *wanted) != 0) set(command, allow);

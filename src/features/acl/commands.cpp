@@ -2,12 +2,10 @@
 
 #include <algorithm>
 
-#include "commands/connection/checks.h"
-#include "commands/families.h"
 #include "config/error.h"
-#include "engine/acl/access.h"
-#include "engine/acl/categories.h"
 #include "engine/call.h"
+#include "engine/client_report.h"
+#include "features/acl/access.h"
 
 namespace trawl {
 namespace {
@@ -104,14 +102,14 @@ void acl_users(Call& call) {
 }
 
 void acl_whoami(Call& call) {
-  call.client.user != nullptr ? call.reply.bulk(call.client.user->name()) : call.reply.null();
+  user_of(call.client) != nullptr ? call.reply.bulk(user_of(call.client)->name()) : call.reply.null();
 }
 
 void acl_cat(Call& call) {
-  limit_subcommand_arguments(call, 1);
-  if (call.args.done()) return call.reply.bulks(category_names);
+  call.limit_arguments(1);
+  if (call.args.done()) return call.reply.bulks(call.engine.commands().category_names());
   const auto name = call.args.text();
-  const auto wanted = find_category(name);
+  const auto wanted = call.engine.commands().find_category(name);
   if (!wanted) fail(fmt::format("ERR Unknown category '{}'", name.substr(0, 128)));
 
   std::vector<std::string_view> names;
@@ -137,7 +135,7 @@ void acl_dryrun(Call& call) {
 
 // The engine's generator can be seeded, so it is no source of secrets.
 void acl_genpass(Call& call) {
-  limit_subcommand_arguments(call, 1);
+  call.limit_arguments(1);
   const int64_t bits = call.args.done() ? 256 : call.args.integer();
   if (bits <= 0 || bits > 4096) {
     fail(
@@ -164,7 +162,7 @@ void write_access_log_entry(Reply& reply, const AccessLog::Entry& entry, int64_t
 }
 
 void acl_log(Call& call) {
-  limit_subcommand_arguments(call, 1);
+  call.limit_arguments(1);
   AccessLog& log = call.engine.feature<Access>().log();
   if (call.args.take("reset")) {
     log.clear();
@@ -196,38 +194,49 @@ void acl_save(Call& call) {
   call.reply.ok();
 }
 
+void report_user(const Client& client, ClientReport& report) {
+  const User* user = user_of(client);
+  report.set("user", user != nullptr ? std::string_view(user->name()) : "(superuser)");
+}
+
 }  // namespace
 
-void add_acl_commands(CommandTable& table) {
+void add_acl(Catalog& catalog) {
+  catalog.add_feature<Users>();
+  catalog.add_feature<Access>(Start::with_every_engine);
+  catalog.client_describers.push_back(report_user);
+  CommandTable& table = catalog.commands;
   using namespace flag;
-  constexpr uint32_t anyone = noscript | anytime;
-  constexpr uint32_t admins = anyone | admin;
+  constexpr Flags anyone = noscript | anytime;
+  constexpr Flags admins = anyone | admin;
   // clang-format off
-  table.add(Group::server, {
-    {.name = "acl", .summary = "Manage users and what they may do."},
+  table.add(server_group, {
+    {.name = "acl", .summary = "Manage users and what they may do.", .since = "6.0.0"},
     {.name = "acl|setuser", .run = acl_setuser, .arity = -3, .flags = admins,
-     .syntax = "username [rule [rule ...]]", .summary = "Make or change a user."},
+     .syntax = "username [rule [rule ...]]", .summary = "Make or change a user.", .since = "6.0.0"},
     {.name = "acl|deluser", .run = acl_deluser, .arity = -3, .flags = admins,
-     .syntax = "username [username ...]", .summary = "Remove users and close their connections."},
-    {.name = "acl|getuser", .run = acl_getuser, .arity = 3, .flags = admins, .syntax = "username",
-     .summary = "Get a user's flags, password hashes and permissions."},
+     .syntax = "username [username ...]", .summary = "Remove users and close their connections.", .since = "6.0.0"},
+    {.name = "acl|getuser", .run = acl_getuser, .arity = 3, .flags = admins,
+     .syntax = "username", .summary = "Get a user's flags, password hashes and permissions.", .since = "6.0.0"},
     {.name = "acl|list", .run = acl_list, .arity = 2, .flags = admins,
-     .summary = "Get every user as a line of rules."},
-    {.name = "acl|users", .run = acl_users, .arity = 2, .flags = admins, .summary = "Get every user's name."},
+     .summary = "Get every user as a line of rules.", .since = "6.0.0"},
+    {.name = "acl|users", .run = acl_users, .arity = 2, .flags = admins, .summary = "Get every user's name.",
+     .since = "6.0.0"},
     {.name = "acl|whoami", .run = acl_whoami, .arity = 2, .flags = anyone,
-     .summary = "Get the name of this connection's user."},
-    {.name = "acl|cat", .run = acl_cat, .arity = -2, .flags = anyone, .syntax = "[category]",
-     .summary = "List the categories, or the commands in one."},
+     .summary = "Get the name of this connection's user.", .since = "6.0.0"},
+    {.name = "acl|cat", .run = acl_cat, .arity = -2, .flags = anyone,
+     .syntax = "[category]", .summary = "List the categories, or the commands in one.", .since = "6.0.0"},
     {.name = "acl|dryrun", .run = acl_dryrun, .arity = -4, .flags = admins,
-     .syntax = "username command [arg [arg ...]]", .summary = "Ask whether a user may run a command."},
-    {.name = "acl|genpass", .run = acl_genpass, .arity = -2, .flags = anyone, .syntax = "[bits]",
-     .summary = "Make a random password, of 256 bits by default."},
-    {.name = "acl|log", .run = acl_log, .arity = -2, .flags = admins, .syntax = "[count | RESET]",
-     .summary = "List or forget the latest refusals."},
+     .syntax = "username command [arg [arg ...]]", .summary = "Ask whether a user may run a command.",
+     .since = "7.0.0"},
+    {.name = "acl|genpass", .run = acl_genpass, .arity = -2, .flags = anyone,
+     .syntax = "[bits]", .summary = "Make a random password, of 256 bits by default.", .since = "6.0.0"},
+    {.name = "acl|log", .run = acl_log, .arity = -2, .flags = admins,
+     .syntax = "[count | RESET]", .summary = "List or forget the latest refusals.", .since = "6.0.0"},
     {.name = "acl|load", .run = acl_load, .arity = 2, .flags = admins,
-     .summary = "Replace the users with those in the aclfile."},
-    {.name = "acl|save", .run = acl_save, .arity = 2, .flags = admins,
-     .summary = "Write the users to the aclfile."},
+     .summary = "Replace the users with those in the aclfile.", .since = "6.0.0"},
+    {.name = "acl|save", .run = acl_save, .arity = 2, .flags = admins, .summary = "Write the users to the aclfile.",
+     .since = "6.0.0"},
   });
   // clang-format on
 }

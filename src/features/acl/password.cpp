@@ -1,4 +1,4 @@
-#include "engine/acl/password.h"
+#include "features/acl/password.h"
 
 #include <openssl/crypto.h>
 #include <openssl/sha.h>

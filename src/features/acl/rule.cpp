@@ -1,4 +1,4 @@
-#include "engine/acl/rule.h"
+#include "features/acl/rule.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "engine/acl/selector.h"
+#include "features/acl/selector.h"
 
 #include <algorithm>
 
@@ -77,15 +77,10 @@ std::optional<Denial> Selector::check_keys(const Command& command, Arguments arg
   return denial;
 }
 
-// Anyone may unsubscribe, and PUBSUB only reports.
 std::optional<Denial> Selector::check_channels(const Command& command, Arguments arguments) const {
-  if (all_channels_ || !command.has(flag::pubsub)) return std::nullopt;
-  const std::string_view name = command.name;
-  const bool publishes = name == "publish" || name == "spublish";
-  const bool patterns = name == "psubscribe";
-  if (!publishes && !patterns && name != "subscribe" && name != "ssubscribe") return std::nullopt;
-
-  for (size_t index = 1; index < (publishes ? 2 : arguments.size()); ++index) {
+  if (all_channels_ || command.channels == Channels::none) return std::nullopt;
+  const bool patterns = command.channels == Channels::patterns;
+  for (size_t index = 1; index < (command.channels == Channels::first ? 2 : arguments.size()); ++index) {
     if (!allows_channel(arguments[index], patterns)) return Denial{Denial::Reason::channel, index};
   }
   return std::nullopt;

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "base/glob.h"
-#include "engine/acl/command_rules.h"
-#include "engine/acl/rule.h"
+#include "features/acl/command_rules.h"
+#include "features/acl/rule.h"
 
 namespace trawl {
 

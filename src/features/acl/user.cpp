@@ -1,4 +1,4 @@
-#include "engine/acl/user.h"
+#include "features/acl/user.h"
 
 #include <algorithm>
 

@@ -5,8 +5,9 @@
 #include <string_view>
 #include <vector>
 
-#include "engine/acl/password.h"
-#include "engine/acl/selector.h"
+#include "engine/client.h"
+#include "features/acl/password.h"
+#include "features/acl/selector.h"
 
 namespace trawl {
 
@@ -60,5 +61,16 @@ class User {
   std::vector<PasswordHash> passwords_;
   std::vector<Selector> selectors_;
 };
+
+/// Whom a client is logged in as, or will be if it never logs in.
+struct Login : ClientState {
+  const User* user = nullptr;
+};
+
+/// Null for a client that may do anything: a primary, a log, or the program that embeds the server.
+inline const User* user_of(const Client& client) {
+  const auto* login = client.find_state<Login>();
+  return login != nullptr ? login->user : nullptr;
+}
 
 }  // namespace trawl

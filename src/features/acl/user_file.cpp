@@ -1,4 +1,4 @@
-#include "engine/acl/user_file.h"
+#include "features/acl/user_file.h"
 
 #include <fmt/core.h>
 

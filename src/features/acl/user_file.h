@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "engine/acl/users.h"
+#include "features/acl/users.h"
 
 namespace trawl {
 

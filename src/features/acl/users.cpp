@@ -1,12 +1,12 @@
-#include "engine/acl/users.h"
+#include "features/acl/users.h"
 
 #include <array>
 
 #include "config/error.h"
 #include "config/text_file.h"
-#include "engine/acl/access.h"
-#include "engine/acl/user_file.h"
 #include "engine/engine.h"
+#include "features/acl/access.h"
+#include "features/acl/user_file.h"
 
 namespace trawl {
 
@@ -76,11 +76,11 @@ void Users::start() {
 // takes effect only once the command has ended.
 void Users::settings_changed(const Settings& /*previous*/) {
   if (engine().current_call() == nullptr) return follow_requirepass();
-  engine().subscribe(id, Hook::finished);
+  listen(Hook::finished);
 }
 
 void Users::finished(Call& /*call*/) {
-  engine().subscribe(id, Hook::finished, false);
+  listen(Hook::finished, false);
   follow_requirepass();
 }
 

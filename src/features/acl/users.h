@@ -6,8 +6,8 @@
 #include <unordered_set>
 #include <vector>
 
-#include "engine/acl/user.h"
 #include "engine/feature.h"
+#include "features/acl/user.h"
 
 namespace trawl {
 
@@ -18,7 +18,6 @@ using UserMap = std::map<std::string, User, std::less<>>;
 /// The process's users. They live in the main engine, and sandboxes share them.
 class Users final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::users;
   static constexpr std::string_view default_name = "default";
 
   explicit Users(Engine& engine);

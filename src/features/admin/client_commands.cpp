@@ -1,12 +1,12 @@
 #include <string>
 
-#include "commands/connection/checks.h"
-#include "commands/connection/client_filter.h"
-#include "commands/connection/pause.h"
-#include "commands/families.h"
-#include "engine/blocking.h"
 #include "engine/call.h"
 #include "engine/client_report.h"
+#include "features/admin/checks.h"
+#include "features/admin/client_filter.h"
+#include "features/admin/commands.h"
+#include "features/admin/pause.h"
+#include "features/blocking/blocking.h"
 
 namespace trawl {
 namespace {
@@ -73,7 +73,7 @@ void client_kill(Call& call) {
 }
 
 void client_unblock(Call& call) {
-  limit_subcommand_arguments(call, 2);
+  call.limit_arguments(2);
   ArgumentReader reason(call.args.all(), 3);
   std::optional<std::string_view> error;
   if (!reason.done() &&
@@ -85,7 +85,7 @@ void client_unblock(Call& call) {
 }
 
 void client_pause(Call& call) {
-  limit_subcommand_arguments(call, 2);
+  call.limit_arguments(2);
   ArgumentReader mode(call.args.all(), 3);
   const bool writes_only =
       !mode.done() && mode.one_of({"write", "all"}, "ERR CLIENT PAUSE mode must be WRITE or ALL") == 0;
@@ -120,39 +120,44 @@ void client_switch(Call& call) {
 }  // namespace
 
 void add_client_commands(CommandTable& table) {
-  table.add_info(Engine::describe_if_unused<Blocking>);
   using namespace flag;
-  constexpr uint32_t own = noscript | anytime;
+  constexpr Flags own = noscript | anytime | keeps_caching_choice;
   // clang-format off
-  table.add(Group::connection, {
-    {.name = "client", .summary = "Inspect and control connections."},
-    {.name = "client|id", .run = client_id, .arity = 2, .flags = own, .summary = "Get this connection's id."},
+  table.add(connection_group, {
+    {.name = "client", .summary = "Inspect and control connections.", .since = "2.4.0"},
+    {.name = "client|id", .run = client_id, .arity = 2, .flags = own, .summary = "Get this connection's id.",
+     .since = "5.0.0"},
     {.name = "client|getname", .run = client_getname, .arity = 2, .flags = own,
-     .summary = "Get this connection's name."},
-    {.name = "client|setname", .run = client_setname, .arity = 3, .flags = own, .syntax = "connection-name",
-     .summary = "Name this connection."},
+     .summary = "Get this connection's name.", .since = "2.6.9"},
+    {.name = "client|setname", .run = client_setname, .arity = 3, .flags = own,
+     .syntax = "connection-name", .summary = "Name this connection.", .since = "2.6.9"},
     {.name = "client|setinfo", .run = client_setinfo, .arity = 4, .flags = own,
-     .syntax = "<LIB-NAME libname | LIB-VER libver>", .summary = "Say which library this connection uses."},
-    {.name = "client|info", .run = client_info, .arity = 2, .flags = own, .summary = "Describe this connection."},
+     .syntax = "<LIB-NAME libname | LIB-VER libver>", .summary = "Say which library this connection uses.",
+     .since = "7.2.0"},
+    {.name = "client|info", .run = client_info, .arity = 2, .flags = own, .summary = "Describe this connection.",
+     .since = "6.2.0"},
     {.name = "client|list", .run = client_list, .arity = -2, .flags = own | admin,
      .syntax = "[TYPE <NORMAL | MASTER | REPLICA | PUBSUB>] [ID client-id [client-id ...]]",
-     .summary = "Describe connections, one a line."},
+     .summary = "Describe connections, one a line.", .since = "2.4.0"},
     {.name = "client|kill", .run = client_kill, .arity = -3, .flags = own | admin,
      .syntax = "<ip:port | [ID client-id] [TYPE <NORMAL | MASTER | REPLICA | PUBSUB>] [USER username] "
                "[ADDR ip:port] [LADDR ip:port] [SKIPME <YES | NO>] [MAXAGE seconds]>",
-     .summary = "Close the connections that meet every condition."},
+     .summary = "Close the connections that meet every condition.", .since = "2.4.0"},
     {.name = "client|unblock", .run = client_unblock, .arity = -3, .flags = own | admin,
-     .syntax = "client-id [TIMEOUT | ERROR]", .summary = "End another connection's blocking command."},
+     .syntax = "client-id [TIMEOUT | ERROR]", .summary = "End another connection's blocking command.",
+     .since = "5.0.0"},
     {.name = "client|pause", .run = client_pause, .arity = -3, .flags = own | admin,
-     .syntax = "timeout [WRITE | ALL]", .summary = "Hold back writes, or all commands, for some milliseconds."},
+     .syntax = "timeout [WRITE | ALL]", .summary = "Hold back writes, or all commands, for some milliseconds.",
+     .since = "3.0.0"},
     {.name = "client|unpause", .run = client_unpause, .arity = 2, .flags = own | admin,
-     .summary = "End a pause early."},
-    {.name = "client|reply", .run = client_reply, .arity = 3, .flags = own, .syntax = "<ON | OFF | SKIP>",
-     .summary = "Choose whether this connection gets replies."},
+     .summary = "End a pause early.", .since = "6.2.0"},
+    {.name = "client|reply", .run = client_reply, .arity = 3, .flags = own | switches_replies,
+     .syntax = "<ON | OFF | SKIP>", .summary = "Choose whether this connection gets replies.", .since = "3.2.0"},
     {.name = "client|no-evict", .run = client_switch<&Client::no_evict>, .arity = 3, .flags = own | admin,
-     .syntax = "<ON | OFF>", .summary = "Exempt this connection from maxmemory-clients."},
+     .syntax = "<ON | OFF>", .summary = "Exempt this connection from maxmemory-clients.", .since = "7.0.0"},
     {.name = "client|no-touch", .run = client_switch<&Client::no_touch>, .arity = 3, .flags = own,
-     .syntax = "<ON | OFF>", .summary = "Keep this connection's commands from counting as uses of a key."},
+     .syntax = "<ON | OFF>", .summary = "Keep this connection's commands from counting as uses of a key.",
+     .since = "7.2.0"},
   });
   // clang-format on
 }

@@ -1,8 +1,8 @@
-#include "commands/connection/client_filter.h"
+#include "features/admin/client_filter.h"
 
 #include <string>
 
-#include "engine/acl/users.h"
+#include "features/acl/users.h"
 
 namespace trawl {
 namespace {
@@ -10,7 +10,7 @@ namespace {
 ClientType type_of_client(const Client& client) {
   if (client.kind == Client::Kind::replay) return ClientType::primary;
   if (client.is_replica) return ClientType::replica;
-  return client.is_subscribed() ? ClientType::pubsub : ClientType::normal;
+  return client.is_subscriber ? ClientType::pubsub : ClientType::normal;
 }
 
 const User& read_known_user(Call& call) {
@@ -36,7 +36,7 @@ bool ClientFilter::matches(const Client& client) const {
          (!address || *address == client.peer.address) &&
          (!local_address || *local_address == client.peer.local_address) &&
          (!least_age_seconds || age_seconds >= *least_age_seconds) &&
-         (user == nullptr || user == client.user);
+         (user == nullptr || user == user_of(client));
 }
 
 ClientFilter read_kill_filter(Call& call) {

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "engine/call.h"
+#include "features/acl/user.h"
 
 namespace trawl {
 

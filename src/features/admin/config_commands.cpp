@@ -4,13 +4,13 @@
 #include <set>
 
 #include "base/glob.h"
-#include "commands/families.h"
 #include "config/error.h"
 #include "config/open_files.h"
 #include "config/rewrite.h"
 #include "config/table.h"
-#include "engine/acl/users.h"
 #include "engine/call.h"
+#include "features/acl/users.h"
+#include "features/admin/commands.h"
 
 namespace trawl {
 namespace {
@@ -152,17 +152,19 @@ void config_resetstat(Call& call) {
 
 void add_config_commands(CommandTable& table) {
   using namespace flag;
-  constexpr uint32_t flags = admin | noscript | anytime;
+  constexpr Flags flags = admin | noscript | anytime;
   // clang-format off
-  table.add(Group::server, {
+  table.add(server_group, {
     {.name = "config|get", .run = config_get, .arity = -3, .flags = flags,
-     .syntax = "parameter [parameter ...]", .summary = "Read the settings whose names match these patterns."},
+     .syntax = "parameter [parameter ...]", .summary = "Read the settings whose names match these patterns.",
+     .since = "2.0.0"},
     {.name = "config|set", .run = config_set, .arity = -4, .flags = flags,
-     .syntax = "parameter value [parameter value ...]", .summary = "Change settings, either all of them or none."},
+     .syntax = "parameter value [parameter value ...]", .summary = "Change settings, either all of them or none.",
+     .since = "2.0.0"},
     {.name = "config|rewrite", .run = config_rewrite, .arity = 2, .flags = flags,
-     .summary = "Bring the configuration file up to date with the settings in use."},
+     .summary = "Bring the configuration file up to date with the settings in use.", .since = "2.8.0"},
     {.name = "config|resetstat", .run = config_resetstat, .arity = 2, .flags = flags,
-     .summary = "Set the counters of INFO back to zero."},
+     .summary = "Set the counters of INFO back to zero.", .since = "2.0.0"},
   });
   // clang-format on
 }

@@ -1,11 +1,11 @@
 #include <optional>
 
 #include "base/version.h"
-#include "commands/cluster/slot_owner.h"
-#include "commands/connection/checks.h"
-#include "commands/families.h"
-#include "engine/acl/access.h"
 #include "engine/call.h"
+#include "features/acl/access.h"
+#include "features/admin/checks.h"
+#include "features/admin/commands.h"
+#include "features/cluster/slot_owner.h"
 
 namespace trawl {
 namespace {
@@ -100,7 +100,7 @@ void hello(Call& call) {
 
 void ping(Call& call) {
   if (call.args.left() > 1) call.fail_arity();
-  if (call.client.is_subscribed() && call.reply.protocol() == 2) {
+  if (call.client.is_subscriber && call.reply.protocol() == 2) {
     call.reply.array(2);
     call.reply.bulk("pong");
     call.reply.bulk(call.args.done() ? "" : call.args.text());
@@ -137,7 +137,7 @@ void reset_connection(Call& call) {
   client.db = &call.engine.store().database(0);
   client.name.clear();
   client.replies = Client::Replies::on;
-  client.no_evict = client.no_touch = client.reads_from_replica = false;
+  client.no_evict = client.no_touch = false;
   call.reply.set_protocol(2);
   call.reply.simple("RESET");
 }
@@ -146,27 +146,27 @@ void reset_connection(Call& call) {
 
 void add_connection_commands(CommandTable& table) {
   using namespace flag;
-  constexpr uint32_t handshake = noscript | anytime | fast | no_auth | allow_busy;
+  constexpr Flags handshake = noscript | anytime | fast | no_auth | allow_busy;
   // clang-format off
-  table.add(Group::connection, {
-    {.name = "ping", .run = ping, .arity = -1, .flags = fast | reports_health, .syntax = "[message]",
-     .summary = "Answer PONG, or with the message."},
-    {.name = "echo", .run = echo, .arity = 2, .flags = anytime | fast, .syntax = "message",
-     .summary = "Answer with the message."},
-    {.name = "select", .run = select_database, .arity = 2, .flags = anytime | fast, .syntax = "index",
-     .summary = "Switch this connection to another database."},
-    {.name = "auth", .run = auth, .arity = -2, .flags = handshake, .syntax = "[username] password",
-     .summary = "Log in as a user, or enter a sandbox."},
+  table.add(connection_group, {
+    {.name = "ping", .run = ping, .arity = -1,
+     .flags = fast | reports_health | while_subscribed | replayable | changes_nothing_itself,
+     .syntax = "[message]", .summary = "Answer PONG, or with the message.", .since = "1.0.0"},
+    {.name = "echo", .run = echo, .arity = 2, .flags = anytime | fast | changes_nothing_itself,
+     .syntax = "message", .summary = "Answer with the message.", .since = "1.0.0"},
+    {.name = "select", .run = select_database, .arity = 2, .flags = anytime | fast | selects_database | replayable,
+     .syntax = "index", .summary = "Switch this connection to another database.", .since = "1.0.0"},
+    {.name = "auth", .run = auth, .arity = -2, .flags = handshake,
+     .syntax = "[username] password", .summary = "Log in as a user, or enter a sandbox.", .since = "1.0.0"},
     {.name = "hello", .run = hello, .arity = -1, .flags = handshake,
      .syntax = "[protover [AUTH username password] [SETNAME clientname]]",
-     .summary = "Choose the protocol, log in, and learn about the server."},
-    {.name = "quit", .run = quit, .arity = -1, .flags = handshake | never_queued,
-     .summary = "Close the connection once its replies are sent."},
-    {.name = "reset", .run = reset_connection, .arity = 1, .flags = handshake | never_queued,
-     .summary = "Make the connection as it was when new."},
+     .summary = "Choose the protocol, log in, and learn about the server.", .since = "6.0.0"},
+    {.name = "quit", .run = quit, .arity = -1, .flags = handshake | never_queued | while_subscribed,
+     .summary = "Close the connection once its replies are sent.", .since = "1.0.0"},
+    {.name = "reset", .run = reset_connection, .arity = 1, .flags = handshake | never_queued | while_subscribed,
+     .summary = "Make the connection as it was when new.", .since = "6.2.0"},
   });
   // clang-format on
-  table.add_setup([](Engine& engine) { engine.feature<Access>(); });
 }
 
 }  // namespace trawl

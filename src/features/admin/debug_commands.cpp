@@ -7,8 +7,8 @@
 
 #include "base/glob.h"
 #include "base/process.h"
-#include "commands/families.h"
 #include "engine/call.h"
+#include "features/admin/commands.h"
 #include "store/payload.h"
 
 namespace trawl {
@@ -175,17 +175,18 @@ void debug_protocol(Call& call) {
 
 void add_debug_commands(CommandTable& table) {
   using namespace flag;
-  constexpr uint32_t guarded = admin | noscript | anytime | debug;
+  constexpr Flags guarded = admin | noscript | anytime | debug;
   // clang-format off
-  table.add(Group::server, {
-    {.name = "debug", .flags = guarded, .summary = "Aids for tests, behind enable-debug-command."},
+  table.add(server_group, {
+    {.name = "debug", .flags = guarded, .summary = "Aids for tests, behind enable-debug-command.", .since = "1.0.0"},
     {.name = "debug|sleep", .run = debug_sleep, .arity = 3, .flags = guarded,
      .syntax = "seconds", .summary = "Stop the whole server for a while."},
     {.name = "debug|set-active-expire", .run = debug_set_active_expire, .arity = 3, .flags = guarded,
      .syntax = "enabled", .summary = "With 0, keep expired keys until they are looked up."},
     {.name = "debug|object", .run = debug_object, .arity = 3, .flags = guarded,
      .syntax = "key", .summary = "Describe how a value is held."},
-    {.name = "debug|populate", .run = debug_populate, .arity = -3, .flags = (guarded & ~uint32_t{anytime}) | write | grows,
+    {.name = "debug|populate", .run = debug_populate, .arity = -3,
+     .flags = (guarded & ~Flags{anytime}) | write | denyoom,
      .syntax = "count [prefix [size]]", .summary = "Add numbered string keys."},
     {.name = "debug|pause-cron", .run = debug_pause_cron, .arity = 3, .flags = guarded,
      .syntax = "paused", .summary = "With 1, stop background expiry, rehashing and the checks of idle clients."},
@@ -207,7 +208,7 @@ void add_debug_commands(CommandTable& table) {
      .syntax = "message", .summary = "Write a line to the log."},
     {.name = "debug|error", .run = debug_error, .arity = 3, .flags = guarded,
      .syntax = "message", .summary = "Reply with this error."},
-    {.name = "debug|protocol", .run = debug_protocol, .arity = 3, .flags = guarded & ~uint32_t{noscript},
+    {.name = "debug|protocol", .run = debug_protocol, .arity = 3, .flags = guarded & ~Flags{noscript},
      .syntax = "type", .summary = "Reply with a sample of a RESP type."},
   });
   // clang-format on

@@ -1,5 +1,3 @@
-#include "engine/info.h"
-
 #include <fmt/core.h>
 #include <sys/resource.h>
 #include <sys/utsname.h>
@@ -10,10 +8,12 @@
 
 #include "base/process.h"
 #include "base/version.h"
-#include "commands/families.h"
-#include "commands/server/memory_figures.h"
 #include "config/table.h"
 #include "engine/call.h"
+#include "engine/info.h"
+#include "features/admin/commands.h"
+#include "features/memory/memory_figures.h"
+#include "features/replication/replication.h"
 
 namespace trawl {
 namespace {
@@ -132,8 +132,8 @@ void describe_memory(Engine& engine, Info& info) {
   info.set(section, "mem_allocator", "trawl");
   info.set(section, "mem_overhead_db_hashtable_rehashing", memory.rehashed_tables);
   info.set(section, "active_defrag_running", 0);
-  info.set(section, "lazyfree_pending_objects", engine.store().graveyard().pending());
-  info.set(section, "lazyfreed_objects", engine.store().graveyard().freed());
+  info.set(section, "lazyfree_pending_objects", engine.store().lazy_free().pending());
+  info.set(section, "lazyfreed_objects", engine.store().lazy_free().freed());
 }
 
 /// Calls `visit(milliseconds left)` for a few of the keys that expire. Returns how many.
@@ -337,28 +337,34 @@ void server_info(Call& call) {
   for (const InfoSection& section : info_sections) {
     if (section.describe != nullptr && is_wanted(section)) section.describe(call.engine, info);
   }
-  for (const CommandTable::Describe describe : call.engine.commands().describers())
-    describe(call.engine, info);
-  call.engine.for_each_feature([&](Feature& feature) { feature.describe(info); });
+  // Replication keeps the id that it shows.
+  call.engine.feature<Replication>();
+  call.engine.describe_features(info);
   std::string text;
-  for (const InfoSection& section : info_sections) {
-    if (!is_wanted(section)) continue;
+  const auto show = [&](const InfoSection& section) {
+    if (!is_wanted(section)) return;
     text += fmt::format("{}# {}\r\n{}", text.empty() ? "" : "\r\n", section.title,
                         info.lines(lower_case(section.title)));
+  };
+  std::vector<std::string_view> others = info.sections();
+  for (const InfoSection& section : info_sections) {
+    show(section);
+    std::erase(others, lower_case(section.title));
   }
+  for (const std::string_view name : others) show({upper_case(name.substr(0, 1)).append(name.substr(1))});
   call.reply.verbatim(text);
 }
 
 }  // namespace
 
 void add_info_commands(CommandTable& table) {
-  table.add(Group::server, {{.name = "info",
-                             .run = server_info,
-                             .arity = -1,
-                             .flags = flag::anytime,
-                             .syntax = "[section [section ...]]",
-                             .summary = "Report the server's state and counters.",
-                             .categories = category::dangerous}});
+  // clang-format off
+  table.add(server_group, {
+    {.name = "info", .run = server_info, .arity = -1, .flags = flag::anytime,
+     .syntax = "[section [section ...]]", .summary = "Report the server's state and counters.", .since = "1.0.0",
+     .categories = category::dangerous},
+  });
+  // clang-format on
 }
 
 }  // namespace trawl

@@ -1,4 +1,4 @@
-#include "commands/connection/pause.h"
+#include "features/admin/pause.h"
 
 #include <algorithm>
 #include <utility>
@@ -45,7 +45,7 @@ Delay Pause::maintain() {
 void Pause::set_scope(Scope scope) {
   scope_ = scope;
   engine().store().expiry_rules.writes_paused = scope != Scope::none;
-  engine().subscribe(id, Hook::admit, scope != Scope::none);
+  listen(Hook::admit, scope != Scope::none);
 }
 
 }  // namespace trawl

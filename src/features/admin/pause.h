@@ -10,7 +10,6 @@ namespace trawl {
 /// CLIENT PAUSE. It runs on the system's time, so a pause ends even while a test has frozen the clock.
 class Pause final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::pause;
   using Feature::Feature;
 
   enum class Scope : uint8_t { none, writes, all };

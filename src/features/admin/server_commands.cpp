@@ -1,8 +1,8 @@
 #include "base/numbers.h"
-#include "commands/cluster/slot_owner.h"
-#include "commands/families.h"
 #include "engine/call.h"
-#include "persistence/snapshots.h"
+#include "features/admin/commands.h"
+#include "features/cluster/slot_owner.h"
+#include "features/persistence/snapshots.h"
 
 namespace trawl {
 namespace {
@@ -63,11 +63,11 @@ void shut_down_server(Call& call) {
 }
 
 /// A script that is running has done only part of its work, which must not be saved.
-uint32_t shutdown_flags(const Call& call) {
+Flags shutdown_flags(const Call& call) {
   for (const std::string_view option : call.args.all()) {
     if (equals_ignoring_case(option, "nosave")) return call.command.flags;
   }
-  return call.command.flags & ~uint32_t{flag::allow_busy};
+  return call.command.flags & ~Flags{flag::allow_busy};
 }
 
 }  // namespace
@@ -76,21 +76,22 @@ void add_server_commands(CommandTable& table) {
   using namespace flag;
   constexpr uint32_t risky = category::keyspace | category::dangerous;
   // clang-format off
-  table.add(Group::server, {
+  table.add(server_group, {
     {.name = "dbsize", .run = dbsize, .arity = 1, .flags = readonly | fast,
-     .summary = "Count the keys in this database.", .categories = category::keyspace},
+     .summary = "Count the keys in this database.", .since = "1.0.0", .categories = category::keyspace},
     {.name = "flushdb", .run = flushdb, .arity = -1, .flags = write,
-     .syntax = "[ASYNC | SYNC]", .summary = "Empty this database.", .categories = risky},
+     .syntax = "[ASYNC | SYNC]", .summary = "Empty this database.", .since = "1.0.0", .categories = risky},
     {.name = "flushall", .run = flushall, .arity = -1, .flags = write,
-     .syntax = "[ASYNC | SYNC]", .summary = "Empty every database.", .categories = risky},
+     .syntax = "[ASYNC | SYNC]", .summary = "Empty every database.", .since = "1.0.0", .categories = risky},
     {.name = "swapdb", .run = swapdb, .arity = 3, .flags = write | fast,
-     .syntax = "index1 index2", .summary = "Exchange the contents of two databases.", .categories = risky},
+     .syntax = "index1 index2", .summary = "Exchange the contents of two databases.", .since = "4.0.0",
+     .categories = risky},
     {.name = "time", .run = server_time, .arity = 1, .flags = anytime | fast,
-     .summary = "Give the clock's seconds and microseconds."},
+     .summary = "Give the clock's seconds and microseconds.", .since = "2.6.0"},
     {.name = "shutdown", .run = shut_down_server, .arity = -1,
      .flags = admin | noscript | anytime | no_multi | allow_busy,
      .syntax = "[NOSAVE | SAVE] [NOW] [FORCE] [ABORT]", .summary = "Save as configured, and stop the server.",
-     .find_flags = shutdown_flags},
+     .since = "1.0.0", .find_flags = shutdown_flags},
   });
   // clang-format on
 }

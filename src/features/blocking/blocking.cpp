@@ -1,4 +1,4 @@
-#include "engine/blocking.h"
+#include "features/blocking/blocking.h"
 
 #include <algorithm>
 #include <utility>
@@ -7,7 +7,14 @@
 
 namespace trawl {
 
-void Blocking::block(Call& call, Wait wait) {
+void add_blocking(Catalog& catalog) { catalog.add_feature<Blocking>(); }
+
+void block(Call& call, Wait wait) {
+  call.engine.feature<Blocking>().add(call, std::move(wait));
+  call.mark_blocked();
+}
+
+void Blocking::add(Call& call, Wait wait) {
   Client& client = call.client;
   if (!waiters_.contains(&client)) {
     SavedArguments request(wait.retry_as.empty() ? call.args.all() : wait.retry_as);
@@ -31,7 +38,7 @@ void Blocking::block(Call& call, Wait wait) {
       waiter.deadline = deadlines_.emplace(deadline_ms, &client);
       if (const Delay delay = engine().delay_until(deadline_ms)) engine().wake_within(*delay);
     }
-    engine().subscribe(id, Hook::key_events, !queues_.empty());
+    listen(Hook::key_events, !queues_.empty());
   }
   client.blocked = true;
 }
@@ -57,6 +64,13 @@ void Blocking::answer(Client& client, FunctionRef<void(Reply&)> write) {
   if (client.replies == Client::Replies::on) write(client.reply);
   remove(client);
   client.resume();
+}
+
+void Blocking::clock_moved(int64_t previous_ms) {
+  // Setting the clock back must not make a wait longer than its timeout.
+  if (const int64_t now_ms = engine().clock().now_ms(); now_ms < previous_ms)
+    bring_forward(previous_ms - now_ms);
+  time_out();
 }
 
 void Blocking::time_out() {
@@ -87,7 +101,7 @@ void Blocking::database_replaced(Database& db, const Database* /*incoming*/) {
 
 void Blocking::settle() {
   for (; !ready_.empty(); ready_.pop_front()) serve(ready_.front());
-  engine().subscribe(id, Hook::settle, false);
+  listen(Hook::settle, false);
 }
 
 Delay Blocking::maintain() {
@@ -106,7 +120,7 @@ void Blocking::describe(Info& info) {
 void Blocking::mark_ready(KeyIndex<Queue>::iterator queue) {
   if (std::exchange(queue->second.ready, true)) return;
   ready_.push_back(queue->first);
-  engine().subscribe(id, Hook::settle);
+  listen(Hook::settle);
 }
 
 void Blocking::serve(const KeyName& name) {
@@ -155,7 +169,7 @@ void Blocking::remove(Client& client) {
   if (removed.mapped().deadline) deadlines_.erase(*removed.mapped().deadline);
   client.blocked = false;
   client.active_ms = engine().clock().system_ms();
-  engine().subscribe(id, Hook::key_events, !queues_.empty());
+  listen(Hook::key_events, !queues_.empty());
 }
 
 }  // namespace trawl

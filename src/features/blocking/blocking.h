@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <list>
 #include <map>
 #include <unordered_map>
@@ -10,15 +11,36 @@
 
 namespace trawl {
 
+/// What a blocked command waits for.
+struct Wait {
+  /// The command runs again, in its turn, when one of these holds a value of `type`.
+  Arguments keys{};
+  const ValueType* type = nullptr;
+
+  /// Zero means no limit.
+  int64_t timeout_ms = 0;
+
+  /// Also run again when a key goes or changes its type.
+  bool wake_when_gone = false;
+
+  /// The request to run again, if not the same one: XREAD with `$` resolved.
+  Arguments retry_as{};
+
+  /// Without it, the answer is a null array.
+  std::function<void(Reply&)> on_timeout{};
+};
+
+/// Instead of a reply. A command that runs again and blocks again keeps its turn and its deadline.
+void block(Call& call, Wait wait);
+
 /// The clients that wait inside a command. When a key is ready, each that waits for it runs its command
 /// again, in order of arrival. Nothing is taken for a client in advance, so one that has left has lost
 /// nothing.
 class Blocking final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::blocking;
   using Feature::Feature;
 
-  void block(Call& call, Wait wait);
+  void add(Call& call, Wait wait);
 
   /// Ends a wait as its timeout would, or with an error. Returns whether the client was blocked.
   bool unblock(Client& client, std::optional<std::string_view> error = std::nullopt);
@@ -26,13 +48,10 @@ class Blocking final : public Feature {
   /// Ends a wait that has no keys, such as WAIT's, with this reply.
   void answer(Client& client, FunctionRef<void(Reply&)> write);
 
-  /// Ends the waits whose deadline has passed.
-  void time_out();
-  void bring_forward(int64_t milliseconds);
-
   void key_event(const KeyEvent& event) override;
   void database_replaced(Database& db, const Database* incoming) override;
   void settle() override;
+  void clock_moved(int64_t previous_ms) override;
   void client_reset(Client& client) override { remove(client); }
   Delay maintain() override;
   void describe(Info& info) override;
@@ -60,6 +79,9 @@ class Blocking final : public Feature {
     std::optional<std::multimap<int64_t, Client*>::iterator> deadline{};
   };
 
+  /// Ends the waits whose deadline has passed.
+  void time_out();
+  void bring_forward(int64_t milliseconds);
   void mark_ready(KeyIndex<Queue>::iterator queue);
   void serve(const KeyName& name);
   void retry(Client& client);

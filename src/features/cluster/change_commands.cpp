@@ -1,11 +1,11 @@
-#include "commands/cluster/changes.h"
+#include "features/cluster/change_commands.h"
 
 #include <fmt/core.h>
 
 #include "base/numbers.h"
 #include "base/random.h"
-#include "commands/cluster/node.h"
-#include "commands/cluster/slot_owner.h"
+#include "features/cluster/node.h"
+#include "features/cluster/slot_owner.h"
 
 namespace trawl {
 namespace {
@@ -146,40 +146,41 @@ void cluster_failover(Call& call) {
 
 void add_cluster_change_commands(CommandTable& table) {
   using namespace flag;
-  constexpr uint32_t changes = admin | stale | no_async_loading;
+  constexpr Flags changes = admin | stale | no_async_loading;
   constexpr std::string_view singles = "slot [slot ...]";
   constexpr std::string_view ranges = "start-slot end-slot [start-slot end-slot ...]";
   // clang-format off
-  table.add(Group::cluster, {
+  table.add(cluster_group, {
     {.name = "cluster|addslots", .run = cluster_addslots<SlotList::singles>, .arity = -3, .flags = changes,
-     .syntax = singles, .summary = "Serve these slots."},
+     .syntax = singles, .summary = "Serve these slots.", .since = "3.0.0"},
     {.name = "cluster|addslotsrange", .run = cluster_addslots<SlotList::ranges>, .arity = -4, .flags = changes,
-     .syntax = ranges, .summary = "Serve these ranges of slots."},
+     .syntax = ranges, .summary = "Serve these ranges of slots.", .since = "7.0.0"},
     {.name = "cluster|delslots", .run = cluster_delslots<SlotList::singles>, .arity = -3, .flags = changes,
-     .syntax = singles, .summary = "Stop serving these slots."},
+     .syntax = singles, .summary = "Stop serving these slots.", .since = "3.0.0"},
     {.name = "cluster|delslotsrange", .run = cluster_delslots<SlotList::ranges>, .arity = -4, .flags = changes,
-     .syntax = ranges, .summary = "Stop serving these ranges of slots."},
+     .syntax = ranges, .summary = "Stop serving these ranges of slots.", .since = "7.0.0"},
     {.name = "cluster|flushslots", .run = cluster_flushslots, .arity = 2, .flags = changes,
-     .summary = "Stop serving any slot."},
+     .summary = "Stop serving any slot.", .since = "3.0.0"},
     {.name = "cluster|setslot", .run = cluster_setslot, .arity = -4, .flags = changes,
      .syntax = "slot <IMPORTING node-id | MIGRATING node-id | NODE node-id | STABLE>",
-     .summary = "Give a slot to this node. There is no other to move it to or from."},
+     .summary = "Give a slot to this node. There is no other to move it to or from.", .since = "3.0.0"},
     {.name = "cluster|reset", .run = cluster_reset, .arity = -2, .flags = admin | noscript | stale,
-     .syntax = "[HARD | SOFT]", .summary = "Give up all slots, and with HARD the id and the epoch too."},
+     .syntax = "[HARD | SOFT]", .summary = "Give up all slots, and with HARD the id and the epoch too.",
+     .since = "3.0.0"},
     {.name = "cluster|set-config-epoch", .run = cluster_set_config_epoch, .arity = 3, .flags = changes,
-     .syntax = "epoch", .summary = "Set the epoch, while it is still zero."},
+     .syntax = "epoch", .summary = "Set the epoch, while it is still zero.", .since = "3.0.0"},
     {.name = "cluster|bumpepoch", .run = cluster_bumpepoch, .arity = 2, .flags = changes,
-     .summary = "Raise the epoch, if it is still zero."},
+     .summary = "Raise the epoch, if it is still zero.", .since = "3.0.0"},
     {.name = "cluster|saveconfig", .run = cluster_saveconfig, .arity = 2, .flags = changes,
-     .summary = "Keep the node's id, epoch and slots in a file from now on."},
+     .summary = "Keep the node's id, epoch and slots in a file from now on.", .since = "3.0.0"},
     {.name = "cluster|meet", .run = cluster_meet, .arity = -4, .flags = changes,
-     .syntax = "ip port [bus-port]", .summary = "Refused for any address but this node's own."},
+     .syntax = "ip port [bus-port]", .summary = "Refused for any address but this node's own.", .since = "3.0.0"},
     {.name = "cluster|forget", .run = cluster_forget, .arity = 3, .flags = changes,
-     .syntax = "node-id", .summary = "Fails, because there is no other node to forget."},
+     .syntax = "node-id", .summary = "Fails, because there is no other node to forget.", .since = "3.0.0"},
     {.name = "cluster|replicate", .run = cluster_replicate, .arity = 3, .flags = changes,
-     .syntax = "node-id", .summary = "Fails, because there is no other node to follow."},
+     .syntax = "node-id", .summary = "Fails, because there is no other node to follow.", .since = "3.0.0"},
     {.name = "cluster|failover", .run = cluster_failover, .arity = -2, .flags = changes,
-     .syntax = "[FORCE | TAKEOVER]", .summary = "Fails, because this node is no replica."},
+     .syntax = "[FORCE | TAKEOVER]", .summary = "Fails, because this node is no replica.", .since = "3.0.0"},
   });
   // clang-format on
 }

@@ -1,8 +1,10 @@
 #pragma once
 
+#include "engine/command_table.h"
+
 namespace trawl {
 
-class CommandTable;
+inline constexpr Group cluster_group{"cluster"};
 
 /// The CLUSTER subcommands that set a node up.
 void add_cluster_change_commands(CommandTable& table);

@@ -1,12 +1,12 @@
 #include <fmt/core.h>
 
 #include "base/sha1.h"
-#include "commands/cluster/changes.h"
-#include "commands/cluster/node.h"
-#include "commands/cluster/slot_owner.h"
-#include "commands/families.h"
+#include "engine/client_report.h"
 #include "engine/slots.h"
-#include "replication/replication.h"
+#include "features/cluster/change_commands.h"
+#include "features/cluster/node.h"
+#include "features/cluster/slot_owner.h"
+#include "features/replication/replication.h"
 
 namespace trawl {
 namespace {
@@ -78,54 +78,65 @@ void cluster_getkeysinslot(Call& call) {
 
 template <bool reads>
 void read_from_replicas(Call& call) {
-  call.client.reads_from_replica = reads;
+  if constexpr (reads) {
+    call.client.state<SlotOwner::ReadsFromReplica>();
+  } else {
+    call.client.drop_state<SlotOwner::ReadsFromReplica>();
+  }
   call.reply.ok();
 }
 
 /// It lets a client into a slot that is being imported, and none ever is.
 void accept_asking(Call& call) { call.reply.ok(); }
 
+void report_cluster_client(const Client& client, ClientReport& report) {
+  report.set_flag('r', client.find_state<SlotOwner::ReadsFromReplica>() != nullptr);
+}
+
 }  // namespace
 
-void add_cluster_commands(CommandTable& table) {
+void add_cluster(Catalog& catalog) {
+  catalog.add_feature<SlotOwner>(Start::in_cluster_mode);
+  catalog.client_describers.push_back(report_cluster_client);
+  CommandTable& table = catalog.commands;
   using namespace flag;
-  table.add_setup([](Engine& engine) {
-    if (engine.settings().cluster_enabled) engine.feature<SlotOwner>();
-  });
   // clang-format off
-  table.add(Group::cluster, {
+  table.add(cluster_group, {
     {.name = "cluster|info", .run = in_cluster<cluster_info>, .arity = 2, .flags = stale,
-     .summary = "Report the cluster's state."},
+     .summary = "Report the cluster's state.", .since = "3.0.0"},
     {.name = "cluster|slots", .run = in_cluster<cluster_slots>, .arity = 2, .flags = anytime,
-     .summary = "Give the address that serves each range of slots."},
+     .summary = "Give the address that serves each range of slots.", .since = "3.0.0"},
     {.name = "cluster|shards", .run = in_cluster<cluster_shards>, .arity = 2, .flags = anytime,
-     .summary = "Give each shard's slots and nodes."},
+     .summary = "Give each shard's slots and nodes.", .since = "7.0.0"},
     {.name = "cluster|nodes", .run = in_cluster<cluster_nodes>, .arity = 2, .flags = stale,
-     .summary = "Give a line for each node."},
+     .summary = "Give a line for each node.", .since = "3.0.0"},
     {.name = "cluster|myid", .run = in_cluster<cluster_myid>, .arity = 2, .flags = stale,
-     .summary = "Give this node's id."},
+     .summary = "Give this node's id.", .since = "3.0.0"},
     {.name = "cluster|myshardid", .run = in_cluster<cluster_myshardid>, .arity = 2, .flags = stale,
-     .summary = "Give the id of this node's shard."},
+     .summary = "Give the id of this node's shard.", .since = "7.2.0"},
     {.name = "cluster|links", .run = in_cluster<cluster_links>, .arity = 2, .flags = stale,
-     .summary = "List the connections to other nodes, of which there are none."},
-    {.name = "cluster|keyslot", .run = in_cluster<cluster_keyslot>, .arity = 3, .flags = stale, .syntax = "key",
-     .summary = "Give the slot that a key belongs to."},
+     .summary = "List the connections to other nodes, of which there are none.", .since = "7.0.0"},
+    {.name = "cluster|keyslot", .run = in_cluster<cluster_keyslot>, .arity = 3, .flags = stale,
+     .syntax = "key", .summary = "Give the slot that a key belongs to.", .since = "3.0.0"},
     {.name = "cluster|countkeysinslot", .run = in_cluster<cluster_countkeysinslot>, .arity = 3, .flags = stale,
-     .syntax = "slot", .summary = "Count a slot's keys."},
+     .syntax = "slot", .summary = "Count a slot's keys.", .since = "3.0.0"},
     {.name = "cluster|getkeysinslot", .run = in_cluster<cluster_getkeysinslot>, .arity = 4, .flags = stale,
-     .syntax = "slot count", .summary = "Give some of a slot's keys."},
+     .syntax = "slot count", .summary = "Give some of a slot's keys.", .since = "3.0.0"},
     {.name = "cluster|replicas", .run = in_cluster<cluster_replicas>, .arity = 3, .flags = admin | stale,
-     .syntax = "node-id", .summary = "List a node's replicas, of which there are none."},
+     .syntax = "node-id", .summary = "List a node's replicas, of which there are none.", .since = "5.0.0"},
     {.name = "cluster|slaves", .run = in_cluster<cluster_replicas>, .arity = 3, .flags = admin | stale,
-     .syntax = "node-id", .summary = "The older name of CLUSTER REPLICAS."},
+     .syntax = "node-id", .summary = "The older name of CLUSTER REPLICAS.", .since = "3.0.0"},
     {.name = "cluster|count-failure-reports", .run = in_cluster<cluster_count_failure_reports>, .arity = 3,
-     .flags = admin | stale, .syntax = "node-id", .summary = "Count the nodes that think this one has failed."},
+     .flags = admin | stale,
+     .syntax = "node-id", .summary = "Count the nodes that think this one has failed.", .since = "3.0.0"},
     {.name = "readonly", .run = in_cluster<read_from_replicas<true>>, .arity = 1, .flags = anytime | fast,
-     .summary = "Say that this connection would read from a replica.", .categories = category::connection},
+     .summary = "Say that this connection would read from a replica.", .since = "3.0.0",
+     .categories = category::connection},
     {.name = "readwrite", .run = in_cluster<read_from_replicas<false>>, .arity = 1, .flags = anytime | fast,
-     .summary = "Undo READONLY.", .categories = category::connection},
+     .summary = "Undo READONLY.", .since = "3.0.0", .categories = category::connection},
     {.name = "asking", .run = in_cluster<accept_asking>, .arity = 1, .flags = fast,
-     .summary = "Say that the next command follows an ASK redirection.", .categories = category::connection},
+     .summary = "Say that the next command follows an ASK redirection.", .since = "3.0.0",
+     .categories = category::connection},
   });
   // clang-format on
   add_cluster_change_commands(table);

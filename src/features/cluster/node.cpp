@@ -1,8 +1,8 @@
-#include "commands/cluster/node.h"
+#include "features/cluster/node.h"
 
 #include <fmt/core.h>
 
-#include "commands/cluster/slot_owner.h"
+#include "features/cluster/slot_owner.h"
 
 namespace trawl {
 

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "commands/cluster/node_config.h"
 #include "engine/call.h"
+#include "features/cluster/node_config.h"
 
 namespace trawl {
 

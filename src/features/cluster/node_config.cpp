@@ -1,4 +1,4 @@
-#include "commands/cluster/node_config.h"
+#include "features/cluster/node_config.h"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 
 #include "base/numbers.h"
 #include "config/values.h"
-#include "persistence/files.h"
+#include "features/persistence/files.h"
 
 namespace trawl {
 namespace {

@@ -1,18 +1,18 @@
-#include "commands/cluster/slot_owner.h"
+#include "features/cluster/slot_owner.h"
 
 #include <fmt/core.h>
 
 #include "engine/call.h"
 #include "engine/slots.h"
-#include "engine/watches.h"
-#include "persistence/files.h"
+#include "features/persistence/files.h"
+#include "features/transactions/transaction.h"
 
 namespace trawl {
 
 SlotOwner::SlotOwner(Engine& engine) : Feature(engine) {
   config_.id = engine.is_sandbox() ? engine.host().main_engine().feature<SlotOwner>().config_.id
                                    : engine.host().facts().run_id;
-  engine.subscribe(id, Hook::admit);
+  listen(Hook::admit);
 }
 
 void SlotOwner::start() {
@@ -68,17 +68,18 @@ size_t SlotOwner::count_keys_in(int64_t slot) {
 /// A script's commands are for ScriptRun to judge.
 Verdict SlotOwner::admit(Call& call) {
   if (call.origin != Origin::client) return Verdict::proceed;
+  const Transaction* transaction = transaction_of(call.client);
   CommonSlot slot;
   bool is_shared = slot.add(call.command, call.args.all());
-  if (!call.client.transaction || call.command.name != "exec") {
+  if (transaction == nullptr || !call.command.has(flag::runs_queue)) {
     if (is_shared && has_every_slot_) return Verdict::proceed;
     if (const auto error = refusal(call, slot, is_shared, call.flags()); !error.empty()) fail(error);
     return Verdict::proceed;
   }
-  for (const auto& [command, arguments] : call.client.transaction->queue) {
+  for (const auto& [command, arguments] : transaction->commands()) {
     is_shared &= slot.add(*command, arguments.view());
   }
-  const auto error = refusal(call, slot, is_shared, call.client.transaction->flags);
+  const auto error = refusal(call, slot, is_shared, transaction->flags());
   if (error.empty()) return Verdict::proceed;
   // Unlike other refusals of EXEC, this one is not wrapped in EXECABORT.
   ++engine().stats().of(call.command).rejected;
@@ -89,15 +90,15 @@ Verdict SlotOwner::admit(Call& call) {
 
 /// Empty if there is none.
 std::string_view SlotOwner::refusal(const Call& call, const CommonSlot& slot, bool is_shared,
-                                    uint32_t flags) const {
+                                    Flags flags) const {
   const std::optional<int> first = slot.first();
   if (!first) return {};
   if (!config_.slots[*first]) return "CLUSTERDOWN Hash slot not served";
   if (!is_shared) return "CROSSSLOT Keys in request don't hash to the same slot";
   if (is_up()) return {};
   const Settings& settings = engine().host().main_engine().settings();
-  const bool is_allowed = call.command.group == Group::pubsub ? settings.cluster_allow_pubsubshard_when_down
-                                                              : settings.cluster_allow_reads_when_down;
+  const bool is_allowed = call.command.has(flag::pubsub) ? settings.cluster_allow_pubsubshard_when_down
+                                                         : settings.cluster_allow_reads_when_down;
   if (!is_allowed) return "CLUSTERDOWN The cluster is down";
   return (flags & flag::write) != 0 ? "CLUSTERDOWN The cluster is down and only accepts read commands" : "";
 }

@@ -4,8 +4,9 @@
 #include <utility>
 #include <vector>
 
-#include "commands/cluster/node_config.h"
+#include "engine/client.h"
 #include "engine/feature.h"
+#include "features/cluster/node_config.h"
 
 namespace trawl {
 
@@ -13,7 +14,9 @@ namespace trawl {
 /// cluster.
 class SlotOwner final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::cluster;
+  /// Of a client that has sent READONLY.
+  struct ReadsFromReplica : ClientState {};
+
   explicit SlotOwner(Engine& engine);
 
   const NodeConfig& config() const { return config_; }
@@ -35,11 +38,12 @@ class SlotOwner final : public Feature {
   size_t count_keys_in(int64_t slot);
 
   Verdict admit(Call& call) override;
+  void client_reset(Client& client) override { client.drop_state<ReadsFromReplica>(); }
   void reset() override;
   void start() override;
 
  private:
-  std::string_view refusal(const Call& call, const CommonSlot& slot, bool is_shared, uint32_t flags) const;
+  std::string_view refusal(const Call& call, const CommonSlot& slot, bool is_shared, Flags flags) const;
   void save(const NodeConfig& config) const;
   std::string path() const;
 

@@ -1,4 +1,4 @@
-#include "engine/checkpoints.h"
+#include "features/controls/checkpoints.h"
 
 #include "engine/engine.h"
 

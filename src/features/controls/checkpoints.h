@@ -12,7 +12,6 @@ namespace trawl {
 /// Named copies of all of an engine's keys, on its heap.
 class Checkpoints final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::checkpoints;
   using Feature::Feature;
 
   /// Replaces any checkpoint of that name.

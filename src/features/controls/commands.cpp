@@ -1,10 +1,10 @@
 #include <algorithm>
 
 #include "base/numbers.h"
-#include "commands/controls/control_flags.h"
-#include "commands/families.h"
-#include "commands/persistence/dump.h"
-#include "engine/checkpoints.h"
+#include "features/controls/checkpoints.h"
+#include "features/controls/control_flags.h"
+#include "features/controls/faults.h"
+#include "features/persistence/dump_commands.h"
 
 namespace trawl {
 namespace {
@@ -82,10 +82,10 @@ void trawl_checkpoint(Call& call) {
   call.reply.ok();
 }
 
-uint32_t checkpoint_flags(const Call& call) {
+Flags checkpoint_flags(const Call& call) {
   const std::string_view verb = call.args.peek();
-  if (equals_ignoring_case(verb, "load")) return control_flags | flag::write | flag::grows;
-  return equals_ignoring_case(verb, "save") ? control_flags | flag::grows : control_flags;
+  if (equals_ignoring_case(verb, "load")) return control_flags | flag::write | flag::denyoom;
+  return equals_ignoring_case(verb, "save") ? control_flags | flag::denyoom : control_flags;
 }
 
 Rights checkpoint_rights(Arguments request) {
@@ -167,23 +167,24 @@ void trawl_ping(Call& call) { call.reply.simple("PONG"); }
 
 }  // namespace
 
-void add_control_commands(CommandTable& table) {
+void add_controls(Catalog& catalog) {
+  catalog.add_feature<Faults>();
+  catalog.add_feature<Checkpoints>();
+  CommandTable& table = catalog.commands;
   // clang-format off
-  table.add(Group::server, {
-    {.name = "trawl", .flags = control_flags, .summary = "Controls for tests."},
+  table.add(server_group, {
+    {.name = "trawl", .flags = control_flags, .summary = "Controls for tests.", .since = "0.1.0"},
     {.name = "trawl|sandbox", .run = trawl_sandbox, .arity = -3, .flags = control_flags | flag::allow_busy,
      .syntax = "<ENTER name | LEAVE | DROP name | LIST>", .summary = "Work in a separate engine, made on first use.",
      .find_rights = sandbox_rights},
     {.name = "trawl|reset", .run = trawl_reset, .arity = 2, .flags = control_flags | flag::write,
-     .summary = "Return this sandbox, or the main engine, to new.",
-     .find_rights = reset_rights},
+     .summary = "Return this sandbox, or the main engine, to new.", .find_rights = reset_rights},
     {.name = "trawl|clock", .run = trawl_clock, .arity = -3, .flags = control_flags,
      .syntax = "<FREEZE | RESUME | ADVANCE milliseconds | SET unix-time-milliseconds | RESET>",
-     .summary = "Stop or move the time that expiries and timeouts go by.",
-     .find_rights = clock_rights},
+     .summary = "Stop or move the time that expiries and timeouts go by.", .find_rights = clock_rights},
     {.name = "trawl|checkpoint", .run = trawl_checkpoint, .arity = -3, .flags = control_flags,
-     .syntax = "<SAVE name | LOAD name | DEL name | LIST>", .summary = "Keep a copy of all keys in memory, or go back to one.",
-     .find_flags = checkpoint_flags,
+     .syntax = "<SAVE name | LOAD name | DEL name | LIST>",
+     .summary = "Keep a copy of all keys in memory, or go back to one.", .find_flags = checkpoint_flags,
      .find_rights = checkpoint_rights},
     {.name = "trawl|seed", .run = trawl_seed, .arity = 3, .flags = control_flags,
      .syntax = "seed", .summary = "Make SCAN's order and every random choice repeatable.",
@@ -198,6 +199,7 @@ void add_control_commands(CommandTable& table) {
      .find_rights = rehash_rights},
   });
   // clang-format on
+  add_fault_commands(table);
 }
 
 }  // namespace trawl

@@ -1,11 +1,12 @@
 #pragma once
 
 #include "engine/call.h"
+#include "engine/command_table.h"
 
 namespace trawl {
 
 /// What every TRAWL subcommand has.
-constexpr uint32_t control_flags =
+constexpr Flags control_flags =
     flag::admin | flag::noscript | flag::stale | flag::no_multi | flag::test_control;
 
 /// Reads the word after the subcommand, and returns its index.
@@ -23,5 +24,8 @@ inline bool has_control_verb(Arguments request, std::string_view verb) {
 inline void expect_arguments(const Call& call, size_t count) {
   if (call.args.left() != count) call.fail_arity();
 }
+
+/// The part of add_controls() that has a file of its own.
+void add_fault_commands(CommandTable& table);
 
 }  // namespace trawl

@@ -1,9 +1,7 @@
-#include "engine/faults.h"
-
 #include <fmt/core.h>
 
-#include "commands/controls/control_flags.h"
-#include "commands/families.h"
+#include "features/controls/control_flags.h"
+#include "features/controls/faults.h"
 
 namespace trawl {
 namespace {
@@ -89,7 +87,7 @@ Rights fault_rights(Arguments request) {
 
 void add_fault_commands(CommandTable& table) {
   // clang-format off
-  table.add(Group::server, {
+  table.add(server_group, {
     {.name = "trawl|fault", .run = trawl_fault, .arity = -3, .flags = control_flags,
      .syntax = "<ADD <ERROR message | DELAY milliseconds | HANG | DROP | DROP-REPLY> [COMMAND name] [KEY pattern] "
                "[CLIENT name] [SKIP count] [TIMES count] [CHANCE probability] | DEL id | LIST | CLEAR>",

@@ -1,9 +1,9 @@
-#include "engine/faults.h"
+#include "features/controls/faults.h"
 
 #include <fmt/core.h>
 
 #include "engine/call.h"
-#include "engine/watches.h"
+#include "features/transactions/transaction.h"
 
 namespace trawl {
 namespace {
@@ -98,7 +98,7 @@ Verdict Faults::strike(const Fault& fault, Call& call) {
   Client& client = call.client;
   switch (fault.action) {
     case Fault::Action::error:
-      if (call.command.name != "exec") fail(fault.error);
+      if (!call.command.has(flag::runs_queue)) fail(fault.error);
       // Refusing EXEC the usual way would wrap the error in EXECABORT.
       end_transaction(client);
       call.reply_error(fault.error);
@@ -119,8 +119,6 @@ Verdict Faults::strike(const Fault& fault, Call& call) {
   return Verdict::proceed;
 }
 
-void Faults::update_subscription() {
-  engine().subscribe(id, Hook::admit, !faults_.empty() || !held_until_us_.empty());
-}
+void Faults::update_subscription() { listen(Hook::admit, !faults_.empty() || !held_until_us_.empty()); }
 
 }  // namespace trawl

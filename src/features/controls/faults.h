@@ -38,7 +38,6 @@ struct Fault {
 /// Strikes commands as they arrive from clients. The oldest fault that fires is the only one that does.
 class Faults final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::faults;
   using Feature::Feature;
 
   int64_t add(Fault fault);

@@ -1,12 +1,12 @@
 #include <fmt/core.h>
 
 #include "base/version.h"
-#include "commands/connection/checks.h"
-#include "commands/diagnostics/latency.h"
-#include "commands/families.h"
 #include "engine/call.h"
-#include "engine/diagnostics/monitors.h"
-#include "engine/diagnostics/slow_log.h"
+#include "engine/client_report.h"
+#include "features/diagnostics/latency_commands.h"
+#include "features/diagnostics/latency_monitor.h"
+#include "features/diagnostics/monitors.h"
+#include "features/diagnostics/slow_log.h"
 
 namespace trawl {
 namespace {
@@ -14,13 +14,13 @@ namespace {
 void monitor(Call& call) {
   if (!call.may_block()) fail("ERR MONITOR isn't allowed for DENY BLOCKING client");
   // Redis answers neither of these.
-  if (call.client.is_monitor || call.client.is_replica) return;
+  if (Monitors::includes(call.client) || call.client.is_replica) return;
   call.engine.feature<Monitors>().add(call.client);
   call.reply.ok();
 }
 
 void slowlog_get(Call& call) {
-  limit_subcommand_arguments(call, 1);
+  call.limit_arguments(1);
   const int64_t wanted =
       call.args.done() ? 10
                        : call.args.integer(-1, INT64_MAX, "ERR count should be greater than or equal to -1");
@@ -67,36 +67,45 @@ void module_list(Call& call) { call.reply.array(0); }
 
 void refuse_module(Call& /*call*/) { fail("ERR Trawl does not support modules"); }
 
+void report_monitor(const Client& client, ClientReport& report) {
+  report.set_flag('O', Monitors::includes(client));
+}
+
 }  // namespace
 
-void add_diagnostic_commands(CommandTable& table) {
+void add_diagnostics(Catalog& catalog) {
+  catalog.add_feature<Monitors>();
+  catalog.add_feature<SlowLog>(Start::with_every_engine);
+  catalog.add_feature<LatencyMonitor>(Start::with_every_engine);
+  catalog.client_describers.push_back(report_monitor);
+  CommandTable& table = catalog.commands;
   using namespace flag;
-  constexpr uint32_t changes_modules = admin | noscript | no_async_loading;
+  constexpr Flags changes_modules = admin | noscript | no_async_loading;
   // clang-format off
-  table.add(Group::server, {
+  table.add(server_group, {
     {.name = "monitor", .run = monitor, .arity = 1, .flags = admin | noscript | anytime,
-     .summary = "Watch every command as it runs."},
-    {.name = "slowlog", .summary = "Inspect the log of slow commands."},
-    {.name = "slowlog|get", .run = slowlog_get, .arity = -2, .flags = admin | anytime, .syntax = "[count]",
-     .summary = "Get the latest slow commands: 10 by default, and all for -1."},
+     .summary = "Watch every command as it runs.", .since = "1.0.0"},
+    {.name = "slowlog", .summary = "Inspect the log of slow commands.", .since = "2.2.12"},
+    {.name = "slowlog|get", .run = slowlog_get, .arity = -2, .flags = admin | anytime,
+     .syntax = "[count]", .summary = "Get the latest slow commands: 10 by default, and all for -1.",
+     .since = "2.2.12"},
     {.name = "slowlog|len", .run = slowlog_len, .arity = 2, .flags = admin | anytime,
-     .summary = "Count the slow commands in the log."},
+     .summary = "Count the slow commands in the log.", .since = "2.2.12"},
     {.name = "slowlog|reset", .run = slowlog_reset, .arity = 2, .flags = admin | anytime,
-     .summary = "Empty the log of slow commands."},
-    {.name = "lolwut", .run = lolwut, .arity = -1, .flags = readonly | fast, .syntax = "[VERSION version]",
-     .summary = "Draw a picture, and give the server's version."},
-    {.name = "module", .summary = "Modules, which Trawl does not support."},
+     .summary = "Empty the log of slow commands.", .since = "2.2.12"},
+    {.name = "lolwut", .run = lolwut, .arity = -1, .flags = readonly | fast,
+     .syntax = "[VERSION version]", .summary = "Draw a picture, and give the server's version.", .since = "5.0.0"},
+    {.name = "module", .summary = "Modules, which Trawl does not support.", .since = "4.0.0"},
     {.name = "module|list", .run = module_list, .arity = 2, .flags = admin | noscript,
-     .summary = "List the loaded modules: there are none."},
+     .summary = "List the loaded modules: there are none.", .since = "4.0.0"},
     {.name = "module|load", .run = refuse_module, .arity = -3, .flags = changes_modules,
-     .syntax = "path [arg [arg ...]]", .summary = "Refused: Trawl loads no modules."},
+     .syntax = "path [arg [arg ...]]", .summary = "Refused: Trawl loads no modules.", .since = "4.0.0"},
     {.name = "module|loadex", .run = refuse_module, .arity = -3, .flags = changes_modules,
-     .syntax = "path [arg [arg ...]]", .summary = "Refused: Trawl loads no modules."},
-    {.name = "module|unload", .run = refuse_module, .arity = 3, .flags = changes_modules, .syntax = "name",
-     .summary = "Refused: Trawl loads no modules."},
+     .syntax = "path [arg [arg ...]]", .summary = "Refused: Trawl loads no modules.", .since = "7.0.0"},
+    {.name = "module|unload", .run = refuse_module, .arity = 3, .flags = changes_modules,
+     .syntax = "name", .summary = "Refused: Trawl loads no modules.", .since = "4.0.0"},
   });
   // clang-format on
-  table.add_setup([](Engine& engine) { engine.feature<SlowLog>(); });
   add_latency_commands(table);
 }
 

@@ -1,4 +1,4 @@
-#include "commands/diagnostics/latency.h"
+#include "features/diagnostics/latency_commands.h"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "engine/call.h"
-#include "engine/diagnostics/latency_monitor.h"
+#include "features/diagnostics/latency_monitor.h"
 
 namespace trawl {
 namespace {
@@ -132,25 +132,25 @@ void latency_histogram(Call& call) {
 
 void add_latency_commands(CommandTable& table) {
   using namespace flag;
-  constexpr uint32_t admins = admin | noscript | anytime;
+  constexpr Flags admins = admin | noscript | anytime;
   // clang-format off
-  table.add(Group::server, {
-    {.name = "latency", .summary = "Inspect stalls and the time that commands take."},
+  table.add(server_group, {
+    {.name = "latency", .summary = "Inspect stalls and the time that commands take.", .since = "2.8.13"},
     {.name = "latency|latest", .run = latency_latest, .arity = 2, .flags = admins,
-     .summary = "Get each event's latest and longest stall."},
-    {.name = "latency|history", .run = latency_history, .arity = 3, .flags = admins, .syntax = "event",
-     .summary = "Get an event's recent stalls."},
-    {.name = "latency|graph", .run = latency_graph, .arity = 3, .flags = admins, .syntax = "event",
-     .summary = "Draw an event's recent stalls."},
+     .summary = "Get each event's latest and longest stall.", .since = "2.8.13"},
+    {.name = "latency|history", .run = latency_history, .arity = 3, .flags = admins,
+     .syntax = "event", .summary = "Get an event's recent stalls.", .since = "2.8.13"},
+    {.name = "latency|graph", .run = latency_graph, .arity = 3, .flags = admins,
+     .syntax = "event", .summary = "Draw an event's recent stalls.", .since = "2.8.13"},
     {.name = "latency|doctor", .run = latency_doctor, .arity = 2, .flags = admins,
-     .summary = "Sum up the stalls in words."},
+     .summary = "Sum up the stalls in words.", .since = "2.8.13"},
     {.name = "latency|reset", .run = latency_reset, .arity = -2, .flags = admins,
-     .syntax = "[event [event ...]]", .summary = "Forget the stalls of some events, or of all."},
+     .syntax = "[event [event ...]]", .summary = "Forget the stalls of some events, or of all.", .since = "2.8.13"},
     {.name = "latency|histogram", .run = latency_histogram, .arity = -2, .flags = admins,
-     .syntax = "[command [command ...]]", .summary = "Get the distribution of commands' running times."},
+     .syntax = "[command [command ...]]", .summary = "Get the distribution of commands' running times.",
+     .since = "7.0.0"},
   });
   // clang-format on
-  table.add_setup([](Engine& engine) { engine.feature<LatencyMonitor>(); });
 }
 
 }  // namespace trawl

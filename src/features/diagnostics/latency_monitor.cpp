@@ -1,4 +1,4 @@
-#include "engine/diagnostics/latency_monitor.h"
+#include "features/diagnostics/latency_monitor.h"
 
 #include <algorithm>
 

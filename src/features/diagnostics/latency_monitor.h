@@ -13,7 +13,6 @@ namespace trawl {
 /// The recent stalls of at least latency-monitor-threshold, by the kind of event that caused them.
 class LatencyMonitor final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::latency;
   using Feature::Feature;
 
   /// The longest stall in one second.

@@ -1,8 +1,8 @@
-#include "engine/diagnostics/monitors.h"
+#include "features/diagnostics/monitors.h"
 
 #include <fmt/core.h>
 
-#include "engine/diagnostics/shown_argument.h"
+#include "features/diagnostics/shown_argument.h"
 
 namespace trawl {
 namespace {
@@ -16,18 +16,18 @@ std::string monitored_source(const Call& call) {
 }  // namespace
 
 void Monitors::add(Client& client) {
+  client.state<Monitoring>();
   clients_.push_back(&client);
-  client.is_monitor = true;
+  client.never_idles = true;
   update_subscriptions();
 }
 
 Verdict Monitors::admit(Call& call) {
-  if (call.client.is_monitor && call.command.has(flag::write | flag::readonly | flag::may_replicate)) {
+  if (includes(call.client) && call.command.has(flag::write | flag::readonly | flag::may_replicate)) {
     fail("ERR Replica can't interact with the keyspace");
   }
   // A script is shown as it starts, so that it comes before its commands.
-  const bool runs_script = call.command.has(flag::skip_monitor) && call.command.group == Group::scripting;
-  if (runs_script && !call.client.transaction) show(call);
+  if (call.command.has(flag::runs_script) && !call.client.queue) show(call);
   return Verdict::proceed;
 }
 
@@ -36,8 +36,9 @@ void Monitors::finished(Call& call) {
 }
 
 void Monitors::client_reset(Client& client) {
-  if (!client.is_monitor) return;
-  client.is_monitor = false;
+  if (!includes(client)) return;
+  client.drop_state<Monitoring>();
+  client.never_idles = false;
   std::erase(clients_, &client);
   update_subscriptions();
 }
@@ -53,8 +54,8 @@ void Monitors::show(const Call& call) {
 }
 
 void Monitors::update_subscriptions() {
-  engine().subscribe(id, Hook::admit, !clients_.empty());
-  engine().subscribe(id, Hook::finished, !clients_.empty());
+  listen(Hook::admit, !clients_.empty());
+  listen(Hook::finished, !clients_.empty());
 }
 
 }  // namespace trawl

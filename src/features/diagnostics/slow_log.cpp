@@ -1,8 +1,8 @@
-#include "engine/diagnostics/slow_log.h"
+#include "features/diagnostics/slow_log.h"
 
 #include <fmt/core.h>
 
-#include "engine/diagnostics/shown_argument.h"
+#include "features/diagnostics/shown_argument.h"
 
 namespace trawl {
 namespace {

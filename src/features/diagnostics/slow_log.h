@@ -12,7 +12,6 @@ namespace trawl {
 /// The latest commands that took longer than slowlog-log-slower-than.
 class SlowLog final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::slowlog;
   using Feature::Feature;
 
   struct Entry {

@@ -1,10 +1,9 @@
 #include <fmt/core.h>
 
-#include "commands/families.h"
-#include "commands/server/memory_figures.h"
 #include "engine/call.h"
-#include "engine/eviction.h"
 #include "engine/info.h"
+#include "features/memory/eviction.h"
+#include "features/memory/memory_figures.h"
 
 namespace trawl {
 namespace {
@@ -84,7 +83,7 @@ void memory_malloc_stats(Call& call) {
 
 void memory_purge(Call& call) {
   Store& store = call.engine.store();
-  while (!store.graveyard().empty()) store.graveyard().free_some();
+  while (!store.lazy_free().empty()) store.lazy_free().free_some();
   while (store.heap().trim()) {
   }
   call.reply.ok();
@@ -92,17 +91,22 @@ void memory_purge(Call& call) {
 
 }  // namespace
 
-void add_memory_commands(CommandTable& table) {
-  table.add_setup([](Engine& engine) { engine.feature<Eviction>(); });
+void add_memory(Catalog& catalog) {
+  catalog.add_feature<Eviction>(Start::with_every_engine);
+  CommandTable& table = catalog.commands;
   // clang-format off
-  table.add(Group::server, {
+  table.add(server_group, {
     {.name = "memory|usage", .run = memory_usage, .arity = -3, .flags = flag::readonly,
      .keys = {key_at(2, key_use::inspects)},
-     .syntax = "key [SAMPLES count]", .summary = "Give the bytes that a key and its value take."},
-    {.name = "memory|stats", .run = memory_stats, .arity = 2, .summary = "Say where the memory is."},
-    {.name = "memory|doctor", .run = memory_doctor, .arity = 2, .summary = "Point out memory that holds no data."},
-    {.name = "memory|malloc-stats", .run = memory_malloc_stats, .arity = 2, .summary = "Give the data heap's figures."},
-    {.name = "memory|purge", .run = memory_purge, .arity = 2, .summary = "Give free memory back to the system now."},
+     .syntax = "key [SAMPLES count]", .summary = "Give the bytes that a key and its value take.", .since = "4.0.0"},
+    {.name = "memory|stats", .run = memory_stats, .arity = 2, .summary = "Say where the memory is.",
+     .since = "4.0.0"},
+    {.name = "memory|doctor", .run = memory_doctor, .arity = 2, .summary = "Point out memory that holds no data.",
+     .since = "4.0.0"},
+    {.name = "memory|malloc-stats", .run = memory_malloc_stats, .arity = 2,
+     .summary = "Give the data heap's figures.", .since = "4.0.0"},
+    {.name = "memory|purge", .run = memory_purge, .arity = 2, .summary = "Give free memory back to the system now.",
+     .since = "4.0.0"},
   });
   // clang-format on
 }

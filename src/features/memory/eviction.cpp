@@ -1,4 +1,4 @@
-#include "engine/eviction.h"
+#include "features/memory/eviction.h"
 
 #include <algorithm>
 #include <cmath>
@@ -33,8 +33,8 @@ Verdict Eviction::admit(Call& call) {
   compact();
   if (room == Room::coming) engine().wake_within(0);
   if (room != Room::none) return Verdict::proceed;
-  const bool gets_queued = call.client.transaction && !call.command.has(flag::never_queued);
-  if (gets_queued || (call.flags() & flag::grows) != 0) fail(errors::over_maxmemory);
+  const bool gets_queued = call.client.queue && !call.command.has(flag::never_queued);
+  if (gets_queued || (call.flags() & flag::denyoom) != 0) fail(errors::over_maxmemory);
   return Verdict::proceed;
 }
 
@@ -48,7 +48,7 @@ Delay Eviction::maintain() {
 }
 
 void Eviction::settings_changed(const Settings& /*previous*/) {
-  engine().subscribe(id, Hook::admit, limit() > 0);
+  listen(Hook::admit, limit() > 0);
   engine().store().heap().set_soft_limit(limit());
   if (engine().is_sandbox()) return;
   const size_t previous_limit = std::exchange(engine().host().facts().client_memory.limit, client_limit());
@@ -89,8 +89,8 @@ Eviction::Room Eviction::make_room() {
   const int64_t time_limit_us = eviction_time_limit_us(engine().settings().maxmemory_eviction_tenacity);
   for (int step = 1; engine().used_memory() > limit(); ++step) {
     // What is already dead goes before anything that is alive.
-    if (!store.graveyard().empty()) {
-      store.graveyard().free_some();
+    if (!store.lazy_free().empty()) {
+      store.lazy_free().free_some();
     } else if (store.expiry_rules.active && store.context().has_passed(store.next_expiry())) {
       store.expire_some();
     } else if (evictor_.evict_one()) {

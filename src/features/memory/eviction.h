@@ -9,7 +9,6 @@ namespace trawl {
 /// Holds an engine to maxmemory, and its clients to maxmemory-clients.
 class Eviction final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::eviction;
   explicit Eviction(Engine& engine);
 
   Verdict admit(Call& call) override;

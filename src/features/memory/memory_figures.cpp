@@ -1,8 +1,8 @@
-#include "commands/server/memory_figures.h"
+#include "features/memory/memory_figures.h"
 
 #include "base/process.h"
 #include "engine/engine.h"
-#include "replication/replication.h"
+#include "features/replication/replication.h"
 
 namespace trawl {
 

@@ -1,1 +1,1 @@
-trawl_folder(USES scripting)
+trawl_folder(USES engine features/scripting)

@@ -1,7 +1,6 @@
-#include "persistence/aof/append_only.h"
-
-#include "commands/families.h"
 #include "engine/call.h"
+#include "features/persistence/aof/append_only.h"
+#include "features/persistence/commands.h"
 
 namespace trawl {
 namespace {
@@ -32,18 +31,15 @@ void debug_loadaof(Call& call) {
 }  // namespace
 
 void add_append_only_commands(CommandTable& table) {
-  table.add_info(Engine::describe_if_unused<AppendOnly>);
   using namespace flag;
-  table.add_setup([](Engine& engine) {
-    if (!engine.is_sandbox()) engine.feature<AppendOnly>();
-  });
   // clang-format off
-  table.add(Group::server, {
+  table.add(server_group, {
     {.name = "bgrewriteaof", .run = bgrewriteaof, .arity = 1, .flags = admin | noscript | no_async_loading,
-     .summary = "Replace the append-only file with a short one, in the background."},
+     .summary = "Replace the append-only file with a short one, in the background.", .since = "1.0.0"},
     {.name = "debug|loadaof", .run = debug_loadaof, .arity = 2, .flags = admin | noscript | stale | debug,
      .summary = "Drop all data and replay the append-only file."},
-    {.name = "debug|aof-flush-sleep", .run = debug_aof_flush_sleep, .arity = 3, .flags = admin | noscript | anytime | debug,
+    {.name = "debug|aof-flush-sleep", .run = debug_aof_flush_sleep, .arity = 3,
+     .flags = admin | noscript | anytime | debug,
      .syntax = "microseconds", .summary = "Wait this long before each write to the append-only file."},
   });
   // clang-format on

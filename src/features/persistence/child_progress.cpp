@@ -1,4 +1,4 @@
-#include "persistence/child_progress.h"
+#include "features/persistence/child_progress.h"
 
 #include <fcntl.h>
 #include <sys/mman.h>
@@ -9,7 +9,7 @@
 #include <new>
 
 #include "base/clock.h"
-#include "persistence/files.h"
+#include "features/persistence/files.h"
 
 namespace trawl {
 namespace {

@@ -1,4 +1,4 @@
-#include "persistence/child_slot.h"
+#include "features/persistence/child_slot.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -13,7 +13,7 @@
 
 #include "engine/engine.h"
 #include "engine/info.h"
-#include "persistence/files.h"
+#include "features/persistence/files.h"
 
 namespace trawl {
 namespace {
@@ -54,7 +54,7 @@ void close_all_but(int one, int other) {
 
 }  // namespace
 
-pid_t ChildSlot::launch(FeatureId owner, int kept, FunctionRef<void()> work, Done done) {
+pid_t ChildSlot::launch(ChildJob job, int kept, FunctionRef<void()> work, Done done) {
   std::array<int, 2> ends{};
   if (pipe2(ends.data(), O_CLOEXEC | O_NONBLOCK) != 0) throw_system_failure("open", "a pipe");
   Descriptor reading(ends[0]);
@@ -79,15 +79,15 @@ pid_t ChildSlot::launch(FeatureId owner, int kept, FunctionRef<void()> work, Don
   latest_fork_us_ = system_time_us() - started_us;
   ++forks_;
   pid_ = pid;
-  owner_ = owner;
+  job_ = job;
   report_ = std::move(reading);
   done_ = std::move(done);
   engine().wake_within(child_poll_ms);
   return pid;
 }
 
-void ChildSlot::cancel(FeatureId owner) {
-  if (!is_held_by(owner)) return;
+void ChildSlot::cancel(ChildJob job) {
+  if (!is_held_by(job)) return;
   // If the program around us has reaped the child, its pid may be another process's by now.
   if (waitpid(pid_, nullptr, WNOHANG) == 0) {
     kill(pid_, SIGKILL);
@@ -105,7 +105,7 @@ Delay ChildSlot::maintain() {
   if (waitpid(pid_, &status, WNOHANG) == 0) return child_poll_ms;
   const Failure failure = read_report(status);
   if (!failure) {
-    (owner_ == FeatureId::append_only ? log_copied_bytes_ : snapshot_copied_bytes_) =
+    (job_ == ChildJob::log_rewrite ? log_copied_bytes_ : snapshot_copied_bytes_) =
         progress_->most_copied_bytes;
   }
   pid_ = 0;

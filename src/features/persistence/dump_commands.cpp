@@ -1,11 +1,12 @@
-#include "commands/persistence/dump.h"
+#include "features/persistence/dump_commands.h"
 
 #include <fmt/core.h>
 
 #include "base/numbers.h"
-#include "commands/families.h"
 #include "engine/call.h"
-#include "scripting/functions.h"
+#include "features/persistence/commands.h"
+#include "features/scripting/commands.h"
+#include "features/scripting/functions.h"
 #include "store/past_use.h"
 #include "store/payload.h"
 
@@ -125,22 +126,25 @@ void add_dump_commands(CommandTable& table) {
   constexpr std::string_view restore_syntax =
       "key ttl serialized-value [REPLACE] [ABSTTL] [IDLETIME seconds] [FREQ frequency]";
   // clang-format off
-  table.add(Group::generic, {
+  table.add(generic_group, {
     {.name = "dump", .run = dump_key, .arity = 2, .flags = readonly, .keys = {first_key(key_use::reads)},
-     .syntax = "key", .summary = "Give a key's value in the form that RESTORE takes."},
-    {.name = "restore", .run = restore_key, .arity = -4, .flags = write | grows, .keys = {first_key(key_use::overwrites)},
-     .syntax = restore_syntax, .summary = "Make a key from what DUMP gave.", .categories = risky},
+     .syntax = "key", .summary = "Give a key's value in the form that RESTORE takes.", .since = "2.6.0"},
+    {.name = "restore", .run = restore_key, .arity = -4, .flags = write | denyoom | writes_in_one_step,
+     .keys = {first_key(key_use::overwrites)},
+     .syntax = restore_syntax, .summary = "Make a key from what DUMP gave.", .since = "2.6.0", .categories = risky},
   });
-  table.add(Group::server, {
-    {.name = "restore-asking", .run = restore_key, .arity = -4, .flags = write | grows | asking,
-     .keys = {first_key(key_use::overwrites)}, .syntax = restore_syntax,
-     .summary = "RESTORE, as a cluster node's MIGRATE sends it.", .categories = risky},
+  table.add(server_group, {
+    {.name = "restore-asking", .run = restore_key, .arity = -4,
+     .flags = write | denyoom | asking | writes_in_one_step, .keys = {first_key(key_use::overwrites)},
+     .syntax = restore_syntax, .summary = "RESTORE, as a cluster node's MIGRATE sends it.", .since = "3.0.0",
+     .categories = risky},
   });
-  table.add(Group::scripting, {
+  table.add(scripting_group, {
     {.name = "function|dump", .run = function_dump, .arity = 2, .flags = noscript,
-     .summary = "Give every library in the form that FUNCTION RESTORE takes."},
-    {.name = "function|restore", .run = function_restore, .arity = -3, .flags = write | grows | noscript,
-     .syntax = "serialized-value [FLUSH | APPEND | REPLACE]", .summary = "Load the libraries that FUNCTION DUMP gave."},
+     .summary = "Give every library in the form that FUNCTION RESTORE takes.", .since = "7.0.0"},
+    {.name = "function|restore", .run = function_restore, .arity = -3, .flags = write | denyoom | noscript,
+     .syntax = "serialized-value [FLUSH | APPEND | REPLACE]",
+     .summary = "Load the libraries that FUNCTION DUMP gave.", .since = "7.0.0"},
   });
   // clang-format on
 }

@@ -1,4 +1,4 @@
-#include "persistence/files.h"
+#include "features/persistence/files.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>

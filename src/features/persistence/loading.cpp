@@ -1,4 +1,4 @@
-#include "persistence/loading.h"
+#include "features/persistence/loading.h"
 
 #include <fmt/core.h>
 
@@ -17,19 +17,19 @@ Loading::Scope::Scope(Engine& engine, uint64_t total_bytes)
       logged_us_(started_us_),
       expired_actively_(std::exchange(engine.store().expiry_rules.active, false)) {
   engine_.feature<Loading>().scope_ = this;
-  engine_.subscribe(id, Hook::admit);
+  engine_.feature<Loading>().listen(Hook::admit);
 }
 
 Loading::Scope::~Scope() {
-  engine_.subscribe(id, Hook::admit, false);
+  engine_.feature<Loading>().listen(Hook::admit, false);
   engine_.feature<Loading>().scope_ = nullptr;
   engine_.store().expiry_rules.active = expired_actively_;
   engine_.wake_within(0);
 }
 
-void Loading::Scope::take_notes(const RdbNotes& notes) {
-  const auto found = notes.find("used-mem");
-  if (found != notes.end()) memory_when_saved_ = parse_unsigned(found->second).value_or(0);
+void Loading::Scope::take_aux_fields(const AuxFields& aux_fields) {
+  const auto found = aux_fields.find("used-mem");
+  if (found != aux_fields.end()) memory_when_saved_ = parse_unsigned(found->second).value_or(0);
 }
 
 void Loading::Scope::pause(uint64_t loaded_bytes) {

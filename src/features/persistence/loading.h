@@ -3,7 +3,7 @@
 #include <string>
 
 #include "engine/feature.h"
-#include "persistence/rdb/rdb.h"
+#include "features/persistence/rdb/rdb.h"
 
 namespace trawl {
 
@@ -13,8 +13,6 @@ struct LoadInterrupted {};
 /// While data loads: answers clients with LOADING, and shows progress in the log and INFO.
 class Loading final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::loading;
-
   /// One load, of one file or several. Active expiry waits until it ends.
   class Scope {
    public:
@@ -30,8 +28,8 @@ class Loading final : public Feature {
         pause(loaded_bytes);
     }
 
-    /// For INFO: the notes of the RDB file that is loading.
-    void take_notes(const RdbNotes& notes);
+    /// For INFO: the aux fields of the RDB file that is loading.
+    void take_aux_fields(const AuxFields& aux_fields);
 
    private:
     friend Loading;

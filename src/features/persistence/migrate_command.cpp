@@ -4,10 +4,10 @@
 #include <map>
 
 #include "base/numbers.h"
-#include "commands/families.h"
 #include "engine/call.h"
 #include "engine/info.h"
 #include "engine/outbound.h"
+#include "features/persistence/commands.h"
 #include "store/payload.h"
 
 namespace trawl {
@@ -46,8 +46,6 @@ struct MigrateLink {
 /// Keeps connections for a while, since keys are often moved by many calls in a row.
 class MigrateLinks final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::migration;
-
   using Feature::Feature;
 
   MigrateLink take(const MigrateRequest& request) {
@@ -193,17 +191,18 @@ void find_migrate_keys(Arguments arguments, KeyVisitor visit) {
 
 }  // namespace
 
-void add_migrate_commands(CommandTable& table) {
-  table.add_info(Engine::describe_if_unused<MigrateLinks>);
+void add_migrate_command(Catalog& catalog) {
+  catalog.add_feature<MigrateLinks>();
+  CommandTable& table = catalog.commands;
   constexpr KeySpec listed_keys{
       .use = key_use::takes | key_use::incomplete, .index = -2, .keyword = "KEYS", .last = -1};
   // clang-format off
-  table.add(Group::generic, {
-    {.name = "migrate", .run = migrate, .arity = -6, .flags = flag::write,
+  table.add(generic_group, {
+    {.name = "migrate", .run = migrate, .arity = -6, .flags = flag::write | flag::never_replayed,
      .keys = {key_at(migrate_key_index, key_use::takes), listed_keys},
      .syntax = "host port key destination-db timeout [COPY] [REPLACE] [AUTH password | AUTH2 username password] "
                "[KEYS key [key ...]]",
-     .summary = "Move keys to another server, while all clients wait.",
+     .summary = "Move keys to another server, while all clients wait.", .since = "2.6.0",
      .categories = category::keyspace | category::dangerous, .find_keys = find_migrate_keys},
   });
   // clang-format on

@@ -1,10 +1,11 @@
 #include <fmt/core.h>
 
-#include "commands/families.h"
 #include "engine/call.h"
-#include "persistence/child_slot.h"
-#include "persistence/loading.h"
-#include "persistence/snapshots.h"
+#include "features/persistence/aof/append_only.h"
+#include "features/persistence/child_slot.h"
+#include "features/persistence/commands.h"
+#include "features/persistence/loading.h"
+#include "features/persistence/snapshots.h"
 
 namespace trawl {
 namespace {
@@ -79,26 +80,31 @@ void debug_reload(Call& call) {
 
 }  // namespace
 
-void add_save_commands(CommandTable& table) {
-  table.add_info(Engine::describe_if_unused<Loading>);
-  table.add_info(Engine::describe_if_unused<Snapshots>);
-  table.add_info(Engine::describe_if_unused<ChildSlot>);
+void add_persistence(Catalog& catalog) {
+  catalog.add_feature<ChildSlot>();
+  catalog.add_feature<Snapshots>(Start::with_main_engine);
+  catalog.add_feature<AppendOnly>(Start::with_main_engine);
+  CommandTable& table = catalog.commands;
   using namespace flag;
-  table.add_setup([](Engine& engine) {
-    if (!engine.is_sandbox()) engine.feature<Snapshots>();
-  });
   // clang-format off
-  table.add(Group::server, {
+  table.add(server_group, {
     {.name = "save", .run = save_snapshot, .arity = 1, .flags = admin | noscript | no_async_loading | no_multi,
-     .summary = "Write the RDB file while all clients wait."},
+     .summary = "Write the RDB file while all clients wait.", .since = "1.0.0"},
     {.name = "bgsave", .run = bgsave, .arity = -1, .flags = admin | noscript | no_async_loading,
-     .syntax = "[SCHEDULE]", .summary = "Write the RDB file from a child process."},
+     .syntax = "[SCHEDULE]", .summary = "Write the RDB file from a child process.", .since = "1.0.0"},
     {.name = "lastsave", .run = lastsave, .arity = 1, .flags = anytime | fast,
-     .summary = "Give the Unix time of the last save that succeeded.", .categories = category::admin | category::dangerous},
+     .summary = "Give the Unix time of the last save that succeeded.", .since = "1.0.0",
+     .categories = category::admin | category::dangerous},
     {.name = "debug|reload", .run = debug_reload, .arity = -2, .flags = admin | noscript | stale | debug,
      .syntax = "[MERGE] [NOFLUSH] [NOSAVE]", .summary = "Save the RDB file, drop all data, and load the file."},
   });
   // clang-format on
+  add_append_only_commands(table);
+  add_dump_commands(table);
+  add_migrate_command(catalog);
 }
+
+/// Apart from the rest of persistence, since Redis refuses a command for loading only after its other checks.
+void add_loading(Catalog& catalog) { catalog.add_feature<Loading>(); }
 
 }  // namespace trawl

@@ -1,4 +1,4 @@
-#include "persistence/snapshots.h"
+#include "features/persistence/snapshots.h"
 
 #include <fmt/core.h>
 
@@ -6,8 +6,8 @@
 
 #include "engine/call.h"
 #include "engine/info.h"
-#include "persistence/loading.h"
-#include "scripting/functions.h"
+#include "features/persistence/loading.h"
+#include "features/scripting/functions.h"
 
 namespace trawl {
 
@@ -19,14 +19,14 @@ void Snapshots::save() {
   ++saves_;
   try {
     TemporaryFile file(temporary_path());
-    write_rdb(engine(), file.descriptor(), make_notes());
+    write_rdb(engine(), file.descriptor(), make_aux_fields());
     file.commit(path());
   } catch (const PersistenceError& error) {
     last_save_failed_ = true;
     engine().host().log(LogLevel::warning, fmt::format("Saving {} failed: {}", path(), error.what()));
     throw;
   }
-  note_success(engine().store().changes());
+  record_success(engine().store().changes());
 }
 
 void Snapshots::save_in_background() {
@@ -36,19 +36,19 @@ void Snapshots::save_in_background() {
   forked_changes_ = engine().store().changes();
   try {
     auto file = std::make_unique<TemporaryFile>(temporary_path());
-    const RdbNotes notes = make_notes();
+    const AuxFields aux_fields = make_aux_fields();
     // The child renames too, because dropping a large old file can take long.
     const auto work = [&] {
-      write_rdb(engine(), file->descriptor(), notes);
+      write_rdb(engine(), file->descriptor(), aux_fields);
       file->commit(path());
     };
     const pid_t pid = engine().feature<ChildSlot>().launch(
-        id, file->descriptor(), work,
+        ChildJob::snapshot, file->descriptor(), work,
         [this](const ChildSlot::Failure& failure) { end_background_save(failure); });
     unfinished_ = std::move(file);
     engine().host().log(LogLevel::notice, fmt::format("Background saving started by pid {}", pid));
   } catch (const PersistenceError& error) {
-    note_background_failure(error.what());
+    record_background_failure(error.what());
     throw;
   }
 }
@@ -98,7 +98,7 @@ void Snapshots::reload(bool keep_data, bool replace_keys) {
     engine().flush(nullptr, Freeing::now);
     engine().feature<Functions>().clear();
   }
-  load(*file, replace_keys, [](const RdbNotes&) {});
+  load(*file, replace_keys, [](const AuxFields&) {});
   if (!keep_data) saved_changes_ = engine().store().changes();
 }
 
@@ -143,7 +143,7 @@ void Snapshots::describe(Info& info) {
 void Snapshots::start() {
   if (engine().settings().appendonly || engine().settings().dbfilename.empty()) return;
   try {
-    if (const auto file = MappedFile::open(path())) load(*file, false, take_notes_at_start);
+    if (const auto file = MappedFile::open(path())) load(*file, false, take_aux_fields_at_start);
   } catch (const LoadInterrupted&) {
     engine().host().log(LogLevel::notice, "Stopped while loading, and left the file as it was");
   }
@@ -191,7 +191,7 @@ Delay Snapshots::until_save_is_due() const {
 }
 
 void Snapshots::load(const MappedFile& file, bool replace_keys,
-                     FunctionRef<void(const RdbNotes&)> take_notes) {
+                     FunctionRef<void(const AuxFields&)> take_aux_fields) {
   const std::string name = path();
   const int64_t started_us = system_time_us();
   engine().read_clock();
@@ -204,9 +204,9 @@ void Snapshots::load(const MappedFile& file, bool replace_keys,
     if (engine().current_call() == nullptr) engine().commit_effects();
     loading.advance_to(bytes);
   };
-  const auto before_keys = [&](const RdbNotes& notes) {
-    loading.take_notes(notes);
-    take_notes(notes);
+  const auto before_keys = [&](const AuxFields& aux_fields) {
+    loading.take_aux_fields(aux_fields);
+    take_aux_fields(aux_fields);
   };
   const RdbLoaded loaded = load_rdb(engine(), file.bytes(),
                                     {.file_name = name,
@@ -225,19 +225,19 @@ void Snapshots::load(const MappedFile& file, bool replace_keys,
 
 void Snapshots::cancel_background_save() {
   if (!is_saving()) return;
-  engine().feature<ChildSlot>().cancel(id);
+  engine().feature<ChildSlot>().cancel(ChildJob::snapshot);
   unfinished_.reset();
 }
 
 void Snapshots::end_background_save(const ChildSlot::Failure& failure) {
   unfinished_.reset();
   background_seconds_ = (engine().clock().system_ms() - forked_ms_) / 1000;
-  if (failure) return note_background_failure(*failure);
-  note_success(forked_changes_);
+  if (failure) return record_background_failure(*failure);
+  record_success(forked_changes_);
   engine().host().log(LogLevel::notice, "Background saving terminated with success");
 }
 
-void Snapshots::note_success(uint64_t changes) {
+void Snapshots::record_success(uint64_t changes) {
   saved_ms_ = system_time_us() / 1000;
   saved_changes_ = changes;
   last_save_failed_ = background_save_failed_ = false;
@@ -245,7 +245,7 @@ void Snapshots::note_success(uint64_t changes) {
   engine().host().log(LogLevel::notice, "DB saved on disk");
 }
 
-void Snapshots::note_background_failure(std::string_view cause) {
+void Snapshots::record_background_failure(std::string_view cause) {
   last_save_failed_ = background_save_failed_ = true;
   guard_writes();
   engine().host().log(LogLevel::warning, fmt::format("Background saving of {} failed: {}", path(), cause));
@@ -253,9 +253,8 @@ void Snapshots::note_background_failure(std::string_view cause) {
 
 void Snapshots::guard_writes() {
   const Settings& settings = engine().settings();
-  engine().subscribe(
-      id, Hook::admit,
-      background_save_failed_ && settings.stop_writes_on_bgsave_error && !settings.save.empty());
+  listen(Hook::admit,
+         background_save_failed_ && settings.stop_writes_on_bgsave_error && !settings.save.empty());
 }
 
 }  // namespace trawl

@@ -5,9 +5,9 @@
 #include <string>
 
 #include "engine/feature.h"
-#include "persistence/child_slot.h"
-#include "persistence/files.h"
-#include "persistence/rdb/rdb.h"
+#include "features/persistence/child_slot.h"
+#include "features/persistence/files.h"
+#include "features/persistence/rdb/rdb.h"
 
 namespace trawl {
 
@@ -15,8 +15,6 @@ namespace trawl {
 /// goes by the system's time, whatever a test does to the engine's clock.
 class Snapshots final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::snapshots;
-
   explicit Snapshots(Engine& engine);
   ~Snapshots() override { cancel_background_save(); }
 
@@ -40,8 +38,8 @@ class Snapshots final : public Feature {
   // For replication.
 
   /// What each snapshot is to carry, and what the one that is loading at the start does.
-  std::function<RdbNotes()> make_notes = [] { return RdbNotes(); };
-  std::function<void(const RdbNotes&)> take_notes_at_start = [](const RdbNotes&) {};
+  std::function<AuxFields()> make_aux_fields = [] { return AuxFields(); };
+  std::function<void(const AuxFields&)> take_aux_fields_at_start = [](const AuxFields&) {};
 
   /// Called before the save at a shutdown.
   std::function<void(const ShutdownOptions&)> before_last_save = [](const ShutdownOptions&) {};
@@ -70,10 +68,10 @@ class Snapshots final : public Feature {
   uint64_t unsaved_changes() const;
   Delay until_save_is_due() const;
 
-  void load(const MappedFile& file, bool replace_keys, FunctionRef<void(const RdbNotes&)> take_notes);
+  void load(const MappedFile& file, bool replace_keys, FunctionRef<void(const AuxFields&)> take_aux_fields);
   void end_background_save(const ChildSlot::Failure& failure);
-  void note_success(uint64_t changes);
-  void note_background_failure(std::string_view cause);
+  void record_success(uint64_t changes);
+  void record_background_failure(std::string_view cause);
   void guard_writes();
 
   int64_t saved_ms_;

@@ -1,26 +1,27 @@
-#include "engine/pubsub.h"
-
 #include <fmt/core.h>
 
 #include <optional>
 
-#include "commands/connection/checks.h"
-#include "commands/families.h"
 #include "engine/call.h"
-#include "engine/notifications.h"
+#include "engine/client_report.h"
+#include "features/pubsub/notifications.h"
+#include "features/pubsub/pubsub.h"
 
 namespace trawl {
 namespace {
 
+constexpr Group pubsub_group{"pubsub"};
+
 /// Names the command, a topic and the subscriptions that remain. Shard channels are counted apart.
 void confirm_subscription(Call& call, TopicKind kind, std::optional<std::string_view> name) {
   Client& client = call.client;
+  const auto count = [&](TopicKind counted) { return PubSub::subscription_count(client, counted); };
   const auto write = [&](Reply& reply) {
     reply.push(3);
     reply.bulk(call.command.name);
     reply.bulk_or_null(name);
-    reply.integer(kind == TopicKind::shard_channel ? client.shard_channels
-                                                   : client.channels + client.patterns);
+    reply.integer(kind == TopicKind::shard_channel ? count(kind)
+                                                   : count(TopicKind::channel) + count(TopicKind::pattern));
   };
   // It stands in for the reply, but CLIENT REPLY does not silence it.
   client.replies == Client::Replies::on ? write(call.reply) : client.deliver(write);
@@ -61,7 +62,7 @@ void publish_message(Call& call) {
 
 template <TopicKind kind>
 void pubsub_channels(Call& call) {
-  limit_subcommand_arguments(call, 1);
+  call.limit_arguments(1);
   std::vector<std::string_view> names = call.engine.feature<PubSub>().topic_names(kind);
   if (!call.args.done()) {
     const Glob pattern(call.args.text());
@@ -83,52 +84,70 @@ void pubsub_numpat(Call& call) {
   call.reply.integer(call.engine.feature<PubSub>().topic_count(TopicKind::pattern));
 }
 
+void report_subscriptions(const Client& client, ClientReport& report) {
+  report.set("sub", PubSub::subscription_count(client, TopicKind::channel));
+  report.set("psub", PubSub::subscription_count(client, TopicKind::pattern));
+  report.set("ssub", PubSub::subscription_count(client, TopicKind::shard_channel));
+}
+
 }  // namespace
 
-void add_pubsub_commands(CommandTable& table) {
-  table.add_info(Engine::describe_if_unused<PubSub>);
+void add_pubsub(Catalog& catalog) {
+  catalog.add_feature<PubSub>();
+  catalog.add_feature<Notifications>(Start::with_every_engine);
+  catalog.client_describers.push_back(report_subscriptions);
+  CommandTable& table = catalog.commands;
   using namespace flag;
   constexpr TopicKind channel = TopicKind::channel;
   constexpr TopicKind pattern = TopicKind::pattern;
   constexpr TopicKind shard = TopicKind::shard_channel;
-  constexpr uint32_t listens = pubsub | noscript | anytime;
-  constexpr uint32_t publishes = pubsub | anytime | fast | may_replicate;
-  constexpr uint32_t asks = pubsub | anytime;
+  constexpr Flags listens = pubsub | noscript | anytime | while_subscribed;
+  constexpr Flags publishes = pubsub | anytime | fast | may_replicate | changes_nothing_itself;
+  constexpr Flags asks = pubsub | anytime;
   constexpr KeySpec shard_channels = keys_from(1, key_use::not_key);
   // clang-format off
-  table.add(Group::pubsub, {
+  table.add(pubsub_group, {
     {.name = "subscribe", .run = subscribe_to_topics<channel>, .arity = -2, .flags = listens,
-     .syntax = "channel [channel ...]", .summary = "Start to receive what is published on some channels."},
+     .channels = Channels::all,
+     .syntax = "channel [channel ...]", .summary = "Start to receive what is published on some channels.",
+     .since = "2.0.0"},
     {.name = "psubscribe", .run = subscribe_to_topics<pattern>, .arity = -2, .flags = listens,
-     .syntax = "pattern [pattern ...]", .summary = "Start to receive from every channel that a pattern matches."},
-    {.name = "ssubscribe", .run = subscribe_to_topics<shard>, .arity = -2, .flags = listens, .keys = {shard_channels},
-     .syntax = "shardchannel [shardchannel ...]", .summary = "Start to receive from some shard channels."},
+     .channels = Channels::patterns,
+     .syntax = "pattern [pattern ...]", .summary = "Start to receive from every channel that a pattern matches.",
+     .since = "2.0.0"},
+    {.name = "ssubscribe", .run = subscribe_to_topics<shard>, .arity = -2, .flags = listens,
+     .keys = {shard_channels}, .channels = Channels::all,
+     .syntax = "shardchannel [shardchannel ...]", .summary = "Start to receive from some shard channels.",
+     .since = "7.0.0"},
     {.name = "unsubscribe", .run = unsubscribe_from_topics<channel>, .arity = -1, .flags = listens,
-     .syntax = "[channel [channel ...]]", .summary = "Leave some channels, or all."},
+     .syntax = "[channel [channel ...]]", .summary = "Leave some channels, or all.", .since = "2.0.0"},
     {.name = "punsubscribe", .run = unsubscribe_from_topics<pattern>, .arity = -1, .flags = listens,
-     .syntax = "[pattern [pattern ...]]", .summary = "Give up some patterns, or all."},
+     .syntax = "[pattern [pattern ...]]", .summary = "Give up some patterns, or all.", .since = "2.0.0"},
     {.name = "sunsubscribe", .run = unsubscribe_from_topics<shard>, .arity = -1, .flags = listens,
      .keys = {shard_channels},
-     .syntax = "[shardchannel [shardchannel ...]]", .summary = "Leave some shard channels, or all."},
-    {.name = "publish", .run = publish_message<channel>, .arity = 3, .flags = publishes,
-     .syntax = "channel message", .summary = "Send a message to a channel's subscribers."},
+     .syntax = "[shardchannel [shardchannel ...]]", .summary = "Leave some shard channels, or all.",
+     .since = "7.0.0"},
+    {.name = "publish", .run = publish_message<channel>, .arity = 3, .flags = publishes, .channels = Channels::first,
+     .syntax = "channel message", .summary = "Send a message to a channel's subscribers.", .since = "2.0.0"},
     {.name = "spublish", .run = publish_message<shard>, .arity = 3, .flags = publishes,
-     .keys = {first_key(key_use::not_key)},
-     .syntax = "shardchannel message", .summary = "Send a message to a shard channel's subscribers."},
-    {.name = "pubsub", .summary = "Ask who is subscribed to what."},
+     .keys = {first_key(key_use::not_key)}, .channels = Channels::first,
+     .syntax = "shardchannel message", .summary = "Send a message to a shard channel's subscribers.",
+     .since = "7.0.0"},
+    {.name = "pubsub", .summary = "Ask who is subscribed to what.", .since = "2.8.0"},
     {.name = "pubsub|channels", .run = pubsub_channels<channel>, .arity = -2, .flags = asks,
-     .syntax = "[pattern]", .summary = "List the channels that have subscribers."},
+     .syntax = "[pattern]", .summary = "List the channels that have subscribers.", .since = "2.8.0"},
     {.name = "pubsub|shardchannels", .run = pubsub_channels<shard>, .arity = -2, .flags = asks,
-     .syntax = "[pattern]", .summary = "List the shard channels that have subscribers."},
+     .syntax = "[pattern]", .summary = "List the shard channels that have subscribers.", .since = "7.0.0"},
     {.name = "pubsub|numsub", .run = pubsub_numsub<channel>, .arity = -2, .flags = asks,
-     .syntax = "[channel [channel ...]]", .summary = "Count each channel's subscribers, leaving patterns aside."},
+     .syntax = "[channel [channel ...]]", .summary = "Count each channel's subscribers, leaving patterns aside.",
+     .since = "2.8.0"},
     {.name = "pubsub|shardnumsub", .run = pubsub_numsub<shard>, .arity = -2, .flags = asks,
-     .syntax = "[shardchannel [shardchannel ...]]", .summary = "Count each shard channel's subscribers."},
+     .syntax = "[shardchannel [shardchannel ...]]", .summary = "Count each shard channel's subscribers.",
+     .since = "7.0.0"},
     {.name = "pubsub|numpat", .run = pubsub_numpat, .arity = 2, .flags = asks,
-     .summary = "Count the different patterns that have subscribers."},
+     .summary = "Count the different patterns that have subscribers.", .since = "2.8.0"},
   });
   // clang-format on
-  table.add_setup([](Engine& engine) { engine.feature<Notifications>(); });
 }
 
 }  // namespace trawl

@@ -1,9 +1,9 @@
-#include "engine/notifications.h"
+#include "features/pubsub/notifications.h"
 
 #include <fmt/core.h>
 
 #include "engine/engine.h"
-#include "engine/pubsub.h"
+#include "features/pubsub/pubsub.h"
 
 namespace trawl {
 
@@ -26,8 +26,7 @@ void Notifications::key_event(const KeyEvent& event) {
 
 void Notifications::follow_setting() {
   const EventMask wanted = engine().settings().notify_keyspace_events;
-  engine().subscribe(id, Hook::key_events,
-                     includes(wanted, EventClass::keyspace) || includes(wanted, EventClass::keyevent));
+  listen(Hook::key_events, includes(wanted, EventClass::keyspace) || includes(wanted, EventClass::keyevent));
 }
 
 }  // namespace trawl

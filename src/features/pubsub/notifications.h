@@ -7,7 +7,6 @@ namespace trawl {
 /// Keyspace notifications: publishes the key events that notify-keyspace-events asks for.
 class Notifications final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::notifications;
   explicit Notifications(Engine& engine);
 
   void key_event(const KeyEvent& event) override;

@@ -1,8 +1,9 @@
-#include "engine/pubsub.h"
+#include "features/pubsub/pubsub.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "engine/call.h"
 #include "engine/info.h"
@@ -11,16 +12,6 @@ namespace trawl {
 namespace {
 
 constexpr std::array topic_kinds{TopicKind::channel, TopicKind::pattern, TopicKind::shard_channel};
-
-uint32_t& subscription_count(Client& client, TopicKind kind) {
-  if (kind == TopicKind::channel) return client.channels;
-  return kind == TopicKind::pattern ? client.patterns : client.shard_channels;
-}
-
-bool runs_while_subscribed(const Command& command) {
-  return (command.group == Group::pubsub && command.name.ends_with("subscribe")) || command.name == "ping" ||
-         command.name == "quit" || command.name == "reset";
-}
 
 }  // namespace
 
@@ -31,13 +22,13 @@ void PubSub::subscribe(Client& client, TopicKind kind, std::string_view name) {
   auto& [kept_name, topic] = *found;
   if (topic.subscribers.size() == topic.subscribers.capacity())
     topic.subscribers.reserve(std::max<size_t>(2 * topic.subscribers.size(), 1));
-  Member& member = members_.try_emplace(&client, client).first->second;
+  auto& member = client.state<Member>();
   auto& places = member.places[static_cast<size_t>(kind)];
   const auto [place, is_new] = places.emplace(kept_name, topic.subscribers.size());
   if (!is_new) return;
   topic.subscribers.push_back({&client, &place->second});
-  ++subscription_count(client, kind);
-  engine().subscribe(id, Hook::admit);
+  member_count_ += std::exchange(client.is_subscriber, true) ? 0 : 1;
+  listen(Hook::admit);
   member.memory.add(subscription_memory(*found));
 }
 
@@ -48,8 +39,8 @@ size_t PubSub::subscription_memory(const Topics::value_type& topic) {
 }
 
 void PubSub::unsubscribe(Client& client, TopicKind kind, std::string_view name) {
-  if (!client.is_subscribed()) return;
-  Member& member = members_.at(&client);
+  if (!client.is_subscriber) return;
+  auto& member = client.state<Member>();
   const auto place = member.places[static_cast<size_t>(kind)].extract(name);
   if (!place) return;
 
@@ -61,15 +52,23 @@ void PubSub::unsubscribe(Client& client, TopicKind kind, std::string_view name) 
   subscribers.pop_back();
   if (subscribers.empty()) topics(kind).erase(topic);
 
-  --subscription_count(client, kind);
-  if (!client.is_subscribed()) members_.erase(&client);
-  engine().subscribe(id, Hook::admit, has_subscribers());
+  if (!std::all_of(member.places.begin(), member.places.end(),
+                   [](const auto& places) { return places.empty(); }))
+    return;
+  client.drop_state<Member>();
+  client.is_subscriber = false;
+  --member_count_;
+  listen(Hook::admit, has_subscribers());
+}
+
+size_t PubSub::subscription_count(const Client& client, TopicKind kind) {
+  return client.is_subscriber ? client.find_state<Member>()->places[static_cast<size_t>(kind)].size() : 0;
 }
 
 std::vector<std::string> PubSub::subscriptions(const Client& client, TopicKind kind) const {
   std::vector<std::string> names;
-  if (!client.is_subscribed()) return names;
-  for (const auto& [name, place] : members_.at(&client).places[static_cast<size_t>(kind)])
+  if (!client.is_subscriber) return names;
+  for (const auto& [name, place] : client.find_state<Member>()->places[static_cast<size_t>(kind)])
     names.emplace_back(name);
   return names;
 }
@@ -125,8 +124,8 @@ std::vector<std::string_view> PubSub::topic_names(TopicKind kind) const {
 
 /// RESP2 has no pushes, so a subscriber could not tell most replies from messages.
 Verdict PubSub::admit(Call& call) {
-  if (call.client.is_subscribed() && call.reply.protocol() == 2 && call.origin == Origin::client &&
-      !runs_while_subscribed(call.command)) {
+  if (call.client.is_subscriber && call.reply.protocol() == 2 && call.origin == Origin::client &&
+      !call.command.has(flag::while_subscribed)) {
     fail(fmt::format(
         "ERR Can't execute '{}': only (P|S)SUBSCRIBE / (P|S)UNSUBSCRIBE / PING / QUIT / RESET are "
         "allowed in this context",
@@ -139,12 +138,13 @@ void PubSub::client_reset(Client& client) {
   for (const TopicKind kind : topic_kinds) {
     // Leaving must not need memory.
     while (subscription_count(client, kind) > 0)
-      unsubscribe(client, kind, members_.at(&client).places[static_cast<size_t>(kind)].begin()->first);
+      unsubscribe(client, kind,
+                  client.find_state<Member>()->places[static_cast<size_t>(kind)].begin()->first);
   }
 }
 
 void PubSub::describe(Info& info) {
-  info.set("clients", "pubsub_clients", members_.size());
+  info.set("clients", "pubsub_clients", member_count_);
   info.set("stats", "pubsub_channels", topic_count(TopicKind::channel));
   info.set("stats", "pubsub_patterns", topic_count(TopicKind::pattern));
   info.set("stats", "pubsubshard_channels", topic_count(TopicKind::shard_channel));

@@ -5,12 +5,11 @@
 #include <memory>
 #include <string>
 #include <string_view>
-#include <unordered_map>
 #include <vector>
 
 #include "base/function_ref.h"
 #include "base/glob.h"
-#include "engine/client_memory.h"
+#include "engine/client.h"
 #include "engine/feature.h"
 #include "resp/reply.h"
 
@@ -19,16 +18,16 @@ namespace trawl {
 /// What a client can subscribe to. Each kind has names of its own.
 enum class TopicKind : uint8_t { channel, pattern, shard_channel };
 
-/// Subscriptions and the delivery of messages. It keeps Client's counts of subscriptions.
+/// Subscriptions and the delivery of messages.
 class PubSub final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::pubsub;
   using Feature::Feature;
 
   /// Each does nothing if it is so already.
   void subscribe(Client& client, TopicKind kind, std::string_view name);
   void unsubscribe(Client& client, TopicKind kind, std::string_view name);
 
+  static size_t subscription_count(const Client& client, TopicKind kind);
   std::vector<std::string> subscriptions(const Client& client, TopicKind kind) const;
   bool any_subscription(const Client& client,
                         FunctionRef<bool(std::string_view name, bool is_pattern)> test) const;
@@ -36,7 +35,7 @@ class PubSub final : public Feature {
   /// `kind` is one of the two kinds of channel. Returns the number of deliveries.
   size_t publish(TopicKind kind, std::string_view channel, std::string_view message);
 
-  bool has_subscribers() const { return !members_.empty(); }
+  bool has_subscribers() const { return member_count_ > 0; }
   size_t subscriber_count(TopicKind kind, std::string_view name) const;
   size_t topic_count(TopicKind kind) const { return topics(kind).size(); }
 
@@ -52,8 +51,9 @@ class PubSub final : public Feature {
 
   struct Subscriber {
     Client* client;
-    size_t*
-        place;  // Where the client's Member notes this subscriber's index, so that leaving needs no search.
+
+    // Where the client's Member keeps this subscriber's index, so that leaving needs no search.
+    size_t* place;
   };
 
   /// It exists for as long as it has subscribers.
@@ -63,7 +63,8 @@ class PubSub final : public Feature {
   };
   using Topics = std::map<std::string, Topic, std::less<>>;
 
-  struct Member {
+  /// A client has one while it has subscriptions.
+  struct Member : ClientState {
     explicit Member(Client& client) : memory(client) {}
 
     /// For each kind, the client's places by the topic's name.
@@ -79,7 +80,7 @@ class PubSub final : public Feature {
   size_t deliver(const Topic& topic, Arguments parts);
 
   std::array<Topics, kind_count> topics_;
-  std::unordered_map<const Client*, Member> members_;
+  size_t member_count_ = 0;
   Reply encoded_;
 };
 

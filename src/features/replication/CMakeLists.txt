@@ -1,1 +1,1 @@
-trawl_folder(USES persistence)
+trawl_folder(USES engine features/blocking features/persistence features/scripting features/transactions)

@@ -1,4 +1,4 @@
-#include "replication/backlog.h"
+#include "features/replication/backlog.h"
 
 #include <iterator>
 

@@ -1,13 +1,11 @@
-#include "replication/replication.h"
-
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "base/numbers.h"
-#include "commands/families.h"
 #include "config/values.h"
 #include "engine/call.h"
+#include "features/replication/replication.h"
 
 namespace trawl {
 namespace {
@@ -183,42 +181,45 @@ void debug_replicate(Call& call) {
 
 }  // namespace
 
-void add_replication_commands(CommandTable& table) {
+void add_replication(Catalog& catalog) {
+  catalog.add_feature<Replication>(Start::with_main_engine);
+  CommandTable& table = catalog.commands;
   using namespace flag;
   // A sandbox needs the feature itself, since its replication id must stay the same.
-  table.add_info([](Engine& engine, Info&) { engine.feature<Replication>(); });
-  table.add_setup([](Engine& engine) {
-    if (!engine.is_sandbox()) engine.feature<Replication>();
-  });
-  constexpr uint32_t changes_role = admin | noscript | stale | no_async_loading;
-  constexpr uint32_t starts_stream = admin | noscript | no_async_loading | no_multi;
+  constexpr Flags changes_role = admin | noscript | stale | no_async_loading;
+  constexpr Flags starts_stream = admin | noscript | no_async_loading | no_multi;
   // clang-format off
-  table.add(Group::server, {
-    {.name = "replicaof", .run = replicaof, .arity = 3, .flags = changes_role, .syntax = "<host port | NO ONE>",
-     .summary = "Copy another server and follow its writes, or stop doing so."},
-    {.name = "slaveof", .run = replicaof, .arity = 3, .flags = changes_role, .syntax = "<host port | NO ONE>",
-     .summary = "The older name of REPLICAOF."},
-    {.name = "psync", .run = psync, .arity = -3, .flags = starts_stream, .syntax = "replicationid offset",
-     .summary = "For a replica: receive the writes from an offset on, after a snapshot if need be."},
+  table.add(server_group, {
+    {.name = "replicaof", .run = replicaof, .arity = 3, .flags = changes_role,
+     .syntax = "<host port | NO ONE>", .summary = "Copy another server and follow its writes, or stop doing so.",
+     .since = "5.0.0"},
+    {.name = "slaveof", .run = replicaof, .arity = 3, .flags = changes_role,
+     .syntax = "<host port | NO ONE>", .summary = "The older name of REPLICAOF.", .since = "1.0.0"},
+    {.name = "psync", .run = psync, .arity = -3, .flags = starts_stream,
+     .syntax = "replicationid offset",
+     .summary = "For a replica: receive the writes from an offset on, after a snapshot if need be.",
+     .since = "2.8.0"},
     {.name = "sync", .run = sync_replica, .arity = 1, .flags = starts_stream,
-     .summary = "For a replica: receive a snapshot, and the writes that follow it."},
-    {.name = "replconf", .run = replconf, .arity = -1, .flags = admin | noscript | anytime | allow_busy,
-     .summary = "For a replica: describe itself, or report its progress."},
+     .summary = "For a replica: receive a snapshot, and the writes that follow it.", .since = "1.0.0"},
+    {.name = "replconf", .run = replconf, .arity = -1, .flags = admin | noscript | anytime | allow_busy | for_link,
+     .summary = "For a replica: describe itself, or report its progress.", .since = "3.0.0"},
     {.name = "role", .run = role, .arity = 1, .flags = noscript | anytime | fast,
-     .summary = "Tell whether this is a primary or a replica, and how far the stream has come.",
+     .summary = "Tell whether this is a primary or a replica, and how far the stream has come.", .since = "2.8.12",
      .categories = category::admin | category::dangerous},
-    {.name = "debug|change-repl-id", .run = debug_change_repl_id, .arity = 2, .flags = admin | noscript | anytime | debug,
+    {.name = "debug|change-repl-id", .run = debug_change_repl_id, .arity = 2,
+     .flags = admin | noscript | anytime | debug,
      .summary = "Take a new replication id, so that the next sync is a full one."},
     {.name = "debug|replicate", .run = debug_replicate, .arity = -3, .flags = admin | noscript | stale | debug,
      .syntax = "command [argument [argument ...]]", .summary = "Send a command to the replicas without running it."},
   });
-  table.add_missing(Group::server, {.name = "failover", .arity = -1, .flags = admin | noscript | stale});
-  table.add(Group::generic, {
-    {.name = "wait", .run = wait_for_replicas, .arity = 3, .flags = blocking, .syntax = "numreplicas timeout",
-     .summary = "Wait until replicas have this connection's writes.", .categories = category::connection},
+  table.add_missing(server_group, {.name = "failover", .arity = -1, .flags = admin | noscript | stale});
+  table.add(generic_group, {
+    {.name = "wait", .run = wait_for_replicas, .arity = 3, .flags = blocking,
+     .syntax = "numreplicas timeout", .summary = "Wait until replicas have this connection's writes.",
+     .since = "3.0.0", .categories = category::connection},
     {.name = "waitaof", .run = waitaof, .arity = 4, .flags = blocking,
      .syntax = "numlocal numreplicas timeout", .summary = "Wait until this connection's writes are on disk.",
-     .categories = category::connection},
+     .since = "7.2.0", .categories = category::connection},
   });
   // clang-format on
 }

@@ -1,4 +1,4 @@
-#include "replication/history.h"
+#include "features/replication/history.h"
 
 #include <algorithm>
 #include <utility>
@@ -10,9 +10,9 @@
 namespace trawl {
 namespace {
 
-std::string_view note_named(const RdbNotes& notes, std::string_view name) {
-  const auto found = notes.find(name);
-  return found != notes.end() ? std::string_view(found->second) : std::string_view();
+std::string_view aux_field_named(const AuxFields& aux_fields, std::string_view name) {
+  const auto found = aux_fields.find(name);
+  return found != aux_fields.end() ? std::string_view(found->second) : std::string_view();
 }
 
 }  // namespace
@@ -43,23 +43,23 @@ bool History::can_continue(std::string_view id, int64_t offset) const {
   return recording_ && is_ours && offset >= backlog.start() && offset <= backlog.end();
 }
 
-RdbNotes History::notes() const {
+AuxFields History::aux_fields() const {
   if (!recording_) return {};
   return {{"repl-stream-db", std::to_string(database)},
           {"repl-id", id_},
           {"repl-offset", std::to_string(offset())}};
 }
 
-void History::adopt(const RdbNotes& notes) {
-  const std::string_view id = note_named(notes, "repl-id");
-  const int64_t offset = parse_integer(note_named(notes, "repl-offset")).value_or(-1);
+void History::adopt(const AuxFields& aux_fields) {
+  const std::string_view id = aux_field_named(aux_fields, "repl-id");
+  const int64_t offset = parse_integer(aux_field_named(aux_fields, "repl-offset")).value_or(-1);
   if (id.size() != id_digits || offset < 0 || offset > INT64_MAX / 2) return;
   adopt(std::string(id), offset);
-  database = database_in(notes);
+  database = database_in(aux_fields);
 }
 
-int History::database_in(const RdbNotes& notes) {
-  const int64_t index = parse_integer(note_named(notes, "repl-stream-db")).value_or(0);
+int History::database_in(const AuxFields& aux_fields) {
+  const int64_t index = parse_integer(aux_field_named(aux_fields, "repl-stream-db")).value_or(0);
   return static_cast<int>(std::clamp<int64_t>(index, 0, INT32_MAX));
 }
 

@@ -4,8 +4,8 @@
 #include <string>
 #include <string_view>
 
-#include "persistence/rdb/rdb.h"
-#include "replication/backlog.h"
+#include "features/persistence/rdb/rdb.h"
+#include "features/replication/backlog.h"
 
 namespace trawl {
 
@@ -40,10 +40,10 @@ class History {
   /// Whether a replica that is at this place can go on from the backlog.
   bool can_continue(std::string_view id, int64_t offset) const;
 
-  /// What a snapshot must carry to be adopted. The second does nothing if the notes lack it.
-  RdbNotes notes() const;
-  void adopt(const RdbNotes& notes);
-  static int database_in(const RdbNotes& notes);
+  /// What a snapshot must carry to be adopted. The second does nothing if the aux fields lack it.
+  AuxFields aux_fields() const;
+  void adopt(const AuxFields& aux_fields);
+  static int database_in(const AuxFields& aux_fields);
 
   void describe(Info& info, int64_t backlog_size) const;
 

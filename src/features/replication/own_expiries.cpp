@@ -1,4 +1,4 @@
-#include "replication/own_expiries.h"
+#include "features/replication/own_expiries.h"
 
 #include <algorithm>
 #include <string>

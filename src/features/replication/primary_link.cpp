@@ -1,6 +1,6 @@
 // The part of PrimaryLink that gets as far as the stream, and keeps watch on the connection.
 
-#include "replication/primary_link.h"
+#include "features/replication/primary_link.h"
 
 #include <fmt/core.h>
 
@@ -13,8 +13,8 @@
 #include "config/values.h"
 #include "engine/engine.h"
 #include "engine/info.h"
-#include "persistence/files.h"
-#include "persistence/loading.h"
+#include "features/persistence/files.h"
+#include "features/persistence/loading.h"
 
 namespace trawl {
 namespace {
@@ -135,7 +135,7 @@ void PrimaryLink::greet(Client& client) {
   const Settings& settings = engine_.settings();
   const ProcessFacts& facts = engine_.host().facts();
   client_ = &client;
-  client.intake = this;
+  client.input_handler = this;
   state_ = State::greeting;
   unanswered_ = 0;
   awaits_login_ = !settings.masterauth.empty();
@@ -236,9 +236,9 @@ void PrimaryLink::load() {
     replicas_.close_all();
     history_.forget();
     has_own_data_ = false;
-    const RdbNotes notes = download.load(engine_);
+    const AuxFields aux_fields = download.load(engine_);
     history_.adopt(offered_id_, offered_offset_);
-    history_.database = History::database_in(notes);
+    history_.database = History::database_in(aux_fields);
   } catch (const PersistenceError& error) {
     return fail_link(error.what(), true);
   } catch (const LoadInterrupted&) {
@@ -264,7 +264,7 @@ void PrimaryLink::hang_up() {
   download_.reset();
   unapplied_ = std::string();
   if (Client* client = std::exchange(client_, nullptr)) {
-    client->intake = nullptr;
+    client->input_handler = nullptr;
     client->close();
   }
 }

@@ -7,14 +7,14 @@
 #include "engine/client.h"
 #include "engine/feature.h"
 #include "engine/outbound.h"
-#include "persistence/aof/log_writer.h"
-#include "replication/replicas.h"
-#include "replication/snapshot_download.h"
+#include "features/persistence/aof/log_writer.h"
+#include "features/replication/replicas.h"
+#include "features/replication/snapshot_download.h"
 
 namespace trawl {
 
 /// The replica's side of replication: it connects, takes a snapshot if it must, and follows the stream.
-class PrimaryLink final : private Intake {
+class PrimaryLink final : private InputHandler {
  public:
   PrimaryLink(Engine& engine, History& history, Replicas& replicas)
       : engine_(engine), history_(history), replicas_(replicas) {}
@@ -74,7 +74,7 @@ class PrimaryLink final : private Intake {
   void apply(const Command* command, Arguments request);
   void start_over_for_memory();
   bool has_database(int64_t index);
-  void note_failed_command(std::string_view name, std::string_view cause);
+  void record_failed_command(std::string_view name, std::string_view cause);
   void acknowledge();
   bool advance_synced_offset();
 

@@ -8,8 +8,9 @@
 #include "base/numbers.h"
 #include "base/text.h"
 #include "engine/engine.h"
-#include "persistence/aof/append_only.h"
-#include "replication/primary_link.h"
+#include "features/persistence/aof/append_only.h"
+#include "features/replication/primary_link.h"
+#include "features/transactions/transaction.h"
 
 namespace trawl {
 
@@ -33,12 +34,12 @@ void PrimaryLink::run(const Command* command, Arguments request, std::string_vie
   if (!request.empty() && (command == nullptr || command->is_renamed)) {
     command = engine_.commands().find_trusted(request);
   }
-  const bool is_for_link = command != nullptr && command->name == "replconf";
+  const bool is_for_link = command != nullptr && command->has(flag::for_link);
   if (!request.empty() && !is_for_link) apply(command, request);
   if (!is_up()) return;
-  if (client_->transaction || !unapplied_.empty()) {
+  if (client_->queue || !unapplied_.empty()) {
     unapplied_ += bytes;
-    if (client_->transaction) return;
+    if (client_->queue) return;
     replicas_.send(std::exchange(unapplied_, {}));
   } else {
     replicas_.send(bytes);
@@ -51,13 +52,13 @@ void PrimaryLink::run(const Command* command, Arguments request, std::string_vie
 
 void PrimaryLink::apply(const Command* command, Arguments request) {
   if (command == nullptr || !command->accepts(request.size())) {
-    return note_failed_command(request[0], "Trawl has no such command");
+    return record_failed_command(request[0], "Trawl has no such command");
   }
-  if (!is_replayable(*command) && command->group != Group::transactions) {
-    return note_failed_command(request[0], "a primary may only change data");
+  if (!is_replayable(*command) && command->group != &transactions_group) {
+    return record_failed_command(request[0], "a primary may only change data");
   }
   // The writes that follow must not land in another database.
-  if (command->name == "select" && !has_database(parse_integer(request[1]).value_or(-1))) return;
+  if (command->has(flag::selects_database) && !has_database(parse_integer(request[1]).value_or(-1))) return;
 
   Client& client = *client_;
   const Reply::Mark start = client.reply.mark();
@@ -66,7 +67,7 @@ void PrimaryLink::apply(const Command* command, Arguments request) {
   if (engine_.stats().error_replies != errors && is_up()) {
     const std::string_view reply = client.reply.view().substr(start);
     const std::string_view error = reply.substr(std::min(reply.find('-'), reply.size()));
-    note_failed_command(request[0], error.substr(0, error.find('\r')));
+    record_failed_command(request[0], error.substr(0, error.find('\r')));
     if (error.starts_with("-OOM ")) start_over_for_memory();
   }
   client.reply.rewind(start);
@@ -86,7 +87,7 @@ bool PrimaryLink::has_database(int64_t index) {
   return false;
 }
 
-void PrimaryLink::note_failed_command(std::string_view name, std::string_view cause) {
+void PrimaryLink::record_failed_command(std::string_view name, std::string_view cause) {
   constexpr size_t longest_shown = 64;
   ++failed_commands_;
   if (std::exchange(has_logged_failed_command_, true)) return;

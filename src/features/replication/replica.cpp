@@ -1,4 +1,4 @@
-#include "replication/replica.h"
+#include "features/replication/replica.h"
 
 #include <fmt/core.h>
 #include <unistd.h>
@@ -26,7 +26,7 @@ Replica::Replica(Client& client, const History& history, ReplicaWishes wishes, b
       acknowledged_ms_(now_ms()) {
   if (wishes_.address.empty()) wishes_.address = host_of(client.peer.address);
   client.is_replica = true;
-  client.feed = this;
+  client.output_source = this;
   // A reply would land in the middle of the stream.
   client.replies = Client::Replies::off;
 }

@@ -6,8 +6,8 @@
 
 #include "base/descriptor.h"
 #include "engine/client.h"
-#include "persistence/rdb/rdb.h"
-#include "replication/history.h"
+#include "features/persistence/rdb/rdb.h"
+#include "features/replication/history.h"
 
 namespace trawl {
 
@@ -21,7 +21,7 @@ struct ReplicaWishes {
 };
 
 /// A client that is sent a snapshot, if it needs one, and then the stream.
-class Replica final : public Feed {
+class Replica final : public OutputSource {
  public:
   enum class State : uint8_t { awaits_fork, awaits_snapshot, receives_snapshot, online };
 
@@ -31,7 +31,7 @@ class Replica final : public Feed {
           uint64_t& sent_bytes);
   Replica(const Replica&) = delete;
   Replica& operator=(const Replica&) = delete;
-  ~Replica() { client_.feed = nullptr; }
+  ~Replica() { client_.output_source = nullptr; }
 
   Client& client() const { return client_; }
   const ReplicaWishes& wishes() const { return wishes_; }

@@ -1,4 +1,4 @@
-#include "replication/replicas.h"
+#include "features/replication/replicas.h"
 
 #include <fmt/core.h>
 #include <unistd.h>
@@ -8,8 +8,8 @@
 
 #include "engine/engine.h"
 #include "engine/info.h"
-#include "persistence/files.h"
-#include "persistence/loading.h"
+#include "features/persistence/files.h"
+#include "features/persistence/loading.h"
 
 namespace trawl {
 
@@ -116,8 +116,8 @@ void Replicas::start_snapshot(RdbContent content) {
   try {
     auto file = std::make_shared<const Descriptor>(open_nameless_file(engine_.settings().dir));
     engine_.feature<ChildSlot>().launch(
-        FeatureId::replication, file->get(),
-        [&] { write_rdb(engine_, file->get(), history_.notes(), content); },
+        ChildJob::replication, file->get(),
+        [&] { write_rdb(engine_, file->get(), history_.aux_fields(), content); },
         [this](const ChildSlot::Failure& failure) { finish_snapshot(failure); });
     unfinished_snapshot_ = std::move(file);
   } catch (const PersistenceError& error) {
@@ -139,7 +139,7 @@ void Replicas::finish_snapshot(const ChildSlot::Failure& failure) {
 
 void Replicas::cancel_snapshot() {
   if (!unfinished_snapshot_) return;
-  engine_.feature<ChildSlot>().cancel(FeatureId::replication);
+  engine_.feature<ChildSlot>().cancel(ChildJob::replication);
   unfinished_snapshot_.reset();
   if (!replicas_.empty()) engine_.wake_within(0);
 }

@@ -6,8 +6,8 @@
 #include <optional>
 
 #include "engine/feature.h"
-#include "persistence/child_slot.h"
-#include "replication/replica.h"
+#include "features/persistence/child_slot.h"
+#include "features/replication/replica.h"
 
 namespace trawl {
 

@@ -1,6 +1,6 @@
 // The part of Replication that keeps the role, guards it, and makes a primary's stream.
 
-#include "replication/replication.h"
+#include "features/replication/replication.h"
 
 #include <fmt/core.h>
 
@@ -8,11 +8,11 @@
 #include <cstdlib>
 #include <utility>
 
-#include "engine/blocking.h"
 #include "engine/call.h"
 #include "engine/info.h"
-#include "persistence/aof/append_only.h"
-#include "persistence/snapshots.h"
+#include "features/blocking/blocking.h"
+#include "features/persistence/aof/append_only.h"
+#include "features/persistence/snapshots.h"
 
 namespace trawl {
 
@@ -28,8 +28,8 @@ Replication::Replication(Engine& engine)
     encoder_.restart();
   };
   auto& snapshots = engine.feature<Snapshots>();
-  snapshots.make_notes = [this] { return notes_for_snapshot(); };
-  snapshots.take_notes_at_start = [this](const RdbNotes& notes) { resume_from(notes); };
+  snapshots.make_aux_fields = [this] { return aux_fields_for_snapshot(); };
+  snapshots.take_aux_fields_at_start = [this](const AuxFields& aux_fields) { resume_from(aux_fields); };
   // The question is a part of the stream. Asked later, it would take the replicas past the snapshot's place.
   snapshots.before_last_save = [this](const ShutdownOptions& options) {
     this->engine().commit_effects();
@@ -48,19 +48,19 @@ void Replication::start() {
   had_replicas_ms_ = system_time_us() / 1000;
 }
 
-RdbNotes Replication::notes_for_snapshot() {
+AuxFields Replication::aux_fields_for_snapshot() {
   const Call* call = engine().current_call();
   // In the middle of a write, as when FLUSHALL saves, the data is ahead of any place in the stream. A replica
   // is sent that write again, to the same end.
   const bool is_amid_write = call != nullptr && (call->origin != Origin::client ||
                                                  call->command.has(flag::write | flag::test_control));
-  if (is_amid_write) return call->client.kind == Client::Kind::replay ? history_.notes() : RdbNotes();
+  if (is_amid_write) return call->client.kind == Client::Kind::replay ? history_.aux_fields() : AuxFields();
   engine().commit_effects();
-  return history_.notes();
+  return history_.aux_fields();
 }
 
-void Replication::resume_from(const RdbNotes& notes) {
-  history_.adopt(notes);
+void Replication::resume_from(const AuxFields& aux_fields) {
+  history_.adopt(aux_fields);
   // A replica may have writes that came after the snapshot, so the old id holds only up to here.
   if (history_.is_recording() && !is_replica()) history_.branch(entropy_hex(History::id_digits));
   subscribe();
@@ -92,7 +92,7 @@ void Replication::change_role() {
   is_demoted ? link_.follow_after_leading(*primary) : link_.follow(primary);
   asked_at_offset_ = -1;
   for (Client* client : engine().clients()) {
-    client->replicated_offset = 0;
+    client->drop_state<LatestWrite>();
     if (!is_demoted || !client->blocked) continue;
     engine().feature<Blocking>().unblock(
         *client,
@@ -106,12 +106,12 @@ void Replication::change_role() {
 
 void Replication::subscribe() {
   engine().store().expiry_rules.follows_primary = is_replica();
-  engine().subscribe(id, Hook::admit, is_replica() || needs_replicas() || is_leaving_);
-  engine().subscribe(id, Hook::key_events,
-                     is_replica() && (!engine().settings().replica_read_only || own_expiries_.size() > 0));
+  listen(Hook::admit, is_replica() || needs_replicas() || is_leaving_);
+  listen(Hook::key_events,
+         is_replica() && (!engine().settings().replica_read_only || own_expiries_.size() > 0));
   // A replica passes on its primary's bytes instead, so that offsets mean the same everywhere.
   for (const Hook hook : {Hook::finished, Hook::effects}) {
-    engine().subscribe(id, hook, history_.is_recording() && !is_replica());
+    listen(hook, history_.is_recording() && !is_replica());
   }
   if (is_replica()) last_writer_ = nullptr;
 }
@@ -157,7 +157,8 @@ void Replication::effects(const Effects& effects) {
   replicas_.send(encoded_.view());
   encoded_.rewind(0);
   encoded_.bytes().recycle(kept_capacity);
-  if (Client* writer = std::exchange(last_writer_, nullptr)) writer->replicated_offset = history_.offset();
+  if (Client* writer = std::exchange(last_writer_, nullptr))
+    writer->state<LatestWrite>().offset = history_.offset();
 }
 
 void Replication::send(Arguments request) {

@@ -2,10 +2,10 @@
 
 #include "engine/effects.h"
 #include "engine/feature.h"
-#include "replication/own_expiries.h"
-#include "replication/primary_link.h"
-#include "replication/replicas.h"
-#include "replication/write_waits.h"
+#include "features/replication/own_expiries.h"
+#include "features/replication/primary_link.h"
+#include "features/replication/replicas.h"
+#include "features/replication/write_waits.h"
 
 namespace trawl {
 
@@ -13,8 +13,6 @@ namespace trawl {
 /// It goes by the system's time, whatever a test does to the engine's clock.
 class Replication final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::replication;
-
   explicit Replication(Engine& engine);
 
   bool is_replica() const { return link_.primary().has_value(); }
@@ -55,8 +53,8 @@ class Replication final : public Feature {
 
  private:
   // replication.cpp
-  RdbNotes notes_for_snapshot();
-  void resume_from(const RdbNotes& notes);
+  AuxFields aux_fields_for_snapshot();
+  void resume_from(const AuxFields& aux_fields);
   void change_role();
   void subscribe();
   void send(Arguments request);

@@ -1,4 +1,4 @@
-#include "replication/snapshot_download.h"
+#include "features/replication/snapshot_download.h"
 
 #include <fcntl.h>
 
@@ -7,11 +7,11 @@
 #include "base/numbers.h"
 #include "base/text.h"
 #include "engine/engine.h"
-#include "persistence/aof/append_only.h"
-#include "persistence/files.h"
-#include "persistence/loading.h"
-#include "persistence/snapshots.h"
-#include "scripting/functions.h"
+#include "features/persistence/aof/append_only.h"
+#include "features/persistence/files.h"
+#include "features/persistence/loading.h"
+#include "features/persistence/snapshots.h"
+#include "features/scripting/functions.h"
 
 namespace trawl {
 namespace {
@@ -69,7 +69,7 @@ void SnapshotDownload::check(const Engine& engine) const {
             engine.settings().rdbchecksum);
 }
 
-RdbNotes SnapshotDownload::load(Engine& engine) {
+AuxFields SnapshotDownload::load(Engine& engine) {
   const MappedFile file = MappedFile::of(descriptor(), download_name);
   Loading::Scope loading(engine, file.bytes().size());
   auto& snapshots = engine.feature<Snapshots>();
@@ -78,13 +78,13 @@ RdbNotes SnapshotDownload::load(Engine& engine) {
   drop_all_data(engine);
   try {
     const auto progress = [&](size_t bytes) { loading.advance_to(bytes); };
-    const auto before_keys = [&](const RdbNotes& notes) { loading.take_notes(notes); };
+    const auto before_keys = [&](const AuxFields& aux_fields) { loading.take_aux_fields(aux_fields); };
     RdbLoaded loaded = load_rdb(
         engine, file.bytes(),
         {.file_name = download_name, .keep_expired = true, .progress = progress, .before_keys = before_keys});
     announce_new_data(engine);
     if (draft_) snapshots.keep_copy(*draft_);
-    return std::move(loaded.notes);
+    return std::move(loaded.aux_fields);
   } catch (const PersistenceError&) {
     drop_all_data(engine);
     announce_new_data(engine);

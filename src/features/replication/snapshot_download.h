@@ -6,8 +6,8 @@
 #include <string_view>
 
 #include "base/descriptor.h"
-#include "persistence/files.h"
-#include "persistence/rdb/rdb.h"
+#include "features/persistence/files.h"
+#include "features/persistence/rdb/rdb.h"
 #include "resp/byte_buffer.h"
 
 namespace trawl {
@@ -31,7 +31,7 @@ class SnapshotDownload {
 
   /// Replaces the engine's data, and then its RDB file, and serves other clients meanwhile. If it fails there
   /// is no data at all, and the old file stays. It may throw LoadInterrupted too.
-  RdbNotes load(Engine& engine);
+  AuxFields load(Engine& engine);
 
  private:
   int descriptor() const { return draft_ ? draft_->descriptor() : nameless_.get(); }

@@ -5,14 +5,14 @@
 #include <thread>
 #include <utility>
 
-#include "replication/replication.h"
+#include "features/replication/replication.h"
 
 namespace trawl {
 
 void Replication::wait(Call& call, WriteGoal goal, int64_t timeout_ms) {
   waits_.start(call, goal, timeout_ms);
   // A replica tells of its disk unasked.
-  if (call.blocked() && !goal.on_disk && call.client.replicated_offset > asked_at_offset_) {
+  if (call.blocked() && !goal.on_disk && latest_write_of(call.client) > asked_at_offset_) {
     ask_for_acknowledgements();
   }
 }

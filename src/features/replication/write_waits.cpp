@@ -1,9 +1,9 @@
-#include "replication/write_waits.h"
+#include "features/replication/write_waits.h"
 
 #include <algorithm>
 
-#include "engine/blocking.h"
-#include "persistence/aof/append_only.h"
+#include "features/blocking/blocking.h"
+#include "features/persistence/aof/append_only.h"
 
 namespace trawl {
 namespace {
@@ -17,10 +17,10 @@ void WriteWaits::start(Call& call, WriteGoal goal, int64_t timeout_ms) {
   if (lacks_log(goal)) fail(waitaof_without_log);
   Client& client = call.client.principal();
   if (is_met(client, goal) || !call.may_block()) return report(client, goal, call.reply);
-  call.block({.timeout_ms = timeout_ms, .on_timeout = [this, &client, goal](Reply& reply) {
-                remove(client);
-                report(client, goal, reply);
-              }});
+  block(call, {.timeout_ms = timeout_ms, .on_timeout = [this, &client, goal](Reply& reply) {
+                 remove(client);
+                 report(client, goal, reply);
+               }});
   waiters_.insert_or_assign(&client, Waiter{&call.command, goal});
   if (goal.on_disk) engine_.wake_within(0);
 }
@@ -45,8 +45,8 @@ bool WriteWaits::any_wants_disk() const {
 
 int64_t WriteWaits::count_replicas(const Client& client, WriteGoal goal) const {
   return std::ranges::count_if(replicas_.all(), [&](const Replica& replica) {
-    return goal.on_disk ? replica.has_synced(client.replicated_offset)
-                        : replica.has_applied(client.replicated_offset);
+    return goal.on_disk ? replica.has_synced(latest_write_of(client))
+                        : replica.has_applied(latest_write_of(client));
   });
 }
 

@@ -3,9 +3,20 @@
 #include <map>
 
 #include "engine/call.h"
-#include "replication/replicas.h"
+#include "engine/client.h"
+#include "features/replication/replicas.h"
 
 namespace trawl {
+
+/// For WAIT and WAITAOF: where a client's latest write ends in the replication stream.
+struct LatestWrite : ClientState {
+  int64_t offset = 0;
+};
+
+inline int64_t latest_write_of(const Client& client) {
+  const auto* write = client.find_state<LatestWrite>();
+  return write != nullptr ? write->offset : 0;
+}
 
 /// Where a client wants its writes to be.
 struct WriteGoal {

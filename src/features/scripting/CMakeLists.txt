@@ -5,5 +5,5 @@ find_library(LUA_ARCHIVE liblua5.1-c++.a REQUIRED)
 find_library(LUA_CJSON_ARCHIVE liblua5.1-cjson.a REQUIRED)
 find_library(LUA_BITOP_ARCHIVE liblua5.1-bitop.a REQUIRED)
 
-trawl_folder(USES engine LINKS ${LUA_CJSON_ARCHIVE} ${LUA_BITOP_ARCHIVE} ${LUA_ARCHIVE})
-target_include_directories(trawl_scripting SYSTEM PRIVATE ${LUA_INCLUDE_DIR})
+trawl_folder(USES engine features/acl LINKS ${LUA_CJSON_ARCHIVE} ${LUA_BITOP_ARCHIVE} ${LUA_ARCHIVE})
+target_include_directories(trawl_features_scripting SYSTEM PRIVATE ${LUA_INCLUDE_DIR})

@@ -1,15 +1,14 @@
-#include "scripting/functions.h"
-
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <bit>
 
 #include "base/glob.h"
-#include "commands/families.h"
-#include "commands/scripting/invocation.h"
-#include "scripting/scripting.h"
-#include "scripting/shebang.h"
+#include "features/scripting/commands.h"
+#include "features/scripting/functions.h"
+#include "features/scripting/invocation.h"
+#include "features/scripting/scripting.h"
+#include "features/scripting/shebang.h"
 
 namespace trawl {
 namespace {
@@ -25,7 +24,7 @@ void fcall(Call& call) {
   ScriptRun(call, invocation).run(functions.interpreter());
 }
 
-uint32_t fcall_flags(const Call& call) {
+Flags fcall_flags(const Call& call) {
   const Function* function = call.engine.feature<Functions>().find(call.args.all()[1]);
   return function != nullptr ? command_flags_for(call.command, function->flags) : call.command.flags;
 }
@@ -143,29 +142,32 @@ void function_kill(Call& call) { kill_running(call, ScriptKind::function); }
 }  // namespace
 
 void add_function_commands(CommandTable& table) {
-  table.add_info(Engine::describe_if_unused<Functions>);
   using namespace flag;
   constexpr std::string_view call_syntax = "function numkeys [key [key ...]] [arg [arg ...]]";
   // clang-format off
-  table.add(Group::scripting, {
-    {.name = "fcall", .run = fcall, .arity = -3, .flags = runs_script | may_replicate,
-     .keys = {counted_keys(2, key_use::edits)}, .syntax = call_syntax,
-     .summary = "Run a library's function as one atomic step.", .find_flags = fcall_flags},
-    {.name = "fcall_ro", .run = fcall, .arity = -3, .flags = runs_script | readonly,
-     .keys = {counted_keys(2, key_use::reads)}, .syntax = call_syntax,
-     .summary = "Run a function that has the no-writes flag.", .find_flags = fcall_flags},
-    {.name = "function|load", .run = function_load, .arity = -3, .flags = write | grows | noscript,
-     .syntax = "[REPLACE] function-code", .summary = "Add a library of Lua functions, and give its name."},
+  table.add(scripting_group, {
+    {.name = "fcall", .run = fcall, .arity = -3, .flags = script_runner | may_replicate,
+     .keys = {counted_keys(2, key_use::edits)},
+     .syntax = call_syntax, .summary = "Run a library's function as one atomic step.", .since = "7.0.0",
+     .find_flags = fcall_flags},
+    {.name = "fcall_ro", .run = fcall, .arity = -3, .flags = script_runner | readonly,
+     .keys = {counted_keys(2, key_use::reads)},
+     .syntax = call_syntax, .summary = "Run a function that has the no-writes flag.", .since = "7.0.0",
+     .find_flags = fcall_flags},
+    {.name = "function|load", .run = function_load, .arity = -3, .flags = write | denyoom | noscript,
+     .syntax = "[REPLACE] function-code", .summary = "Add a library of Lua functions, and give its name.",
+     .since = "7.0.0"},
     {.name = "function|delete", .run = function_delete, .arity = 3, .flags = write | noscript,
-     .syntax = "library-name", .summary = "Remove one library."},
+     .syntax = "library-name", .summary = "Remove one library.", .since = "7.0.0"},
     {.name = "function|flush", .run = function_flush, .arity = -2, .flags = write | noscript,
-     .syntax = "[ASYNC | SYNC]", .summary = "Remove every library."},
+     .syntax = "[ASYNC | SYNC]", .summary = "Remove every library.", .since = "7.0.0"},
     {.name = "function|list", .run = function_list, .arity = -2, .flags = noscript,
-     .syntax = "[LIBRARYNAME pattern] [WITHCODE]", .summary = "Describe the libraries and their functions."},
+     .syntax = "[LIBRARYNAME pattern] [WITHCODE]", .summary = "Describe the libraries and their functions.",
+     .since = "7.0.0"},
     {.name = "function|stats", .run = function_stats, .arity = 2, .flags = noscript | allow_busy,
-     .summary = "Show the running function, and count the loaded ones."},
+     .summary = "Show the running function, and count the loaded ones.", .since = "7.0.0"},
     {.name = "function|kill", .run = function_kill, .arity = 2, .flags = noscript | allow_busy,
-     .summary = "Stop the running function, if it has not written."},
+     .summary = "Stop the running function, if it has not written.", .since = "7.0.0"},
   });
   // clang-format on
 }

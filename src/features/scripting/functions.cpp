@@ -1,4 +1,4 @@
-#include "scripting/functions.h"
+#include "features/scripting/functions.h"
 
 #include <fmt/core.h>
 

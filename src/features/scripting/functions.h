@@ -8,15 +8,13 @@
 #include <vector>
 
 #include "engine/feature.h"
-#include "scripting/library.h"
+#include "features/scripting/library.h"
 
 namespace trawl {
 
 /// An engine's function libraries. They are data: they are saved, and FLUSHALL leaves them.
 class Functions final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::functions;
-
   /// What becomes of the libraries that are there when others are loaded.
   enum class Policy : uint8_t {
     append,   // They stay, and a name that is taken is an error.

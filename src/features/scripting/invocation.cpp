@@ -1,6 +1,6 @@
-#include "commands/scripting/invocation.h"
+#include "features/scripting/invocation.h"
 
-#include "scripting/scripting.h"
+#include "features/scripting/scripting.h"
 
 namespace trawl {
 

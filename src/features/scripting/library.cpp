@@ -1,14 +1,14 @@
-#include "scripting/library.h"
+#include "features/scripting/library.h"
 
 #include <fmt/core.h>
 
 #include <chrono>
 
 #include "base/error.h"
-#include "scripting/lua/read_only.h"
-#include "scripting/lua/redis_table.h"
-#include "scripting/lua/stack.h"
-#include "scripting/shebang.h"
+#include "features/scripting/lua/read_only.h"
+#include "features/scripting/lua/redis_table.h"
+#include "features/scripting/lua/stack.h"
+#include "features/scripting/shebang.h"
 
 namespace trawl {
 namespace {

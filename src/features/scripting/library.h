@@ -8,8 +8,8 @@
 
 #include "base/text.h"
 #include "engine/host.h"
-#include "scripting/flags.h"
-#include "scripting/lua/interpreter.h"
+#include "features/scripting/flags.h"
+#include "features/scripting/lua/interpreter.h"
 
 namespace trawl {
 

@@ -1,4 +1,4 @@
-#include "scripting/script_cache.h"
+#include "features/scripting/script_cache.h"
 
 #include <fmt/core.h>
 
@@ -6,10 +6,10 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "scripting/lua/read_only.h"
-#include "scripting/lua/redis_table.h"
-#include "scripting/lua/stack.h"
-#include "scripting/shebang.h"
+#include "features/scripting/lua/read_only.h"
+#include "features/scripting/lua/redis_table.h"
+#include "features/scripting/lua/stack.h"
+#include "features/scripting/shebang.h"
 
 namespace trawl {
 namespace {

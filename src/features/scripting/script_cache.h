@@ -7,8 +7,8 @@
 
 #include "base/sha1.h"
 #include "containers/heap.h"
-#include "scripting/flags.h"
-#include "scripting/lua/interpreter.h"
+#include "features/scripting/flags.h"
+#include "features/scripting/lua/interpreter.h"
 
 namespace trawl {
 

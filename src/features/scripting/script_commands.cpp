@@ -1,7 +1,8 @@
-#include "commands/families.h"
-#include "commands/scripting/invocation.h"
-#include "scripting/scripting.h"
-#include "scripting/shebang.h"
+#include "features/scripting/commands.h"
+#include "features/scripting/functions.h"
+#include "features/scripting/invocation.h"
+#include "features/scripting/scripting.h"
+#include "features/scripting/shebang.h"
 
 namespace trawl {
 namespace {
@@ -34,7 +35,7 @@ void evalsha(Call& call) {
   run_cached_script(call, scripting.cache(), *script, keys);
 }
 
-uint32_t eval_flags(const Call& call) {
+Flags eval_flags(const Call& call) {
   try {
     return command_flags_for(call.command, parse_script(call.args.all()[1]).flags);
   } catch (const CommandError&) {
@@ -42,7 +43,7 @@ uint32_t eval_flags(const Call& call) {
   }
 }
 
-uint32_t evalsha_flags(const Call& call) {
+Flags evalsha_flags(const Call& call) {
   const Script* script = call.engine.feature<Scripting>().find(call.args.all()[1]);
   return script != nullptr ? command_flags_for(call.command, script->flags) : call.command.flags;
 }
@@ -78,37 +79,44 @@ void script_debug(Call& call) {
 
 }  // namespace
 
-void add_script_commands(CommandTable& table) {
-  table.add_info(Engine::describe_if_unused<Scripting>);
+void add_scripting(Catalog& catalog) {
+  catalog.add_feature<Scripting>();
+  catalog.add_feature<Functions>();
+  CommandTable& table = catalog.commands;
   using namespace flag;
   constexpr std::string_view by_source = "script numkeys [key [key ...]] [arg [arg ...]]";
   constexpr std::string_view by_name = "sha1 numkeys [key [key ...]] [arg [arg ...]]";
   // clang-format off
-  table.add(Group::scripting, {
-    {.name = "eval", .run = eval, .arity = -3, .flags = runs_script | may_replicate,
-     .keys = {counted_keys(2, key_use::edits)}, .syntax = by_source,
-     .summary = "Run a Lua script as one atomic step.", .find_flags = eval_flags},
-    {.name = "eval_ro", .run = eval, .arity = -3, .flags = runs_script | readonly,
-     .keys = {counted_keys(2, key_use::reads)}, .syntax = by_source,
-     .summary = "Run a Lua script that may not write.", .find_flags = eval_flags},
-    {.name = "evalsha", .run = evalsha, .arity = -3, .flags = runs_script | may_replicate,
-     .keys = {counted_keys(2, key_use::edits)}, .syntax = by_name,
-     .summary = "Run the cached script that has this SHA-1.", .find_flags = evalsha_flags},
-    {.name = "evalsha_ro", .run = evalsha, .arity = -3, .flags = runs_script | readonly,
-     .keys = {counted_keys(2, key_use::reads)}, .syntax = by_name,
-     .summary = "Run a cached script, which may not write.", .find_flags = evalsha_flags},
+  table.add(scripting_group, {
+    {.name = "eval", .run = eval, .arity = -3, .flags = script_runner | may_replicate,
+     .keys = {counted_keys(2, key_use::edits)},
+     .syntax = by_source, .summary = "Run a Lua script as one atomic step.", .since = "2.6.0",
+     .find_flags = eval_flags},
+    {.name = "eval_ro", .run = eval, .arity = -3, .flags = script_runner | readonly,
+     .keys = {counted_keys(2, key_use::reads)},
+     .syntax = by_source, .summary = "Run a Lua script that may not write.", .since = "7.0.0",
+     .find_flags = eval_flags},
+    {.name = "evalsha", .run = evalsha, .arity = -3, .flags = script_runner | may_replicate,
+     .keys = {counted_keys(2, key_use::edits)},
+     .syntax = by_name, .summary = "Run the cached script that has this SHA-1.", .since = "2.6.0",
+     .find_flags = evalsha_flags},
+    {.name = "evalsha_ro", .run = evalsha, .arity = -3, .flags = script_runner | readonly,
+     .keys = {counted_keys(2, key_use::reads)},
+     .syntax = by_name, .summary = "Run a cached script, which may not write.", .since = "7.0.0",
+     .find_flags = evalsha_flags},
     {.name = "script|load", .run = script_load, .arity = 3, .flags = noscript | stale,
-     .syntax = "script", .summary = "Compile and keep a script, and give its SHA-1."},
+     .syntax = "script", .summary = "Compile and keep a script, and give its SHA-1.", .since = "2.6.0"},
     {.name = "script|exists", .run = script_exists, .arity = -3, .flags = noscript,
-     .syntax = "sha1 [sha1 ...]", .summary = "Tell which of these scripts are cached."},
+     .syntax = "sha1 [sha1 ...]", .summary = "Tell which of these scripts are cached.", .since = "2.6.0"},
     {.name = "script|flush", .run = script_flush, .arity = -2, .flags = noscript,
-     .syntax = "[ASYNC | SYNC]", .summary = "Forget every cached script."},
+     .syntax = "[ASYNC | SYNC]", .summary = "Forget every cached script.", .since = "2.6.0"},
     {.name = "script|kill", .run = script_kill, .arity = 2, .flags = noscript | allow_busy,
-     .summary = "Stop the running script, if it has not written."},
+     .summary = "Stop the running script, if it has not written.", .since = "2.6.0"},
     {.name = "script|debug", .run = script_debug, .arity = 3, .flags = noscript,
-     .syntax = "<YES | SYNC | NO>", .summary = "Accept NO. There is no debugger to turn on."},
+     .syntax = "<YES | SYNC | NO>", .summary = "Accept NO. There is no debugger to turn on.", .since = "3.2.0"},
   });
   // clang-format on
+  add_function_commands(table);
 }
 
 }  // namespace trawl

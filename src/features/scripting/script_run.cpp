@@ -1,14 +1,14 @@
-#include "scripting/script_run.h"
+#include "features/scripting/script_run.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cstdlib>
 
-#include "engine/acl/user.h"
-#include "scripting/lua/replies.h"
-#include "scripting/lua/stack.h"
-#include "scripting/scripting.h"
+#include "features/acl/user.h"
+#include "features/scripting/lua/replies.h"
+#include "features/scripting/lua/stack.h"
+#include "features/scripting/scripting.h"
 
 namespace trawl {
 
@@ -124,7 +124,7 @@ void ScriptRun::admit(const Call& call) {
     fail("ERR Write commands are not allowed from read-only scripts.");
   }
   // Once it has written, a refusal would leave its work half done.
-  if (short_of_memory_ && !has_written_ && call.command.has(flag::grows)) {
+  if (short_of_memory_ && !has_written_ && call.command.has(flag::denyoom)) {
     fail(errors::over_maxmemory);
   }
   if (call.settings().cluster_enabled) check_slots(call);
@@ -146,7 +146,7 @@ void ScriptRun::check_slots(const Call& call) {
 bool ScriptRun::permits(Arguments request) {
   const Command* command = call_.engine.commands().find(request);
   if (command == nullptr) fail("ERR Invalid command passed to redis.acl_check_cmd()");
-  const User* user = call_.client.user;
+  const User* user = user_of(call_.client);
   if (user == nullptr) return true;
   // Arguments may be left out. The check needs stand-ins for them, and what it says of those doesn't count.
   std::vector<std::string_view> whole(request.begin(), request.end());
@@ -211,11 +211,11 @@ void ScriptRun::fail_busy() const {
                    kind() == ScriptKind::eval ? "SCRIPT" : "FUNCTION"));
 }
 
-uint32_t command_flags_for(const Command& command, ScriptFlags flags) {
-  if (flags == script_flag::undeclared) return command.flags & ~uint32_t{flag::stale};
-  uint32_t result = command.flags & ~(flag::stale | flag::may_replicate);
+Flags command_flags_for(const Command& command, ScriptFlags flags) {
+  if (flags == script_flag::undeclared) return command.flags & ~Flags{flag::stale};
+  Flags result = command.flags & ~(flag::stale | flag::may_replicate);
   if ((flags & script_flag::no_writes) == 0) result |= flag::write;
-  if ((flags & (script_flag::no_writes | script_flag::allow_oom)) == 0) result |= flag::grows;
+  if ((flags & (script_flag::no_writes | script_flag::allow_oom)) == 0) result |= flag::denyoom;
   if ((flags & script_flag::allow_stale) != 0) result |= flag::stale;
   return result;
 }

@@ -5,8 +5,8 @@
 
 #include "engine/call.h"
 #include "engine/slots.h"
-#include "scripting/flags.h"
-#include "scripting/lua/redis_table.h"
+#include "features/scripting/flags.h"
+#include "features/scripting/lua/redis_table.h"
 
 namespace trawl {
 
@@ -80,6 +80,6 @@ class ScriptRun final : public lua::Session {
 };
 
 /// The flags by which a command is admitted when it will run a script with these.
-uint32_t command_flags_for(const Command& command, ScriptFlags flags);
+Flags command_flags_for(const Command& command, ScriptFlags flags);
 
 }  // namespace trawl

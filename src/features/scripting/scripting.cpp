@@ -1,7 +1,7 @@
-#include "scripting/scripting.h"
+#include "features/scripting/scripting.h"
 
 #include "engine/info.h"
-#include "scripting/script_run.h"
+#include "features/scripting/script_run.h"
 
 namespace trawl {
 
@@ -15,7 +15,7 @@ ScriptCache& Scripting::cache() {
 
 void Scripting::set_running(ScriptRun* run) {
   running_ = run;
-  engine().subscribe(id, Hook::admit, run != nullptr);
+  listen(Hook::admit, run != nullptr);
 }
 
 Verdict Scripting::admit(Call& call) {

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "engine/call.h"
-#include "scripting/script_cache.h"
+#include "features/scripting/script_cache.h"
 
 namespace trawl {
 
@@ -12,8 +12,6 @@ class ScriptRun;
 /// An engine's cached scripts, and what it needs to run a script or a function.
 class Scripting final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::scripting;
-
   explicit Scripting(Engine& engine);
 
   /// Starts an interpreter if there is none.

@@ -1,4 +1,4 @@
-#include "scripting/shebang.h"
+#include "features/scripting/shebang.h"
 
 #include <algorithm>
 #include <optional>

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "scripting/flags.h"
+#include "features/scripting/flags.h"
 
 /// The `#!lua ...` line. These throw CommandError. `code` keeps the line's break, so that line numbers hold.
 namespace trawl {

@@ -1,4 +1,4 @@
-#include "engine/cached_keys.h"
+#include "features/tracking/cached_keys.h"
 
 #include <algorithm>
 #include <new>

@@ -1,12 +1,11 @@
-#include "engine/tracking.h"
-
 #include <fmt/core.h>
 
 #include <array>
 #include <vector>
 
-#include "commands/families.h"
 #include "engine/call.h"
+#include "engine/client_report.h"
+#include "features/tracking/tracking.h"
 
 namespace trawl {
 namespace {
@@ -115,28 +114,33 @@ void client_caching(Call& call) {
   call.reply.ok();
 }
 
-void client_getredir(Call& call) {
-  call.reply.integer(call.client.tracking ? static_cast<int64_t>(call.client.tracking_redirect) : -1);
+int64_t redirect_of(const Client& client) {
+  const auto* tracker = client.find_state<Tracking::Tracker>();
+  return tracker != nullptr ? static_cast<int64_t>(tracker->mode.redirect) : -1;
 }
 
-std::vector<std::string_view> tracking_flag_names(const Client& client, const TrackingMode& mode,
-                                                  bool excepted) {
-  std::vector<std::string_view> names{client.tracking ? "on" : "off"};
+void client_getredir(Call& call) { call.reply.integer(redirect_of(call.client)); }
+
+std::vector<std::string_view> tracking_flag_names(const Tracking::Tracker* tracker, bool excepted) {
+  if (tracker == nullptr) return {"off"};
+  const TrackingMode& mode = tracker->mode;
+  std::vector<std::string_view> names{"on"};
   if (mode.broadcast) names.emplace_back("bcast");
   if (mode.opt_in) names.emplace_back("optin");
   if (mode.opt_in && excepted) names.emplace_back("caching-yes");
   if (mode.opt_out) names.emplace_back("optout");
   if (mode.opt_out && excepted) names.emplace_back("caching-no");
   if (mode.no_loop) names.emplace_back("noloop");
-  if (client.tracking_redirect_broken) names.emplace_back("broken_redirect");
+  if (tracker->is_redirect_broken) names.emplace_back("broken_redirect");
   return names;
 }
 
 void client_trackinginfo(Call& call) {
   const auto& tracking = call.engine.feature<Tracking>();
   const Tracking::Tracker off(call.client);
-  const Tracking::Tracker& tracker = call.client.tracking ? *tracking.find(call.client.id) : off;
-  const auto flags = tracking_flag_names(call.client, tracker.mode, tracking.has_exception(call.client));
+  const Tracking::Tracker* found = tracking.find(call.client.id);
+  const Tracking::Tracker& tracker = found != nullptr ? *found : off;
+  const auto flags = tracking_flag_names(found, tracking.has_exception(call.client));
 
   call.reply.map(3);
   call.reply.bulk("flags");
@@ -149,22 +153,34 @@ void client_trackinginfo(Call& call) {
   for (const auto& [prefix, nothing] : tracker.prefixes) call.reply.bulk(prefix);
 }
 
+void report_tracking(const Client& client, ClientReport& report) {
+  const auto* tracker = client.find_state<Tracking::Tracker>();
+  report.set("redir", redirect_of(client));
+  if (tracker == nullptr) return;
+  report.set_flag('t', true);
+  report.set_flag('R', tracker->is_redirect_broken);
+  report.set_flag('B', tracker->mode.broadcast);
+}
+
 }  // namespace
 
-void add_tracking_commands(CommandTable& table) {
-  constexpr uint32_t flags = flag::noscript | flag::anytime;
-  table.add_info(Engine::describe_if_unused<Tracking>);
+void add_tracking(Catalog& catalog) {
+  catalog.add_feature<Tracking>();
+  catalog.client_describers.push_back(report_tracking);
+  CommandTable& table = catalog.commands;
+  constexpr Flags flags = flag::noscript | flag::anytime | flag::keeps_caching_choice;
   // clang-format off
-  table.add(Group::connection, {
+  table.add(connection_group, {
     {.name = "client|tracking", .run = client_tracking, .arity = -3, .flags = flags,
      .syntax = "<ON | OFF> [REDIRECT client-id] [PREFIX prefix [PREFIX prefix ...]] [BCAST] [OPTIN] [OPTOUT] [NOLOOP]",
-     .summary = "Be told when keys that this client may have cached change."},
+     .summary = "Be told when keys that this client may have cached change.", .since = "6.0.0"},
     {.name = "client|caching", .run = client_caching, .arity = 3, .flags = flags,
-     .syntax = "<YES | NO>", .summary = "Say whether the keys that the next command reads will be cached."},
+     .syntax = "<YES | NO>", .summary = "Say whether the keys that the next command reads will be cached.",
+     .since = "6.0.0"},
     {.name = "client|getredir", .run = client_getredir, .arity = 2, .flags = flags,
-     .summary = "Give the id of the client that gets this one's invalidations."},
+     .summary = "Give the id of the client that gets this one's invalidations.", .since = "6.0.0"},
     {.name = "client|trackinginfo", .run = client_trackinginfo, .arity = 2, .flags = flags,
-     .summary = "Describe how this client's keys are tracked."},
+     .summary = "Describe how this client's keys are tracked.", .since = "6.2.0"},
   });
   // clang-format on
 }

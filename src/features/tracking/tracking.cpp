@@ -1,4 +1,4 @@
-#include "engine/tracking.h"
+#include "features/tracking/tracking.h"
 
 #include <utility>
 
@@ -10,9 +10,9 @@ namespace {
 
 /// Whether the client has finished the command that CLIENT CACHING was meant for. A refused one counts too.
 bool has_spent_exception(const Client* client) {
-  const bool is_client_command =
-      client->last_command != nullptr && client->last_command->name.starts_with("client|");
-  return !is_client_command && !client->transaction && !client->blocked && !client->held;
+  const bool is_kept =
+      client->last_command != nullptr && client->last_command->has(flag::keeps_caching_choice);
+  return !is_kept && !client->queue && !client->blocked && !client->held;
 }
 
 }  // namespace
@@ -20,12 +20,10 @@ bool has_spent_exception(const Client* client) {
 Tracking::Tracking(Engine& engine) : Feature(engine), cached_(engine.store().context()) {}
 
 void Tracking::enable(Client& client, const TrackingMode& mode, Arguments prefixes) {
-  Tracker& tracker = trackers_.try_emplace(client.id, client).first->second;
+  auto& tracker = client.state<Tracker>();
   tracker.mode = mode;
-  client.tracking = true;
-  client.tracking_broadcast = mode.broadcast;
-  client.tracking_redirect = mode.redirect;
-  client.tracking_redirect_broken = false;
+  tracker.is_redirect_broken = false;
+  trackers_.emplace(client.id, &tracker);
 
   // In this order, disable() can undo whatever a failed allocation leaves.
   const auto listen = [&](std::string_view prefix) {
@@ -41,9 +39,10 @@ void Tracking::enable(Client& client, const TrackingMode& mode, Arguments prefix
 }
 
 void Tracking::disable(Client& client) {
-  if (!client.tracking) return;
-  const auto tracker = trackers_.extract(client.id);
-  for (const auto& [prefix, nothing] : tracker.mapped().prefixes) {
+  const auto* tracker = client.find_state<Tracker>();
+  if (tracker == nullptr) return;
+  trackers_.erase(client.id);
+  for (const auto& [prefix, nothing] : tracker->prefixes) {
     const auto found = broadcasts_.find(prefix);
     if (found == broadcasts_.end()) continue;
     Broadcast& broadcast = found->second;
@@ -55,22 +54,22 @@ void Tracking::disable(Client& client) {
   excepted_.erase(&client);
   if (trackers_.empty()) cached_.clear();
 
-  client.tracking = client.tracking_broadcast = client.tracking_redirect_broken = false;
-  client.tracking_redirect = 0;
+  client.drop_state<Tracker>();
   follow_use();
 }
 
 const Tracking::Tracker* Tracking::find(uint64_t client_id) const {
   const auto tracker = trackers_.find(client_id);
-  return tracker != trackers_.end() ? &tracker->second : nullptr;
+  return tracker != trackers_.end() ? tracker->second : nullptr;
 }
 
 void Tracking::finished(Call& call) {
   const Client& client = call.client.principal();
-  if (!client.tracking || client.tracking_broadcast) return;
+  const auto* tracker = client.find_state<Tracker>();
+  if (tracker == nullptr || tracker->mode.broadcast) return;
   // What a script reads shows in the commands that it runs, not in the keys that it declares.
-  if (!call.command.has(flag::readonly) || call.command.group == Group::scripting) return;
-  const TrackingMode& mode = find(client.id)->mode;
+  if (!call.command.has(flag::readonly) || call.command.has(flag::runs_script)) return;
+  const TrackingMode& mode = tracker->mode;
   if (has_exception(client) ? mode.opt_out : mode.opt_in) return;
 
   const Arguments request = call.args.all();
@@ -102,7 +101,7 @@ void Tracking::before_replies() {
 }
 
 void Tracking::flushed() {
-  for (const auto& [client_id, tracker] : trackers_) send(tracker, std::nullopt);
+  for (const auto& [client_id, tracker] : trackers_) send(*tracker, std::nullopt);
   cached_.clear();
 }
 
@@ -120,7 +119,7 @@ void Tracking::describe(Info& info) {
 
 void Tracking::follow_use() {
   for (const Hook hook : {Hook::finished, Hook::key_events, Hook::settle, Hook::before_replies}) {
-    engine().subscribe(id, hook, !trackers_.empty());
+    listen(hook, !trackers_.empty());
   }
 }
 
@@ -159,7 +158,7 @@ void Tracking::send(const Tracker& tracker, std::optional<Arguments> keys) {
   const uint64_t redirect = tracker.mode.redirect;
   Client* target = redirect != 0 ? engine().find_client(redirect) : tracker.client;
   if (target == nullptr) {
-    tracker.client->tracking_redirect_broken = true;
+    tracker.client->state<Tracker>().is_redirect_broken = true;
     if (tracker.client->reply.protocol() == 2) return;
     return tracker.client->deliver([&](Reply& reply) {
       reply.push(2);
@@ -170,7 +169,7 @@ void Tracking::send(const Tracker& tracker, std::optional<Arguments> keys) {
 
   // RESP2 can be told only by a pub/sub message, on a connection that expects those.
   const bool as_message = target->reply.protocol() == 2;
-  if (as_message && (redirect == 0 || !target->is_subscribed())) return;
+  if (as_message && (redirect == 0 || !target->is_subscriber)) return;
   target->deliver([&](Reply& reply) {
     reply.push(as_message ? 3 : 2);
     if (as_message) reply.bulk("message");

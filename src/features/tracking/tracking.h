@@ -8,9 +8,9 @@
 #include <vector>
 
 #include "containers/prefix_map.h"
-#include "engine/cached_keys.h"
-#include "engine/client_memory.h"
+#include "engine/client.h"
 #include "engine/feature.h"
+#include "features/tracking/cached_keys.h"
 #include "resp/arguments.h"
 
 namespace trawl {
@@ -29,15 +29,15 @@ struct TrackingMode {
 /// Client-side caching: tells a client when a key that it has read, or any under its prefixes, changes.
 class Tracking final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::tracking;
-
-  struct Tracker {
+  /// A client has one while it is tracking.
+  struct Tracker : ClientState {
     explicit Tracker(Client& owner) : client(&owner), memory(owner) {}
 
     Client* client;
     ClientCharge memory;
     TrackingMode mode;
     PrefixMap<std::monostate> prefixes;
+    bool is_redirect_broken = false;
   };
 
   explicit Tracking(Engine& engine);
@@ -81,7 +81,7 @@ class Tracking final : public Feature {
   /// Without keys, the message is about all of them.
   void send(const Tracker& tracker, std::optional<Arguments> keys);
 
-  std::map<uint64_t, Tracker> trackers_;
+  std::map<uint64_t, Tracker*> trackers_;
   std::set<const Client*> excepted_;
   CachedKeys cached_;
   PrefixMap<Broadcast> broadcasts_;

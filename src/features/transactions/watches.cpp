@@ -1,4 +1,4 @@
-#include "engine/watches.h"
+#include "features/transactions/watches.h"
 
 #include "engine/engine.h"
 #include "engine/info.h"
@@ -7,45 +7,46 @@
 namespace trawl {
 
 void Watches::watch(Client& client, Database& db, std::string_view key) {
-  if (client.watch_broken) return;
+  const bool is_first = client.find_state<Watcher>() == nullptr;
+  auto& watcher = client.state<Watcher>();
+  watcher_count_ += is_first ? 1 : 0;
+  if (watcher.is_broken) return;
   const bool exists = db.peek(key) != nullptr;
   const auto watched = keys_.try_emplace(KeyName(db.index(), key)).first;
   if (!watched->second.emplace(&client, exists).second) return;
-  Watcher& watcher = clients_.try_emplace(&client, client).first->second;
   watcher.keys.push_back(watched);
-  ++client.watched_keys;
-  engine().subscribe(id, Hook::key_events);
+  listen(Hook::key_events);
   watcher.memory.add(key.size() + sizeof(*watched) + sizeof(watched) + 2 * ClientCharge::node_overhead +
                      watched->second.bucket_count() * sizeof(void*) / watched->second.size());
 }
 
 void Watches::unwatch(Client& client) {
-  const auto watches = clients_.extract(&client);
-  if (!watches) return;
-  for (const auto watched : watches.mapped().keys) {
+  const auto* watcher = client.find_state<Watcher>();
+  if (watcher == nullptr) return;
+  for (const auto watched : watcher->keys) {
     watched->second.erase(&client);
     if (watched->second.empty()) keys_.erase(watched);
   }
-  client.watched_keys = 0;
-  client.watch_broken = false;
-  engine().subscribe(id, Hook::key_events, !keys_.empty());
+  client.drop_state<Watcher>();
+  --watcher_count_;
+  listen(Hook::key_events, !keys_.empty());
 }
 
 bool Watches::is_broken(Client& client) {
-  const auto watches = clients_.find(&client);
-  if (watches == clients_.end()) return false;
-  for (const auto watched : watches->second.keys) {
+  const auto* watcher = client.find_state<Watcher>();
+  if (watcher == nullptr) return false;
+  for (const auto watched : watcher->keys) {
     const auto& [db, key] = watched->first;
     if (engine().store().database(db).peek(key) == nullptr && watched->second.at(&client)) return true;
   }
-  return client.watch_broken;
+  return watcher->is_broken;
 }
 
 void Watches::key_event(const KeyEvent& event) {
   const auto watched = event.modified ? keys_.find(KeyView(event.db.index(), event.key)) : keys_.end();
   if (watched == keys_.end()) return;
   for (const auto& [client, existed] : watched->second) {
-    if (existed || event.event_class != EventClass::expired) client->watch_broken = true;
+    if (existed || event.event_class != EventClass::expired) client->state<Watcher>().is_broken = true;
   }
 }
 
@@ -54,21 +55,16 @@ void Watches::database_replaced(Database& db, const Database* incoming) {
     const Entry* entry = holder != nullptr ? holder->keys().find(key) : nullptr;
     return entry != nullptr && !holder->has_expired(*entry);
   };
-  for_each_in_database(keys_, db.index(), [&](auto watched) {
+  for_each_in_database(keys_, db.index(), [&](KeyIndex<Watchers>::iterator watched) {
     const std::string& key = watched->first.second;
     if (!holds(&db, key) && !holds(incoming, key)) return;
-    for (const auto& [client, existed] : watched->second) client->watch_broken = true;
+    for (const auto& [client, existed] : watched->second) client->state<Watcher>().is_broken = true;
   });
 }
 
 void Watches::describe(Info& info) {
-  info.set("clients", "watching_clients", clients_.size());
+  info.set("clients", "watching_clients", watcher_count_);
   info.set("clients", "total_watched_keys", keys_.size());
-}
-
-void end_transaction(Client& client) {
-  client.transaction.reset();
-  if (client.watched_keys > 0) client.engine->feature<Watches>().unwatch(client);
 }
 
 }  // namespace trawl

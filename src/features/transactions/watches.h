@@ -3,16 +3,27 @@
 #include <unordered_map>
 #include <vector>
 
-#include "engine/client_memory.h"
+#include "engine/client.h"
 #include "engine/feature.h"
 #include "engine/key_index.h"
 
 namespace trawl {
 
-/// WATCH: sets Client::watch_broken when a watched key changes.
+/// WATCH: notices when a watched key changes.
 class Watches final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::watches;
+  /// For each client, whether the key existed when it began to watch.
+  using Watchers = std::unordered_map<Client*, bool>;
+
+  /// A client has one while it watches some key.
+  struct Watcher : ClientState {
+    explicit Watcher(Client& client) : memory(client) {}
+
+    std::vector<KeyIndex<Watchers>::iterator> keys;
+    ClientCharge memory;
+    bool is_broken = false;
+  };
+
   using Feature::Feature;
 
   void watch(Client& client, Database& db, std::string_view key);
@@ -27,21 +38,8 @@ class Watches final : public Feature {
   void describe(Info& info) override;
 
  private:
-  /// For each client, whether the key existed when it began to watch.
-  using Watchers = std::unordered_map<Client*, bool>;
-
-  struct Watcher {
-    explicit Watcher(Client& client) : memory(client) {}
-
-    std::vector<KeyIndex<Watchers>::iterator> keys;
-    ClientCharge memory;
-  };
-
   KeyIndex<Watchers> keys_;
-  std::unordered_map<Client*, Watcher> clients_;
+  size_t watcher_count_ = 0;
 };
-
-/// Forgets the client's queued commands and its watches.
-void end_transaction(Client& client);
 
 }  // namespace trawl

@@ -1,1 +1,1 @@
-trawl_folder(USES types/string)
+trawl_folder(USES engine types/string)

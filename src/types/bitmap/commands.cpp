@@ -10,6 +10,8 @@
 namespace trawl {
 namespace {
 
+constexpr Group bitmap_group{"bitmap", category::bitmap, flag::writes_in_one_step};
+
 /// `text` counts fields of `width` bits.
 uint64_t parse_bit_offset(const Call& call, std::string_view text, int64_t width = 1) {
   const int64_t index = parse_integer(text).value_or(-1);
@@ -212,26 +214,29 @@ void add_bitmap(Catalog& catalog) {
   using namespace flag;
   constexpr KeySpec viewed = first_key(key_use::reads);
   // clang-format off
-  table.add(Group::bitmap, {
-    {.name = "setbit", .run = set_one_bit, .arity = 4, .flags = write | grows, .keys = {first_key(key_use::edits)},
-     .syntax = "key offset value", .summary = "Write one bit of a string, and give the old one."},
+  table.add(bitmap_group, {
+    {.name = "setbit", .run = set_one_bit, .arity = 4, .flags = write | denyoom, .keys = {first_key(key_use::edits)},
+     .syntax = "key offset value", .summary = "Write one bit of a string, and give the old one.", .since = "2.2.0"},
     {.name = "getbit", .run = get_one_bit, .arity = 3, .flags = readonly | fast, .keys = {viewed},
-     .syntax = "key offset", .summary = "Give one bit of a string."},
+     .syntax = "key offset", .summary = "Give one bit of a string.", .since = "2.2.0"},
     {.name = "bitcount", .run = bitcount, .arity = -2, .flags = readonly, .keys = {viewed},
-     .syntax = "key [start end [BYTE | BIT]]", .summary = "Count the ones among a string's bits."},
+     .syntax = "key [start end [BYTE | BIT]]", .summary = "Count the ones among a string's bits.", .since = "2.6.0"},
     {.name = "bitpos", .run = bitpos, .arity = -3, .flags = readonly, .keys = {viewed},
-     .syntax = "key bit [start [end [BYTE | BIT]]]", .summary = "Give the offset of a string's first one or zero."},
-    {.name = "bitop", .run = bitop, .arity = -4, .flags = write | grows,
+     .syntax = "key bit [start [end [BYTE | BIT]]]", .summary = "Give the offset of a string's first one or zero.",
+     .since = "2.8.7"},
+    {.name = "bitop", .run = bitop, .arity = -4, .flags = write | denyoom,
      .keys = {key_at(2, key_use::overwrites), keys_from(3, key_use::reads)},
-     .syntax = "<AND | OR | XOR | NOT> destkey key [key ...]", .summary = "Combine strings bit by bit into a key."},
-    {.name = "bitfield", .run = bitfield, .arity = -2, .flags = write | grows,
+     .syntax = "<AND | OR | XOR | NOT> destkey key [key ...]", .summary = "Combine strings bit by bit into a key.",
+     .since = "2.6.0"},
+    {.name = "bitfield", .run = bitfield, .arity = -2, .flags = write | denyoom,
      .keys = {first_key(key_use::edits | key_use::variable_flags)},
      .syntax = "key [GET encoding offset | SET encoding offset value | INCRBY encoding offset increment | "
                "OVERFLOW <WRAP | SAT | FAIL> ...]",
-     .summary = "Read and change integers of any width that are packed in a string.", .find_keys = find_bitfield_key},
+     .summary = "Read and change integers of any width that are packed in a string.", .since = "3.2.0",
+     .find_keys = find_bitfield_key},
     {.name = "bitfield_ro", .run = bitfield, .arity = -2, .flags = readonly | fast, .keys = {viewed},
      .syntax = "key [GET encoding offset [GET encoding offset ...]]",
-     .summary = "Read integers of any width that are packed in a string."},
+     .summary = "Read integers of any width that are packed in a string.", .since = "6.0.0"},
   });
   // clang-format on
 }

@@ -1,1 +1,1 @@
-trawl_folder(USES types/keys types/sorted_set)
+trawl_folder(USES engine types/keys types/sorted_set)

@@ -111,16 +111,19 @@ void add_geo(Catalog& catalog) {
   using namespace flag;
   constexpr KeySpec asked = first_key(key_use::reads);
   // clang-format off
-  table.add(Group::geo, {
-    {.name = "geoadd", .run = geo::geoadd, .arity = -5, .flags = write | grows, .keys = {first_key(key_use::updates)},
+  table.add(geo::geo_group, {
+    {.name = "geoadd", .run = geo::geoadd, .arity = -5, .flags = write | denyoom,
+     .keys = {first_key(key_use::updates)},
      .syntax = "key [NX | XX] [CH] longitude latitude member [longitude latitude member ...]",
-     .summary = "Put members at places on the globe."},
+     .summary = "Put members at places on the globe.", .since = "3.2.0"},
     {.name = "geopos", .run = geo::geopos, .arity = -2, .flags = readonly, .keys = {asked},
-     .syntax = "key [member [member ...]]", .summary = "Give where members are, in degrees."},
+     .syntax = "key [member [member ...]]", .summary = "Give where members are, in degrees.", .since = "3.2.0"},
     {.name = "geohash", .run = geo::geohash, .arity = -2, .flags = readonly, .keys = {asked},
-     .syntax = "key [member [member ...]]", .summary = "Give where members are, as standard geohashes."},
+     .syntax = "key [member [member ...]]", .summary = "Give where members are, as standard geohashes.",
+     .since = "3.2.0"},
     {.name = "geodist", .run = geo::geodist, .arity = -4, .flags = readonly, .keys = {asked},
-     .syntax = "key member1 member2 [M | KM | FT | MI]", .summary = "Give how far apart two members are."},
+     .syntax = "key member1 member2 [M | KM | FT | MI]", .summary = "Give how far apart two members are.",
+     .since = "3.2.0"},
   });
   // clang-format on
   geo::add_search_commands(table);

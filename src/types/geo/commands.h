@@ -7,6 +7,8 @@
 // What the files of geo commands share.
 namespace trawl::geo {
 
+inline constexpr Group geo_group{"geo", category::geo};
+
 void add_search_commands(CommandTable& table);
 
 /// A longitude and a latitude that lie in the world.

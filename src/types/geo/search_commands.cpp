@@ -239,35 +239,35 @@ void add_search_commands(CommandTable& table) {
   using namespace flag;
   constexpr KeySpec asked = first_key(key_use::reads);
   // clang-format off
-  table.add(Group::geo, {
+  table.add(geo::geo_group, {
     {.name = "geosearch", .run = geosearch, .arity = -7, .flags = readonly, .keys = {asked},
      .syntax = "key <FROMMEMBER member | FROMLONLAT longitude latitude> "
                "<BYRADIUS radius <M | KM | FT | MI> | BYBOX width height <M | KM | FT | MI>> "
                "[ASC | DESC] [COUNT count [ANY]] [WITHCOORD] [WITHDIST] [WITHHASH]",
-     .summary = "List the members inside a circle or a box."},
-    {.name = "geosearchstore", .run = geosearch, .arity = -8, .flags = write | grows,
+     .summary = "List the members inside a circle or a box.", .since = "6.2.0"},
+    {.name = "geosearchstore", .run = geosearch, .arity = -8, .flags = write | denyoom,
      .keys = {first_key(key_use::overwrites), key_at(2, key_use::reads)},
      .syntax = "destination source <FROMMEMBER member | FROMLONLAT longitude latitude> "
                "<BYRADIUS radius <M | KM | FT | MI> | BYBOX width height <M | KM | FT | MI>> "
                "[ASC | DESC] [COUNT count [ANY]] [STOREDIST]",
-     .summary = "Save the members inside a circle or a box."},
-    {.name = "georadius", .run = georadius, .arity = -6, .flags = write | grows, .keys = georadius_keys(6),
+     .summary = "Save the members inside a circle or a box.", .since = "6.2.0"},
+    {.name = "georadius", .run = georadius, .arity = -6, .flags = write | denyoom, .keys = georadius_keys(6),
      .syntax = "key longitude latitude radius <M | KM | FT | MI> [WITHCOORD] [WITHDIST] [WITHHASH] "
                "[COUNT count [ANY]] [ASC | DESC] [STORE key | STOREDIST key]",
-     .summary = "List or save the members near a point.", .find_keys = find_georadius_keys<6>},
+     .summary = "List or save the members near a point.", .since = "3.2.0", .find_keys = find_georadius_keys<6>},
     {.name = "georadius_ro", .run = georadius, .arity = -6, .flags = readonly, .keys = {asked},
      .syntax = "key longitude latitude radius <M | KM | FT | MI> [WITHCOORD] [WITHDIST] [WITHHASH] "
                "[COUNT count [ANY]] [ASC | DESC]",
-     .summary = "List the members near a point."},
-    {.name = "georadiusbymember", .run = georadiusbymember, .arity = -5, .flags = write | grows,
+     .summary = "List the members near a point.", .since = "3.2.10"},
+    {.name = "georadiusbymember", .run = georadiusbymember, .arity = -5, .flags = write | denyoom,
      .keys = georadius_keys(5),
      .syntax = "key member radius <M | KM | FT | MI> [WITHCOORD] [WITHDIST] [WITHHASH] "
                "[COUNT count [ANY]] [ASC | DESC] [STORE key | STOREDIST key]",
-     .summary = "List or save the members near a member.", .find_keys = find_georadius_keys<5>},
+     .summary = "List or save the members near a member.", .since = "3.2.0", .find_keys = find_georadius_keys<5>},
     {.name = "georadiusbymember_ro", .run = georadiusbymember, .arity = -5, .flags = readonly, .keys = {asked},
      .syntax = "key member radius <M | KM | FT | MI> [WITHCOORD] [WITHDIST] [WITHHASH] "
                "[COUNT count [ANY]] [ASC | DESC]",
-     .summary = "List the members near a member."},
+     .summary = "List the members near a member.", .since = "3.2.10"},
   });
   // clang-format on
 }

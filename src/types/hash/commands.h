@@ -4,6 +4,8 @@
 
 namespace trawl {
 
+inline constexpr Group hash_group{"hash", category::hash};
+
 /// The part of add_hash() that has a file of its own.
 void add_field_expiry_commands(CommandTable& table);
 

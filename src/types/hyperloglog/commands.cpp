@@ -9,6 +9,8 @@
 namespace trawl {
 namespace {
 
+constexpr Group hyperloglog_group{"hyperloglog", category::hyperloglog};
+
 std::optional<hll::SketchView> sketch_of(const Entry* entry) {
   const auto bytes = Database::string_of(entry);
   return bytes ? std::optional(hll::SketchView(*bytes)) : std::nullopt;
@@ -132,19 +134,23 @@ void add_hyperloglog(Catalog& catalog) {
   // Reading may rewrite the string, though not what it means.
   constexpr uint16_t refreshes = key_use::rw | key_use::access;
   // clang-format off
-  table.add(Group::hyperloglog, {
-    {.name = "pfadd", .run = pfadd, .arity = -2, .flags = write | grows | fast, .keys = {first_key(key_use::inserts)},
-     .syntax = "key [element [element ...]]", .summary = "Have a HyperLogLog count some elements."},
+  table.add(hyperloglog_group, {
+    {.name = "pfadd", .run = pfadd, .arity = -2, .flags = write | denyoom | fast,
+     .keys = {first_key(key_use::inserts)},
+     .syntax = "key [element [element ...]]", .summary = "Have a HyperLogLog count some elements.", .since = "2.8.9"},
     {.name = "pfcount", .run = pfcount, .arity = -2, .flags = readonly | may_replicate,
      .keys = {keys_from(1, refreshes)},
-     .syntax = "key [key ...]", .summary = "Estimate how many different elements some HyperLogLogs have seen."},
-    {.name = "pfmerge", .run = pfmerge, .arity = -2, .flags = write | grows,
+     .syntax = "key [key ...]", .summary = "Estimate how many different elements some HyperLogLogs have seen.",
+     .since = "2.8.9"},
+    {.name = "pfmerge", .run = pfmerge, .arity = -2, .flags = write | denyoom,
      .keys = {first_key(refreshes | key_use::insert), keys_from(2, key_use::reads)},
-     .syntax = "destkey [sourcekey [sourcekey ...]]", .summary = "Have a HyperLogLog count all that others have seen."},
-    {.name = "pfdebug", .run = pfdebug, .arity = 3, .flags = write | grows | admin, .keys = {key_at(2, refreshes)},
-     .syntax = "<ENCODING | DECODE | TODENSE | GETREG> key", .summary = "Look inside a HyperLogLog."},
+     .syntax = "destkey [sourcekey [sourcekey ...]]",
+     .summary = "Have a HyperLogLog count all that others have seen.", .since = "2.8.9"},
+    {.name = "pfdebug", .run = pfdebug, .arity = 3, .flags = write | denyoom | admin, .keys = {key_at(2, refreshes)},
+     .syntax = "<ENCODING | DECODE | TODENSE | GETREG> key", .summary = "Look inside a HyperLogLog.",
+     .since = "2.8.9"},
     {.name = "pfselftest", .run = pfselftest, .arity = 1, .flags = admin,
-     .summary = "Check HyperLogLog's encodings and accuracy on random elements."},
+     .summary = "Check HyperLogLog's encodings and accuracy on random elements.", .since = "2.8.9"},
   });
   // clang-format on
 }

@@ -1,1 +1,1 @@
-trawl_folder(USES commands)
+trawl_folder(USES engine features/cluster)

@@ -1,7 +1,7 @@
 #include "types/keys/commands.h"
 
-#include "commands/cluster/slot_owner.h"
 #include "engine/call.h"
+#include "features/cluster/slot_owner.h"
 
 namespace trawl {
 namespace {
@@ -160,41 +160,43 @@ void add_keys(Catalog& catalog) {
   using namespace flag;
   constexpr KeySpec object_key = key_at(2, key_use::inspects);
   // clang-format off
-  table.add(Group::generic, {
+  table.add(generic_group, {
     {.name = "del", .run = del, .arity = -2, .flags = write, .keys = {keys_from(1, key_use::deletes)},
-     .syntax = "key [key ...]", .summary = "Remove keys."},
+     .syntax = "key [key ...]", .summary = "Remove keys.", .since = "1.0.0"},
     {.name = "unlink", .run = unlink_keys, .arity = -2, .flags = write | fast,
      .keys = {keys_from(1, key_use::deletes)},
-     .syntax = "key [key ...]", .summary = "Remove keys, and free their memory later."},
+     .syntax = "key [key ...]", .summary = "Remove keys, and free their memory later.", .since = "4.0.0"},
     {.name = "exists", .run = exists, .arity = -2, .flags = readonly | fast,
      .keys = {keys_from(1, key_use::inspects)},
-     .syntax = "key [key ...]", .summary = "Count how many of these keys are there."},
+     .syntax = "key [key ...]", .summary = "Count how many of these keys are there.", .since = "1.0.0"},
     {.name = "touch", .run = touch_keys, .arity = -2, .flags = readonly | fast,
      .keys = {keys_from(1, key_use::inspects)},
-     .syntax = "key [key ...]", .summary = "Mark keys as just used."},
+     .syntax = "key [key ...]", .summary = "Mark keys as just used.", .since = "3.2.1"},
     {.name = "type", .run = type_of_key, .arity = 2, .flags = readonly | fast,
      .keys = {first_key(key_use::inspects)},
-     .syntax = "key", .summary = "Name the kind of value that a key holds."},
-    {.name = "randomkey", .run = randomkey, .arity = 1, .flags = readonly, .summary = "Pick a key at random."},
+     .syntax = "key", .summary = "Name the kind of value that a key holds.", .since = "1.0.0"},
+    {.name = "randomkey", .run = randomkey, .arity = 1, .flags = readonly, .summary = "Pick a key at random.",
+     .since = "1.0.0"},
     {.name = "rename", .run = rename_replacing, .arity = 3, .flags = write,
      .keys = {first_key(key_use::takes), key_at(2, key_use::overwrites)},
-     .syntax = "key newkey", .summary = "Give a key another name, replacing what has that name."},
+     .syntax = "key newkey", .summary = "Give a key another name, replacing what has that name.", .since = "1.0.0"},
     {.name = "renamenx", .run = renamenx, .arity = 3, .flags = write | fast,
      .keys = {first_key(key_use::takes), key_at(2, key_use::ow | key_use::insert)},
-     .syntax = "key newkey", .summary = "Give a key another name, if that name is free."},
+     .syntax = "key newkey", .summary = "Give a key another name, if that name is free.", .since = "1.0.0"},
     {.name = "move", .run = move_key, .arity = 3, .flags = write | fast, .keys = {first_key(key_use::edits)},
-     .syntax = "key db", .summary = "Send a key to another database."},
-    {.name = "copy", .run = copy_key, .arity = -3, .flags = write | grows,
+     .syntax = "key db", .summary = "Send a key to another database.", .since = "1.0.0"},
+    {.name = "copy", .run = copy_key, .arity = -3, .flags = write | denyoom,
      .keys = {first_key(key_use::reads), key_at(2, key_use::overwrites)},
-     .syntax = "source destination [DB destination-db] [REPLACE]", .summary = "Duplicate a key with its expiry."},
+     .syntax = "source destination [DB destination-db] [REPLACE]", .summary = "Duplicate a key with its expiry.",
+     .since = "6.2.0"},
     {.name = "object|encoding", .run = object_encoding, .arity = 3, .flags = readonly, .keys = {object_key},
-     .syntax = "key", .summary = "Name the form in which a value is held."},
+     .syntax = "key", .summary = "Name the form in which a value is held.", .since = "2.2.3"},
     {.name = "object|refcount", .run = object_refcount, .arity = 3, .flags = readonly, .keys = {object_key},
-     .syntax = "key", .summary = "Count the keys that share a value, which is always one."},
+     .syntax = "key", .summary = "Count the keys that share a value, which is always one.", .since = "2.2.3"},
     {.name = "object|idletime", .run = object_idletime, .arity = 3, .flags = readonly, .keys = {object_key},
-     .syntax = "key", .summary = "Give the seconds since a key was last used."},
+     .syntax = "key", .summary = "Give the seconds since a key was last used.", .since = "2.2.3"},
     {.name = "object|freq", .run = object_freq, .arity = 3, .flags = readonly, .keys = {object_key},
-     .syntax = "key", .summary = "Give a key's logarithmic count of uses."},
+     .syntax = "key", .summary = "Give a key's logarithmic count of uses.", .since = "4.0.0"},
   });
   // clang-format on
   add_expiry_commands(table);

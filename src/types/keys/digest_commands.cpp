@@ -25,9 +25,9 @@ void debug_digest_value(Call& call) {
 
 void add_digest_commands(CommandTable& table) {
   using namespace flag;
-  constexpr uint32_t guarded = admin | noscript | anytime | debug;
+  constexpr Flags guarded = admin | noscript | anytime | debug;
   // clang-format off
-  table.add(Group::server, {
+  table.add(server_group, {
     {.name = "debug|digest", .run = debug_digest, .arity = 2, .flags = guarded,
      .summary = "Give a checksum of all the data, for comparing two servers."},
     {.name = "debug|digest-value", .run = debug_digest_value, .arity = -2, .flags = guarded,

@@ -73,26 +73,32 @@ void add_expiry_commands(CommandTable& table) {
   constexpr KeySpec updated = first_key(key_use::updates);
   constexpr KeySpec asked = first_key(key_use::reads);
   // clang-format off
-  table.add(Group::generic, {
+  table.add(generic_group, {
     {.name = "expire", .run = expire_key<in_seconds, true>, .arity = -3, .flags = write | fast, .keys = {updated},
-     .syntax = "key seconds [NX | XX | GT | LT]", .summary = "Have a key go after some seconds."},
-    {.name = "pexpire", .run = expire_key<in_milliseconds, true>, .arity = -3, .flags = write | fast, .keys = {updated},
-     .syntax = "key milliseconds [NX | XX | GT | LT]", .summary = "Have a key go after some milliseconds."},
+     .syntax = "key seconds [NX | XX | GT | LT]", .summary = "Have a key go after some seconds.", .since = "1.0.0"},
+    {.name = "pexpire", .run = expire_key<in_milliseconds, true>, .arity = -3, .flags = write | fast,
+     .keys = {updated},
+     .syntax = "key milliseconds [NX | XX | GT | LT]", .summary = "Have a key go after some milliseconds.",
+     .since = "2.6.0"},
     {.name = "expireat", .run = expire_key<in_seconds, false>, .arity = -3, .flags = write | fast, .keys = {updated},
-     .syntax = "key unix-time-seconds [NX | XX | GT | LT]", .summary = "Have a key go at a given second."},
+     .syntax = "key unix-time-seconds [NX | XX | GT | LT]", .summary = "Have a key go at a given second.",
+     .since = "1.2.0"},
     {.name = "pexpireat", .run = expire_key<in_milliseconds, false>, .arity = -3, .flags = write | fast,
      .keys = {updated},
-     .syntax = "key unix-time-milliseconds [NX | XX | GT | LT]", .summary = "Have a key go at a given millisecond."},
+     .syntax = "key unix-time-milliseconds [NX | XX | GT | LT]", .summary = "Have a key go at a given millisecond.",
+     .since = "2.6.0"},
     {.name = "ttl", .run = key_expiry<in_seconds, true>, .arity = 2, .flags = readonly | fast, .keys = {asked},
-     .syntax = "key", .summary = "Give the seconds that a key has left."},
+     .syntax = "key", .summary = "Give the seconds that a key has left.", .since = "1.0.0"},
     {.name = "pttl", .run = key_expiry<in_milliseconds, true>, .arity = 2, .flags = readonly | fast, .keys = {asked},
-     .syntax = "key", .summary = "Give the milliseconds that a key has left."},
-    {.name = "expiretime", .run = key_expiry<in_seconds, false>, .arity = 2, .flags = readonly | fast, .keys = {asked},
-     .syntax = "key", .summary = "Give the second at which a key goes."},
+     .syntax = "key", .summary = "Give the milliseconds that a key has left.", .since = "2.6.0"},
+    {.name = "expiretime", .run = key_expiry<in_seconds, false>, .arity = 2, .flags = readonly | fast,
+     .keys = {asked},
+     .syntax = "key", .summary = "Give the second at which a key goes.", .since = "7.0.0"},
     {.name = "pexpiretime", .run = key_expiry<in_milliseconds, false>, .arity = 2, .flags = readonly | fast,
-     .keys = {asked}, .syntax = "key", .summary = "Give the millisecond at which a key goes."},
+     .keys = {asked},
+     .syntax = "key", .summary = "Give the millisecond at which a key goes.", .since = "7.0.0"},
     {.name = "persist", .run = persist, .arity = 2, .flags = write | fast, .keys = {updated},
-     .syntax = "key", .summary = "Take away a key's expiry."},
+     .syntax = "key", .summary = "Take away a key's expiry.", .since = "2.2.0"},
   });
   // clang-format on
 }

@@ -156,11 +156,13 @@ void scan_collection(Call& call, const ScannableCollection* collection, Cursor c
 void add_scan_commands(CommandTable& table) {
   using namespace flag;
   // clang-format off
-  table.add(Group::generic, {
+  table.add(generic_group, {
     {.name = "scan", .run = scan_keyspace, .arity = -2, .flags = readonly,
-     .syntax = "cursor [MATCH pattern] [COUNT count] [TYPE type]", .summary = "Give the next page of keys."},
+     .syntax = "cursor [MATCH pattern] [COUNT count] [TYPE type]", .summary = "Give the next page of keys.",
+     .since = "2.8.0"},
     {.name = "keys", .run = matching_keys, .arity = 2, .flags = readonly,
-     .syntax = "pattern", .summary = "Give all keys that match, at once.", .categories = category::dangerous},
+     .syntax = "pattern", .summary = "Give all keys that match, at once.", .since = "1.0.0",
+     .categories = category::dangerous},
   });
   // clang-format on
 }

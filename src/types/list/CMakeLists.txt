@@ -1,1 +1,1 @@
-trawl_folder(USES types/keys)
+trawl_folder(USES engine features/blocking types/keys)

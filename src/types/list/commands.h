@@ -6,6 +6,8 @@
 
 namespace trawl {
 
+inline constexpr Group list_group{"list", category::list};
+
 /// The commands that take elements from the ends of lists, blocking or not.
 void add_list_pop_commands(CommandTable& table);
 

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <string>
 
+#include "features/blocking/blocking.h"
 #include "types/keys/multi_pop.h"
 #include "types/list/commands.h"
 
@@ -62,7 +63,7 @@ void pop_first_list(Call& call, const ListPop& pop, int64_t timeout_ms) {
     return pop_elements(call.reply, list, pop.end, count);
   }
   if (!call.command.has(flag::blocking) || !call.may_block()) return call.reply.null_array();
-  call.block({.keys = pop.keys, .type = &list_type, .timeout_ms = timeout_ms});
+  block(call, {.keys = pop.keys, .type = &list_type, .timeout_ms = timeout_ms});
 }
 
 template <ListEnd end>
@@ -113,7 +114,7 @@ bool move_list_element_or_block(Call& call, const ListMove& move) {
   const int64_t timeout_ms = call.timeout_in_seconds();
   if (move_list_element(call, move)) return true;
   if (call.may_block()) {
-    call.block({.keys = {&move.source, 1}, .type = &list_type, .timeout_ms = timeout_ms});
+    block(call, {.keys = {&move.source, 1}, .type = &list_type, .timeout_ms = timeout_ms});
   } else {
     call.reply.null();
   }
@@ -146,37 +147,40 @@ void add_list_pop_commands(CommandTable& table) {
   using namespace flag;
   constexpr std::array<KeySpec, 3> move_keys{first_key(key_use::takes), key_at(2, key_use::inserts)};
   // clang-format off
-  table.add(Group::list, {
+  table.add(list_group, {
     {.name = "lpop", .run = list_pop<ListEnd::head>, .arity = -2, .flags = write | fast,
      .keys = {first_key(key_use::takes)},
-     .syntax = "key [count]", .summary = "Take elements from the head of a list."},
+     .syntax = "key [count]", .summary = "Take elements from the head of a list.", .since = "1.0.0"},
     {.name = "rpop", .run = list_pop<ListEnd::tail>, .arity = -2, .flags = write | fast,
      .keys = {first_key(key_use::takes)},
-     .syntax = "key [count]", .summary = "Take elements from the tail of a list."},
+     .syntax = "key [count]", .summary = "Take elements from the tail of a list.", .since = "1.0.0"},
     {.name = "blpop", .run = blocking_list_pop<ListEnd::head>, .arity = -3, .flags = write | blocking,
      .keys = {keys_from(1, key_use::takes, -2)},
-     .syntax = "key [key ...] timeout", .summary = "Take the head of the first list that exists, or wait for one."},
+     .syntax = "key [key ...] timeout", .summary = "Take the head of the first list that exists, or wait for one.",
+     .since = "2.0.0"},
     {.name = "brpop", .run = blocking_list_pop<ListEnd::tail>, .arity = -3, .flags = write | blocking,
      .keys = {keys_from(1, key_use::takes, -2)},
-     .syntax = "key [key ...] timeout", .summary = "Take the tail of the first list that exists, or wait for one."},
+     .syntax = "key [key ...] timeout", .summary = "Take the tail of the first list that exists, or wait for one.",
+     .since = "2.0.0"},
     {.name = "lmpop", .run = lmpop, .arity = -4, .flags = write, .keys = {counted_keys(1, key_use::takes)},
      .syntax = "numkeys key [key ...] <LEFT | RIGHT> [COUNT count]",
-     .summary = "Take elements from the first list that exists."},
+     .summary = "Take elements from the first list that exists.", .since = "7.0.0"},
     {.name = "blmpop", .run = lmpop, .arity = -5, .flags = write | blocking,
      .keys = {counted_keys(2, key_use::takes)},
      .syntax = "timeout numkeys key [key ...] <LEFT | RIGHT> [COUNT count]",
-     .summary = "Take elements from the first list that exists, or wait for one."},
-    {.name = "lmove", .run = lmove, .arity = 5, .flags = write | grows, .keys = move_keys,
+     .summary = "Take elements from the first list that exists, or wait for one.", .since = "7.0.0"},
+    {.name = "lmove", .run = lmove, .arity = 5, .flags = write | denyoom, .keys = move_keys,
      .syntax = "source destination <LEFT | RIGHT> <LEFT | RIGHT>",
-     .summary = "Move an element from an end of one list to an end of another."},
-    {.name = "blmove", .run = blmove, .arity = 6, .flags = write | grows | blocking, .keys = move_keys,
+     .summary = "Move an element from an end of one list to an end of another.", .since = "6.2.0"},
+    {.name = "blmove", .run = blmove, .arity = 6, .flags = write | denyoom | blocking, .keys = move_keys,
      .syntax = "source destination <LEFT | RIGHT> <LEFT | RIGHT> timeout",
-     .summary = "Move an element between lists, waiting for one if need be."},
-    {.name = "rpoplpush", .run = rpoplpush, .arity = 3, .flags = write | grows, .keys = move_keys,
-     .syntax = "source destination", .summary = "Move the tail of one list to the head of another."},
-    {.name = "brpoplpush", .run = brpoplpush, .arity = 4, .flags = write | grows | blocking, .keys = move_keys,
+     .summary = "Move an element between lists, waiting for one if need be.", .since = "6.2.0"},
+    {.name = "rpoplpush", .run = rpoplpush, .arity = 3, .flags = write | denyoom, .keys = move_keys,
+     .syntax = "source destination", .summary = "Move the tail of one list to the head of another.",
+     .since = "1.2.0"},
+    {.name = "brpoplpush", .run = brpoplpush, .arity = 4, .flags = write | denyoom | blocking, .keys = move_keys,
      .syntax = "source destination timeout",
-     .summary = "Move the tail of one list to the head of another, waiting for it if need be."},
+     .summary = "Move the tail of one list to the head of another, waiting for it if need be.", .since = "2.2.0"},
   });
   // clang-format on
 }

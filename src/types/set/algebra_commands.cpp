@@ -137,21 +137,25 @@ void add_set_algebra_commands(CommandTable& table) {
   constexpr KeySpec operands = keys_from(1, key_use::reads);
   constexpr std::array<KeySpec, 3> stored{first_key(key_use::overwrites), keys_from(2, key_use::reads)};
   // clang-format off
-  table.add(Group::set, {
+  table.add(set_group, {
     {.name = "sinter", .run = reply_filtered_set<intersect_sets>, .arity = -2, .flags = readonly, .keys = {operands},
-     .syntax = "key [key ...]", .summary = "Give the members that all the sets have."},
-    {.name = "sinterstore", .run = store_filtered_set<intersect_sets>, .arity = -3, .flags = write | grows,
-     .keys = stored, .syntax = "destination key [key ...]", .summary = "Keep SINTER's result under a key."},
-    {.name = "sintercard", .run = sintercard, .arity = -3, .flags = readonly, .keys = {counted_keys(1, key_use::reads)},
-     .syntax = "numkeys key [key ...] [LIMIT limit]", .summary = "Count the members that all the sets have."},
+     .syntax = "key [key ...]", .summary = "Give the members that all the sets have.", .since = "1.0.0"},
+    {.name = "sinterstore", .run = store_filtered_set<intersect_sets>, .arity = -3, .flags = write | denyoom,
+     .keys = stored,
+     .syntax = "destination key [key ...]", .summary = "Keep SINTER's result under a key.", .since = "1.0.0"},
+    {.name = "sintercard", .run = sintercard, .arity = -3, .flags = readonly,
+     .keys = {counted_keys(1, key_use::reads)},
+     .syntax = "numkeys key [key ...] [LIMIT limit]", .summary = "Count the members that all the sets have.",
+     .since = "7.0.0"},
     {.name = "sunion", .run = sunion, .arity = -2, .flags = readonly, .keys = {operands},
-     .syntax = "key [key ...]", .summary = "Give the members that any of the sets has."},
-    {.name = "sunionstore", .run = sunionstore, .arity = -3, .flags = write | grows,
-     .keys = stored, .syntax = "destination key [key ...]", .summary = "Keep SUNION's result under a key."},
+     .syntax = "key [key ...]", .summary = "Give the members that any of the sets has.", .since = "1.0.0"},
+    {.name = "sunionstore", .run = sunionstore, .arity = -3, .flags = write | denyoom, .keys = stored,
+     .syntax = "destination key [key ...]", .summary = "Keep SUNION's result under a key.", .since = "1.0.0"},
     {.name = "sdiff", .run = reply_filtered_set<subtract_sets>, .arity = -2, .flags = readonly, .keys = {operands},
-     .syntax = "key [key ...]", .summary = "Give the members that only the first set has."},
-    {.name = "sdiffstore", .run = store_filtered_set<subtract_sets>, .arity = -3, .flags = write | grows,
-     .keys = stored, .syntax = "destination key [key ...]", .summary = "Keep SDIFF's result under a key."},
+     .syntax = "key [key ...]", .summary = "Give the members that only the first set has.", .since = "1.0.0"},
+    {.name = "sdiffstore", .run = store_filtered_set<subtract_sets>, .arity = -3, .flags = write | denyoom,
+     .keys = stored,
+     .syntax = "destination key [key ...]", .summary = "Keep SDIFF's result under a key.", .since = "1.0.0"},
   });
   // clang-format on
 }

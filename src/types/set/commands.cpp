@@ -129,28 +129,33 @@ void add_set(Catalog& catalog) {
   constexpr KeySpec asked = first_key(key_use::reads);
   constexpr KeySpec inspected = first_key(key_use::inspects);
   // clang-format off
-  table.add(Group::set, {
-    {.name = "sadd", .run = sadd, .arity = -3, .flags = write | grows | fast, .keys = {first_key(key_use::inserts)},
-     .syntax = "key member [member ...]", .summary = "Put members in a set, and count the new ones."},
+  table.add(set_group, {
+    {.name = "sadd", .run = sadd, .arity = -3, .flags = write | denyoom | fast,
+     .keys = {first_key(key_use::inserts)},
+     .syntax = "key member [member ...]", .summary = "Put members in a set, and count the new ones.",
+     .since = "1.0.0"},
     {.name = "srem", .run = srem, .arity = -3, .flags = write | fast, .keys = {first_key(key_use::removes)},
-     .syntax = "key member [member ...]", .summary = "Take members out of a set."},
+     .syntax = "key member [member ...]", .summary = "Take members out of a set.", .since = "1.0.0"},
     {.name = "smove", .run = smove, .arity = 4, .flags = write | fast,
      .keys = {first_key(key_use::takes), key_at(2, key_use::inserts)},
-     .syntax = "source destination member", .summary = "Take a member out of one set and put it in another."},
+     .syntax = "source destination member", .summary = "Take a member out of one set and put it in another.",
+     .since = "1.0.0"},
     {.name = "spop", .run = spop, .arity = -2, .flags = write | fast, .keys = {first_key(key_use::takes)},
-     .syntax = "key [count]", .summary = "Take members out at random, and give them."},
+     .syntax = "key [count]", .summary = "Take members out at random, and give them.", .since = "1.0.0"},
     {.name = "sismember", .run = sismember, .arity = 3, .flags = readonly | fast, .keys = {inspected},
-     .syntax = "key member", .summary = "Tell whether a set has a member."},
+     .syntax = "key member", .summary = "Tell whether a set has a member.", .since = "1.0.0"},
     {.name = "smismember", .run = smismember, .arity = -3, .flags = readonly | fast, .keys = {asked},
-     .syntax = "key member [member ...]", .summary = "Tell which of several members a set has."},
+     .syntax = "key member [member ...]", .summary = "Tell which of several members a set has.", .since = "6.2.0"},
     {.name = "scard", .run = scard, .arity = 2, .flags = readonly | fast, .keys = {inspected},
-     .syntax = "key", .summary = "Count a set's members."},
+     .syntax = "key", .summary = "Count a set's members.", .since = "1.0.0"},
     {.name = "smembers", .run = smembers, .arity = 2, .flags = readonly, .keys = {asked},
-     .syntax = "key", .summary = "Give a whole set."},
+     .syntax = "key", .summary = "Give a whole set.", .since = "1.0.0"},
     {.name = "srandmember", .run = srandmember, .arity = -2, .flags = readonly, .keys = {asked},
-     .syntax = "key [count]", .summary = "Pick members at random. A negative count allows repeats."},
+     .syntax = "key [count]", .summary = "Pick members at random. A negative count allows repeats.",
+     .since = "1.0.0"},
     {.name = "sscan", .run = scan_elements<Set, ScanValues::never>, .arity = -3, .flags = readonly, .keys = {asked},
-     .syntax = "key cursor [MATCH pattern] [COUNT count]", .summary = "Give the next page of a set."},
+     .syntax = "key cursor [MATCH pattern] [COUNT count]", .summary = "Give the next page of a set.",
+     .since = "2.8.0"},
   });
   // clang-format on
   add_set_algebra_commands(table);

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "base/loose_number.h"
-#include "engine/acl/user.h"
 #include "engine/slots.h"
+#include "features/acl/user.h"
 #include "types/hash/live_fields.h"
 #include "types/keys/store_result.h"
 #include "types/list/list.h"
@@ -70,7 +70,7 @@ void check_sort_pattern(const Call& call, std::string_view option, std::string_v
                     option));
   }
   // Which keys a pattern reads depends on the data, so no narrower permission will do.
-  const User* user = call.client.principal().user;
+  const User* user = user_of(call.client.principal());
   if (user != nullptr && !user->reads_every_key(call.command, call.args.all())) {
     fail(fmt::format("ERR {} option of SORT denied due to insufficient ACL permissions.", option));
   }
@@ -270,15 +270,15 @@ void add_sort(Catalog& catalog) {
   constexpr KeySpec stored = key_at(0, key_use::overwrites);
   constexpr uint32_t categories = category::set | category::sortedset | category::list | category::dangerous;
   // clang-format off
-  table.add(Group::generic, {
-    {.name = "sort", .run = sort_key, .arity = -2, .flags = write | grows, .keys = {sorted, looked_up, stored},
+  table.add(generic_group, {
+    {.name = "sort", .run = sort_key, .arity = -2, .flags = write | denyoom, .keys = {sorted, looked_up, stored},
      .syntax = "key [BY pattern] [LIMIT offset count] [GET pattern [GET pattern ...]] [ASC | DESC] [ALPHA] "
                "[STORE destination]",
-     .summary = "List or save the elements of a list, set or sorted set in order.",
+     .summary = "List or save the elements of a list, set or sorted set in order.", .since = "1.0.0",
      .categories = categories, .find_keys = find_sort_keys},
     {.name = "sort_ro", .run = sort_key, .arity = -2, .flags = readonly, .keys = {sorted, looked_up},
      .syntax = "key [BY pattern] [LIMIT offset count] [GET pattern [GET pattern ...]] [ASC | DESC] [ALPHA]",
-     .summary = "List the elements of a list, set or sorted set in order.",
+     .summary = "List the elements of a list, set or sorted set in order.", .since = "7.0.0",
      .categories = categories, .find_keys = find_sort_ro_keys},
   });
   // clang-format on

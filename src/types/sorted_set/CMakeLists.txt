@@ -1,1 +1,1 @@
-trawl_folder(USES types/keys types/set)
+trawl_folder(USES engine features/blocking types/keys types/set)

@@ -219,21 +219,24 @@ void add_sorted_set_algebra_commands(CommandTable& table) {
   constexpr std::string_view mixing_into =
       "destination numkeys key [key ...] [WEIGHTS weight [weight ...]] [AGGREGATE <SUM | MIN | MAX>]";
   // clang-format off
-  table.add(Group::sorted_set, {
+  table.add(sorted_set_group, {
     {.name = "zunion", .run = zcombine<unite>, .arity = -3, .flags = readonly, .keys = asked,
-     .syntax = mixing, .summary = "List the members that any of the sorted sets has."},
+     .syntax = mixing, .summary = "List the members that any of the sorted sets has.", .since = "6.2.0"},
     {.name = "zinter", .run = zcombine<intersect>, .arity = -3, .flags = readonly, .keys = asked,
-     .syntax = mixing, .summary = "List the members that all of the sorted sets have."},
+     .syntax = mixing, .summary = "List the members that all of the sorted sets have.", .since = "6.2.0"},
     {.name = "zdiff", .run = zcombine<subtract>, .arity = -3, .flags = readonly, .keys = asked,
-     .syntax = "numkeys key [key ...] [WITHSCORES]", .summary = "List the members that only the first sorted set has."},
-    {.name = "zunionstore", .run = zcombinestore<unite>, .arity = -4, .flags = write | grows, .keys = stored,
-     .syntax = mixing_into, .summary = "Save the members that any of the sorted sets has."},
-    {.name = "zinterstore", .run = zcombinestore<intersect>, .arity = -4, .flags = write | grows, .keys = stored,
-     .syntax = mixing_into, .summary = "Save the members that all of the sorted sets have."},
-    {.name = "zdiffstore", .run = zcombinestore<subtract>, .arity = -4, .flags = write | grows, .keys = stored,
-     .syntax = "destination numkeys key [key ...]", .summary = "Save the members that only the first sorted set has."},
+     .syntax = "numkeys key [key ...] [WITHSCORES]",
+     .summary = "List the members that only the first sorted set has.", .since = "6.2.0"},
+    {.name = "zunionstore", .run = zcombinestore<unite>, .arity = -4, .flags = write | denyoom, .keys = stored,
+     .syntax = mixing_into, .summary = "Save the members that any of the sorted sets has.", .since = "2.0.0"},
+    {.name = "zinterstore", .run = zcombinestore<intersect>, .arity = -4, .flags = write | denyoom, .keys = stored,
+     .syntax = mixing_into, .summary = "Save the members that all of the sorted sets have.", .since = "2.0.0"},
+    {.name = "zdiffstore", .run = zcombinestore<subtract>, .arity = -4, .flags = write | denyoom, .keys = stored,
+     .syntax = "destination numkeys key [key ...]",
+     .summary = "Save the members that only the first sorted set has.", .since = "6.2.0"},
     {.name = "zintercard", .run = zintercard, .arity = -3, .flags = readonly, .keys = asked,
-     .syntax = "numkeys key [key ...] [LIMIT limit]", .summary = "Count the members that all of the sorted sets have."},
+     .syntax = "numkeys key [key ...] [LIMIT limit]",
+     .summary = "Count the members that all of the sorted sets have.", .since = "7.0.0"},
   });
   // clang-format on
 }

@@ -149,28 +149,32 @@ void add_sorted_set(Catalog& catalog) {
   using namespace flag;
   constexpr KeySpec asked = first_key(key_use::reads);
   // clang-format off
-  table.add(Group::sorted_set, {
-    {.name = "zadd", .run = zadd, .arity = -4, .flags = write | grows | fast, .keys = {first_key(key_use::updates)},
+  table.add(sorted_set_group, {
+    {.name = "zadd", .run = zadd, .arity = -4, .flags = write | denyoom | fast,
+     .keys = {first_key(key_use::updates)},
      .syntax = "key [NX | XX] [GT | LT] [CH] [INCR] score member [score member ...]",
-     .summary = "Give members their scores, adding those that are new."},
-    {.name = "zincrby", .run = zincrby, .arity = 4, .flags = write | grows | fast, .keys = {first_key(key_use::edits)},
-     .syntax = "key increment member", .summary = "Add to a member's score."},
+     .summary = "Give members their scores, adding those that are new.", .since = "1.2.0"},
+    {.name = "zincrby", .run = zincrby, .arity = 4, .flags = write | denyoom | fast,
+     .keys = {first_key(key_use::edits)},
+     .syntax = "key increment member", .summary = "Add to a member's score.", .since = "1.2.0"},
     {.name = "zrem", .run = zrem, .arity = -3, .flags = write | fast, .keys = {first_key(key_use::removes)},
-     .syntax = "key member [member ...]", .summary = "Take members out of a sorted set."},
+     .syntax = "key member [member ...]", .summary = "Take members out of a sorted set.", .since = "1.2.0"},
     {.name = "zcard", .run = zcard, .arity = 2, .flags = readonly | fast, .keys = {first_key(key_use::inspects)},
-     .syntax = "key", .summary = "Count a sorted set's members."},
+     .syntax = "key", .summary = "Count a sorted set's members.", .since = "1.2.0"},
     {.name = "zscore", .run = zscore, .arity = 3, .flags = readonly | fast, .keys = {asked},
-     .syntax = "key member", .summary = "Give a member's score."},
+     .syntax = "key member", .summary = "Give a member's score.", .since = "1.2.0"},
     {.name = "zmscore", .run = zmscore, .arity = -3, .flags = readonly | fast, .keys = {asked},
-     .syntax = "key member [member ...]", .summary = "Give several members' scores."},
+     .syntax = "key member [member ...]", .summary = "Give several members' scores.", .since = "6.2.0"},
     {.name = "zrank", .run = zrank<Order::ascending>, .arity = -3, .flags = readonly | fast, .keys = {asked},
-     .syntax = "key member [WITHSCORE]", .summary = "Count the members below a member."},
+     .syntax = "key member [WITHSCORE]", .summary = "Count the members below a member.", .since = "2.0.0"},
     {.name = "zrevrank", .run = zrank<Order::descending>, .arity = -3, .flags = readonly | fast, .keys = {asked},
-     .syntax = "key member [WITHSCORE]", .summary = "Count the members above a member."},
+     .syntax = "key member [WITHSCORE]", .summary = "Count the members above a member.", .since = "2.0.0"},
     {.name = "zrandmember", .run = zrandmember, .arity = -2, .flags = readonly, .keys = {asked},
-     .syntax = "key [count [WITHSCORES]]", .summary = "Pick members of a sorted set by chance."},
-    {.name = "zscan", .run = scan_elements<SortedSet, ScanValues::always>, .arity = -3, .flags = readonly, .keys = {asked},
-     .syntax = "key cursor [MATCH pattern] [COUNT count]", .summary = "Give the next page of a sorted set."},
+     .syntax = "key [count [WITHSCORES]]", .summary = "Pick members of a sorted set by chance.", .since = "6.2.0"},
+    {.name = "zscan", .run = scan_elements<SortedSet, ScanValues::always>, .arity = -3, .flags = readonly,
+     .keys = {asked},
+     .syntax = "key cursor [MATCH pattern] [COUNT count]", .summary = "Give the next page of a sorted set.",
+     .since = "2.8.0"},
   });
   // clang-format on
   add_sorted_set_range_commands(table);

@@ -6,6 +6,8 @@
 // What the files of sorted-set commands share, with each other and with the geo commands.
 namespace trawl {
 
+inline constexpr Group sorted_set_group{"sorted-set", category::sortedset};
+
 void add_sorted_set_range_commands(CommandTable& table);
 void add_sorted_set_pop_commands(CommandTable& table);
 void add_sorted_set_algebra_commands(CommandTable& table);

@@ -1,4 +1,5 @@
 #include "base/numbers.h"
+#include "features/blocking/blocking.h"
 #include "types/keys/multi_pop.h"
 #include "types/sorted_set/commands.h"
 
@@ -47,7 +48,7 @@ class ScorePop {
 
 void wait_for_members(Call& call, Arguments keys, int64_t timeout_ms) {
   if (!call.may_block()) return call.reply.null_array();
-  call.block({.keys = keys, .type = &sorted_set_type, .timeout_ms = timeout_ms});
+  block(call, {.keys = keys, .type = &sorted_set_type, .timeout_ms = timeout_ms});
 }
 
 template <Order order>
@@ -109,23 +110,27 @@ void add_sorted_set_pop_commands(CommandTable& table) {
   constexpr KeySpec popped = first_key(key_use::takes);
   constexpr KeySpec awaited = keys_from(1, key_use::takes, -2);
   // clang-format off
-  table.add(Group::sorted_set, {
+  table.add(sorted_set_group, {
     {.name = "zpopmin", .run = zpop<Order::ascending>, .arity = -2, .flags = write | fast, .keys = {popped},
-     .syntax = "key [count]", .summary = "Take the lowest members."},
+     .syntax = "key [count]", .summary = "Take the lowest members.", .since = "5.0.0"},
     {.name = "zpopmax", .run = zpop<Order::descending>, .arity = -2, .flags = write | fast, .keys = {popped},
-     .syntax = "key [count]", .summary = "Take the highest members."},
+     .syntax = "key [count]", .summary = "Take the highest members.", .since = "5.0.0"},
     {.name = "bzpopmin", .run = bzpop<Order::ascending>, .arity = -3, .flags = write | blocking | fast,
-     .keys = {awaited}, .syntax = "key [key ...] timeout",
-     .summary = "Take the lowest member of the first sorted set that has one, or wait for it."},
+     .keys = {awaited},
+     .syntax = "key [key ...] timeout",
+     .summary = "Take the lowest member of the first sorted set that has one, or wait for it.", .since = "5.0.0"},
     {.name = "bzpopmax", .run = bzpop<Order::descending>, .arity = -3, .flags = write | blocking | fast,
-     .keys = {awaited}, .syntax = "key [key ...] timeout",
-     .summary = "Take the highest member of the first sorted set that has one, or wait for it."},
+     .keys = {awaited},
+     .syntax = "key [key ...] timeout",
+     .summary = "Take the highest member of the first sorted set that has one, or wait for it.", .since = "5.0.0"},
     {.name = "zmpop", .run = zmpop, .arity = -4, .flags = write, .keys = {counted_keys(1, key_use::takes)},
      .syntax = "numkeys key [key ...] <MIN | MAX> [COUNT count]",
-     .summary = "Take members from one end of the first sorted set that has any."},
-    {.name = "bzmpop", .run = bzmpop, .arity = -5, .flags = write | blocking, .keys = {counted_keys(2, key_use::takes)},
+     .summary = "Take members from one end of the first sorted set that has any.", .since = "7.0.0"},
+    {.name = "bzmpop", .run = bzmpop, .arity = -5, .flags = write | blocking,
+     .keys = {counted_keys(2, key_use::takes)},
      .syntax = "timeout numkeys key [key ...] <MIN | MAX> [COUNT count]",
-     .summary = "Take members from one end of the first sorted set that has any, or wait for some."},
+     .summary = "Take members from one end of the first sorted set that has any, or wait for some.",
+     .since = "7.0.0"},
   });
   // clang-format on
 }

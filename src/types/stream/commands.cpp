@@ -206,20 +206,21 @@ void add_stream(Catalog& catalog) {
   CommandTable& table = catalog.commands;
   using namespace flag;
   // clang-format off
-  table.add(Group::stream, {
-    {.name = "xadd", .run = xadd, .arity = -5, .flags = write | grows | fast, .keys = {first_key(key_use::updates)},
+  table.add(stream_group, {
+    {.name = "xadd", .run = xadd, .arity = -5, .flags = write | denyoom | fast,
+     .keys = {first_key(key_use::updates)},
      .syntax = "key [NOMKSTREAM] [<MAXLEN | MINID> [= | ~] threshold [LIMIT count]] <* | id> "
                "field value [field value ...]",
-     .summary = "Add an entry at the end of a stream."},
+     .summary = "Add an entry at the end of a stream.", .since = "5.0.0"},
     {.name = "xtrim", .run = xtrim, .arity = -4, .flags = write, .keys = {first_key(key_use::removes)},
      .syntax = "key <MAXLEN | MINID> [= | ~] threshold [LIMIT count]",
-     .summary = "Remove a stream's oldest entries."},
+     .summary = "Remove a stream's oldest entries.", .since = "5.0.0"},
     {.name = "xdel", .run = xdel, .arity = -3, .flags = write | fast, .keys = {first_key(key_use::removes)},
-     .syntax = "key id [id ...]", .summary = "Remove entries by id."},
-    {.name = "xsetid", .run = xsetid, .arity = -3, .flags = write | grows | fast,
+     .syntax = "key id [id ...]", .summary = "Remove entries by id.", .since = "5.0.0"},
+    {.name = "xsetid", .run = xsetid, .arity = -3, .flags = write | denyoom | fast,
      .keys = {first_key(key_use::updates)},
      .syntax = "key last-id [ENTRIESADDED entries-added] [MAXDELETEDID max-deleted-id]",
-     .summary = "Set a stream's last id and its counters."},
+     .summary = "Set a stream's last id and its counters.", .since = "5.0.0"},
   });
   // clang-format on
   add_stream_read_commands(table);

@@ -4,6 +4,8 @@
 
 namespace trawl {
 
+inline constexpr Group stream_group{"stream", category::stream};
+
 // The parts of add_stream().
 void add_stream_read_commands(CommandTable& table);
 void add_stream_group_commands(CommandTable& table);

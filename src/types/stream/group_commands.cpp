@@ -111,23 +111,24 @@ void xgroup_delconsumer(Call& call) {
 void add_stream_group_commands(CommandTable& table) {
   using namespace flag;
   // clang-format off
-  table.add(Group::stream, {
-    {.name = "xgroup", .summary = "Manage a stream's consumer groups."},
-    {.name = "xgroup|create", .run = xgroup_create, .arity = -5, .flags = write | grows,
+  table.add(stream_group, {
+    {.name = "xgroup", .summary = "Manage a stream's consumer groups.", .since = "5.0.0"},
+    {.name = "xgroup|create", .run = xgroup_create, .arity = -5, .flags = write | denyoom,
      .keys = {key_at(2, key_use::inserts)},
      .syntax = "key group <id | $> [MKSTREAM] [ENTRIESREAD entries-read]",
-     .summary = "Add a group that reads on from an id."},
+     .summary = "Add a group that reads on from an id.", .since = "5.0.0"},
     {.name = "xgroup|setid", .run = xgroup_setid, .arity = -5, .flags = write, .keys = {key_at(2, key_use::updates)},
-     .syntax = "key group <id | $> [ENTRIESREAD entries-read]", .summary = "Set the id that a group reads on from."},
+     .syntax = "key group <id | $> [ENTRIESREAD entries-read]", .summary = "Set the id that a group reads on from.",
+     .since = "5.0.0"},
     {.name = "xgroup|destroy", .run = xgroup_destroy, .arity = 4, .flags = write,
      .keys = {key_at(2, key_use::removes)},
-     .syntax = "key group", .summary = "Remove a group, with its consumers and pending entries."},
-    {.name = "xgroup|createconsumer", .run = xgroup_createconsumer, .arity = 5, .flags = write | grows,
+     .syntax = "key group", .summary = "Remove a group, with its consumers and pending entries.", .since = "5.0.0"},
+    {.name = "xgroup|createconsumer", .run = xgroup_createconsumer, .arity = 5, .flags = write | denyoom,
      .keys = {key_at(2, key_use::inserts)},
-     .syntax = "key group consumer", .summary = "Add a consumer to a group."},
+     .syntax = "key group consumer", .summary = "Add a consumer to a group.", .since = "6.2.0"},
     {.name = "xgroup|delconsumer", .run = xgroup_delconsumer, .arity = 5, .flags = write,
      .keys = {key_at(2, key_use::removes)},
-     .syntax = "key group consumer", .summary = "Remove a consumer and its pending entries."},
+     .syntax = "key group consumer", .summary = "Remove a consumer and its pending entries.", .since = "5.0.0"},
   });
   // clang-format on
 }

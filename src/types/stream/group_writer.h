@@ -19,7 +19,7 @@ class GroupWriter {
   const Stream& stream() const { return *stream_; }
   const ConsumerGroup& group() const { return *group_; }
 
-  /// Adds the consumer if it is new, and notes that it was seen.
+  /// Adds the consumer if it is new, and records that it was seen.
   Consumer& meet(std::string_view consumer);
 
   /// The entry must be in the stream. This alone does not count among the changes that call for a save.

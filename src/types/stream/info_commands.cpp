@@ -146,15 +146,17 @@ void xinfo_stream(Call& call) {
 void add_stream_info_commands(CommandTable& table) {
   using namespace flag;
   // clang-format off
-  table.add(Group::stream, {
-    {.name = "xinfo", .summary = "Inspect a stream, its groups and their consumers."},
-    {.name = "xinfo|stream", .run = xinfo_stream, .arity = -3, .flags = readonly, .keys = {key_at(2, key_use::reads)},
-     .syntax = "key [FULL [COUNT count]]", .summary = "Describe a stream, in brief or with all that it holds."},
+  table.add(stream_group, {
+    {.name = "xinfo", .summary = "Inspect a stream, its groups and their consumers.", .since = "5.0.0"},
+    {.name = "xinfo|stream", .run = xinfo_stream, .arity = -3, .flags = readonly,
+     .keys = {key_at(2, key_use::reads)},
+     .syntax = "key [FULL [COUNT count]]", .summary = "Describe a stream, in brief or with all that it holds.",
+     .since = "5.0.0"},
     {.name = "xinfo|groups", .run = xinfo_groups, .arity = 3, .flags = readonly, .keys = {key_at(2, key_use::reads)},
-     .syntax = "key", .summary = "List a stream's groups and how far each has read."},
+     .syntax = "key", .summary = "List a stream's groups and how far each has read.", .since = "5.0.0"},
     {.name = "xinfo|consumers", .run = xinfo_consumers, .arity = 4, .flags = readonly,
      .keys = {key_at(2, key_use::reads)},
-     .syntax = "key group", .summary = "List a group's consumers and how long each has been idle."},
+     .syntax = "key group", .summary = "List a group's consumers and how long each has been idle.", .since = "5.0.0"},
   });
   // clang-format on
 }

@@ -225,20 +225,21 @@ void xautoclaim(Call& call) {
 void add_stream_pending_commands(CommandTable& table) {
   using namespace flag;
   // clang-format off
-  table.add(Group::stream, {
+  table.add(stream_group, {
     {.name = "xack", .run = xack, .arity = -4, .flags = write | fast, .keys = {first_key(key_use::updates)},
-     .syntax = "key group id [id ...]", .summary = "Take entries off a group's pending list."},
+     .syntax = "key group id [id ...]", .summary = "Take entries off a group's pending list.", .since = "5.0.0"},
     {.name = "xpending", .run = xpending, .arity = -3, .flags = readonly, .keys = {first_key(key_use::reads)},
      .syntax = "key group [[IDLE min-idle-time] start end count [consumer]]",
-     .summary = "Sum up or list the entries that a group has been given and has not acknowledged."},
+     .summary = "Sum up or list the entries that a group has been given and has not acknowledged.", .since = "5.0.0"},
     {.name = "xclaim", .run = xclaim, .arity = -6, .flags = write | fast, .keys = {first_key(key_use::updates)},
      .syntax = "key group consumer min-idle-time id [id ...] [IDLE ms] [TIME unix-time-milliseconds] "
                "[RETRYCOUNT count] [FORCE] [JUSTID] [LASTID lastid]",
-     .summary = "Hand the named pending entries to another consumer."},
+     .summary = "Hand the named pending entries to another consumer.", .since = "5.0.0"},
     {.name = "xautoclaim", .run = xautoclaim, .arity = -6, .flags = write | fast,
      .keys = {first_key(key_use::removes)},
      .syntax = "key group consumer min-idle-time start [COUNT count] [JUSTID]",
-     .summary = "Hand the next pending entries that have been idle long enough to another consumer."},
+     .summary = "Hand the next pending entries that have been idle long enough to another consumer.",
+     .since = "6.2.0"},
   });
   // clang-format on
 }

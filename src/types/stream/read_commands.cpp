@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "features/blocking/blocking.h"
 #include "types/stream/commands.h"
 #include "types/stream/group_writer.h"
 #include "types/stream/stream_syntax.h"
@@ -128,7 +129,7 @@ void block_xread(Call& call, const StreamRead& read, const std::vector<XreadSour
   for (size_t index = 0; index < sources.size(); ++index) {
     if (read.ids[index] == "$") request[first_id + index] = ids.emplace_back(sources[index].after);
   }
-  call.block({.keys = read.keys, .type = &stream_type, .timeout_ms = *read.timeout_ms, .retry_as = request});
+  block(call, {.keys = read.keys, .type = &stream_type, .timeout_ms = *read.timeout_ms, .retry_as = request});
 }
 
 void xread(Call& call) {
@@ -211,8 +212,8 @@ void xreadgroup(Call& call) {
   });
   if (served) return;
   if (!read.timeout_ms || !call.may_block()) return call.reply.null_array();
-  call.block(
-      {.keys = read.keys, .type = &stream_type, .timeout_ms = *read.timeout_ms, .wake_when_gone = true});
+  block(call,
+        {.keys = read.keys, .type = &stream_type, .timeout_ms = *read.timeout_ms, .wake_when_gone = true});
 }
 
 /// A group or a consumer may be called "streams", which the search in the key spec would mistake.
@@ -240,22 +241,24 @@ constexpr KeySpec xread_keys(int search_from) {
 void add_stream_read_commands(CommandTable& table) {
   using namespace flag;
   // clang-format off
-  table.add(Group::stream, {
+  table.add(stream_group, {
     {.name = "xlen", .run = xlen, .arity = 2, .flags = readonly | fast, .keys = {first_key(key_use::inspects)},
-     .syntax = "key", .summary = "Count a stream's entries."},
+     .syntax = "key", .summary = "Count a stream's entries.", .since = "5.0.0"},
     {.name = "xrange", .run = xrange<StreamOrder::oldest_first>, .arity = -4, .flags = readonly,
      .keys = {first_key(key_use::reads)},
-     .syntax = "key start end [COUNT count]", .summary = "Get the entries between two ids, oldest first."},
+     .syntax = "key start end [COUNT count]", .summary = "Get the entries between two ids, oldest first.",
+     .since = "5.0.0"},
     {.name = "xrevrange", .run = xrange<StreamOrder::newest_first>, .arity = -4, .flags = readonly,
      .keys = {first_key(key_use::reads)},
-     .syntax = "key end start [COUNT count]", .summary = "Get the entries between two ids, newest first."},
+     .syntax = "key end start [COUNT count]", .summary = "Get the entries between two ids, newest first.",
+     .since = "5.0.0"},
     {.name = "xread", .run = xread, .arity = -4, .flags = readonly | blocking, .keys = {xread_keys(1)},
      .syntax = "[COUNT count] [BLOCK milliseconds] STREAMS key [key ...] id [id ...]",
-     .summary = "Get the entries that follow an id in each of several streams, or wait for some."},
+     .summary = "Get the entries that follow an id in each of several streams, or wait for some.", .since = "5.0.0"},
     {.name = "xreadgroup", .run = xreadgroup, .arity = -7, .flags = write | blocking, .keys = {xread_keys(4)},
      .syntax = "GROUP group consumer [COUNT count] [BLOCK milliseconds] [NOACK] STREAMS key [key ...] id [id ...]",
      .summary = "Give a consumer the entries that its group has not read, or its own pending ones again.",
-     .find_keys = find_xread_keys},
+     .since = "5.0.0", .find_keys = find_xread_keys},
   });
   // clang-format on
 }

@@ -38,7 +38,7 @@ void write_group(Output& out, const ConsumerGroup& group, Tag layout) {
   }
 }
 
-void write_activity_note(Output& out, const Stream& stream) {
+void write_activity_aux_field(Output& out, const Stream& stream) {
   Output times(false);
   bool needed = false;
   for (const auto& [group_name, group] : stream.groups()) {
@@ -48,7 +48,7 @@ void write_activity_note(Output& out, const Stream& stream) {
     }
   }
   if (!needed) return;
-  out.bytes(activity_note);
+  out.bytes(activity_aux_field);
   out.string(times.view());
 }
 
@@ -61,7 +61,7 @@ class StreamReader {
     for (size_t left = in_.count(); left > 0; --left) read_node();
     read_history();
     for (size_t left = in_.count(); left > 0; --left) read_group();
-    if (in_.take(activity_note)) read_activity_note();
+    if (in_.take(activity_aux_field)) read_activity_aux_field();
     return std::move(stream_);
   }
 
@@ -134,7 +134,7 @@ class StreamReader {
     }
   }
 
-  void read_activity_note() {
+  void read_activity_aux_field() {
     Input times(in_.string(scratch_));
     for (const auto& [group_name, listed] : stream_->groups()) {
       ConsumerGroup& group = *stream_->find_group(group_name);
@@ -170,7 +170,7 @@ void write_stream(Output& out, const Stream& stream, Tag layout) {
     out.string(name);
     write_group(out, group, layout);
   }
-  if (layout != Tag::stream_with_activity) write_activity_note(out, stream);
+  if (layout != Tag::stream_with_activity) write_activity_aux_field(out, stream);
 }
 
 std::unique_ptr<Stream> read_stream(Input& in, StoreContext& context, Tag layout) {

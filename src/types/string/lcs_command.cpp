@@ -82,10 +82,10 @@ void lcs(Call& call) {
 
 void add_lcs_command(CommandTable& table) {
   // clang-format off
-  table.add(Group::string, {
+  table.add(string_group, {
     {.name = "lcs", .run = lcs, .arity = -3, .flags = flag::readonly, .keys = {keys_from(1, key_use::reads, 1)},
      .syntax = "key1 key2 [LEN] [IDX] [MINMATCHLEN min-match-len] [WITHMATCHLEN]",
-     .summary = "Find the most bytes that two strings share in the same order."},
+     .summary = "Find the most bytes that two strings share in the same order.", .since = "7.0.0"},
   });
   // clang-format on
 }

@@ -1,4 +1,4 @@
-#include "persistence/aof/log_parser.h"
+#include "features/persistence/aof/log_parser.h"
 
 #include <catch2/catch.hpp>
 

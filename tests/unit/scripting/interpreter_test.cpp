@@ -1,11 +1,11 @@
-#include "scripting/lua/interpreter.h"
+#include "features/scripting/lua/interpreter.h"
 
 #include <catch2/catch.hpp>
 
 #include <string>
 
-#include "scripting/lua/interning.h"
-#include "scripting/lua/replies.h"
+#include "features/scripting/lua/interning.h"
+#include "features/scripting/lua/replies.h"
 
 namespace trawl {
 namespace {

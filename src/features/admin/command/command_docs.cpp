@@ -2,8 +2,8 @@
 #include <string>
 
 #include "base/text.h"
-#include "commands/command/descriptions.h"
-#include "commands/command/syntax.h"
+#include "features/admin/command/descriptions.h"
+#include "features/admin/command/syntax.h"
 
 namespace trawl {
 namespace {
@@ -97,7 +97,8 @@ void write_command_docs(Reply& reply, const Command& command) {
   reply.bulk(command.name);
   DocsMap map(reply);
   map.field("summary").bulk(command.summary);
-  map.field("group").bulk(group_name(command.group));
+  map.field("since").bulk(command.first_version().text());
+  map.field("group").bulk(command.group->name);
   if (!command.syntax.empty())
     ArgumentDocs(map.field("arguments"), command).write(parse_syntax(command.syntax));
   if (!command.subcommands.empty()) {

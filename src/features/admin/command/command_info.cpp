@@ -4,8 +4,7 @@
 #include <span>
 #include <string>
 
-#include "commands/command/descriptions.h"
-#include "engine/acl/categories.h"
+#include "features/admin/command/descriptions.h"
 
 namespace trawl {
 namespace {
@@ -40,8 +39,8 @@ KeyRange key_range_of(const Command& command) {
 }
 
 /// The names of the bits that are set, lowest first. Bits without a name are left out.
-void write_bit_names(Reply& reply, uint32_t bits, Arguments names, std::string_view prefix = {}) {
-  reply.set(std::popcount(bits & ((uint32_t{1} << names.size()) - 1)));
+void write_bit_names(Reply& reply, uint64_t bits, Arguments names, std::string_view prefix = {}) {
+  reply.set(std::popcount(bits & ((uint64_t{1} << names.size()) - 1)));
   for (size_t bit = 0; bit < names.size(); ++bit) {
     if ((bits >> bit & 1) != 0) reply.simple(std::string(prefix).append(names[bit]));
   }
@@ -54,7 +53,7 @@ void write_command_flags(Reply& reply, const Command& command, bool movable_keys
       "stale",    "skip_monitor", "skip_slowlog",      "asking",
       "fast",     "no_auth",      "no_mandatory_keys", "no_async_loading",
       "no_multi", "allow_busy",   "movablekeys"};
-  constexpr uint32_t movable = flag::allow_busy << 1;
+  constexpr Flags movable = flag::allow_busy << 1;
   write_bit_names(reply, (command.flags & (movable - 1)) | (movable_keys ? movable : 0), names);
 }
 
@@ -119,7 +118,7 @@ void write_key_use(Reply& reply, uint16_t use) {
   write_bit_names(reply, use, names);
 }
 
-void write_command_info(Reply& reply, const Command& command) {
+void write_command_info(Reply& reply, const CommandTable& table, const Command& command) {
   const KeyRange range = key_range_of(command);
   reply.array(10);
   reply.bulk(command.name);
@@ -128,12 +127,12 @@ void write_command_info(Reply& reply, const Command& command) {
   reply.integer(range.first);
   reply.integer(range.last);
   reply.integer(range.step);
-  write_bit_names(reply, command.categories, category_names, "@");
+  write_bit_names(reply, command.categories, table.category_names(), "@");
   reply.set(0);  // Tips, which are for the clients of a cluster.
   reply.set(key_spec_count(command));
   for (const KeySpec& spec : key_specs_of(command)) write_key_spec(reply, spec);
   command.subcommands.empty() ? reply.set(0) : reply.array(command.subcommands.size());
-  for (const Command* subcommand : command.subcommands) write_command_info(reply, *subcommand);
+  for (const Command* subcommand : command.subcommands) write_command_info(reply, table, *subcommand);
 }
 
 }  // namespace trawl

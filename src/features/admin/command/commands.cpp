@@ -1,12 +1,12 @@
+#include "features/admin/commands.h"
+
 #include <algorithm>
 #include <utility>
 #include <vector>
 
 #include "base/glob.h"
-#include "commands/command/descriptions.h"
-#include "commands/families.h"
-#include "engine/acl/categories.h"
 #include "engine/call.h"
+#include "features/admin/command/descriptions.h"
 
 namespace trawl {
 namespace {
@@ -34,7 +34,7 @@ void command_info(Call& call) {
   const std::vector<const Command*> commands = read_command_names(call);
   call.reply.array(commands.size());
   for (const Command* command : commands) {
-    command != nullptr ? write_command_info(call.reply, *command) : call.reply.null();
+    command != nullptr ? write_command_info(call.reply, call.engine.commands(), *command) : call.reply.null();
     call.limit_reply();
   }
 }
@@ -61,7 +61,7 @@ void command_list(Call& call) {
   if (call.args.done()) return list_command_names(call, [](const Command&) { return true; });
   if (call.args.left() != 3 || !call.args.take("filterby")) fail(errors::syntax);
   if (call.args.take("aclcat")) {
-    const uint32_t wanted = find_category(call.args.text()).value_or(0);
+    const uint32_t wanted = call.engine.commands().find_category(call.args.text()).value_or(0);
     list_command_names(call, [&](const Command& command) { return (command.categories & wanted) != 0; });
   } else if (call.args.take("pattern")) {
     const Glob pattern(call.args.text(), /*ignore_case=*/true);
@@ -111,25 +111,26 @@ void add_command_commands(CommandTable& table) {
   using namespace flag;
   constexpr uint32_t connection = category::connection;
   // clang-format off
-  table.add(Group::server, {
-    {.name = "command", .run = command_info, .arity = -1, .flags = anytime,
-     .summary = "Describe every command.", .categories = connection},
-    {.name = "command|count", .run = command_count, .arity = 2, .flags = anytime,
-     .summary = "Count the commands.", .categories = connection},
+  table.add(server_group, {
+    {.name = "command", .run = command_info, .arity = -1, .flags = anytime, .summary = "Describe every command.",
+     .since = "2.8.13", .categories = connection},
+    {.name = "command|count", .run = command_count, .arity = 2, .flags = anytime, .summary = "Count the commands.",
+     .since = "2.8.13", .categories = connection},
     {.name = "command|info", .run = command_info, .arity = -2, .flags = anytime,
      .syntax = "[command-name [command-name ...]]", .summary = "Get the arity, flags and keys of commands.",
-     .categories = connection},
+     .since = "2.8.13", .categories = connection},
     {.name = "command|docs", .run = command_docs, .arity = -2, .flags = anytime,
      .syntax = "[command-name [command-name ...]]", .summary = "Get the summary and arguments of commands.",
-     .categories = connection},
+     .since = "7.0.0", .categories = connection},
     {.name = "command|list", .run = command_list, .arity = -2, .flags = anytime,
      .syntax = "[FILTERBY <MODULE module-name | ACLCAT category | PATTERN pattern>]",
-     .summary = "List the names of commands and subcommands.", .categories = connection},
+     .summary = "List the names of commands and subcommands.", .since = "7.0.0", .categories = connection},
     {.name = "command|getkeys", .run = command_getkeys, .arity = -3, .flags = anytime,
-     .syntax = "command [arg [arg ...]]", .summary = "Find the keys in a request.", .categories = connection},
+     .syntax = "command [arg [arg ...]]", .summary = "Find the keys in a request.", .since = "2.8.13",
+     .categories = connection},
     {.name = "command|getkeysandflags", .run = command_getkeysandflags, .arity = -3, .flags = anytime,
      .syntax = "command [arg [arg ...]]", .summary = "Find the keys in a request, and what it does to each.",
-     .categories = connection},
+     .since = "7.0.0", .categories = connection},
   });
   // clang-format on
 }

@@ -2,13 +2,13 @@
 
 #include <cstdint>
 
-#include "engine/command.h"
+#include "engine/command_table.h"
 #include "resp/reply.h"
 
 namespace trawl {
 
 /// One command's element of COMMAND INFO.
-void write_command_info(Reply& reply, const Command& command);
+void write_command_info(Reply& reply, const CommandTable& table, const Command& command);
 
 /// One command's name and value in COMMAND DOCS.
 void write_command_docs(Reply& reply, const Command& command);

@@ -1,4 +1,4 @@
-#include "commands/command/syntax.h"
+#include "features/admin/command/syntax.h"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 // The part of AppendOnly that starts, writes, syncs and stops the log.
 
-#include "persistence/aof/append_only.h"
+#include "features/persistence/aof/append_only.h"
 
 #include <fmt/core.h>
 
@@ -9,10 +9,10 @@
 
 #include "engine/call.h"
 #include "engine/info.h"
-#include "persistence/aof/replay.h"
-#include "persistence/loading.h"
-#include "persistence/snapshots.h"
-#include "scripting/functions.h"
+#include "features/persistence/aof/replay.h"
+#include "features/persistence/loading.h"
+#include "features/persistence/snapshots.h"
+#include "features/scripting/functions.h"
 
 namespace trawl {
 
@@ -20,7 +20,7 @@ AppendOnly::AppendOnly(Engine& engine)
     : Feature(engine), loads_at_start_(engine.settings().appendonly && !engine.is_sandbox()) {}
 
 AppendOnly::~AppendOnly() {
-  if (rewrite_) engine().feature<ChildSlot>().cancel(id);
+  if (rewrite_) engine().feature<ChildSlot>().cancel(ChildJob::log_rewrite);
 }
 
 void AppendOnly::start() {
@@ -113,13 +113,12 @@ void AppendOnly::set_enabled(bool enabled) {
   writer_.reset();
   last_writes_.clear();
   failure_.reset();
-  engine().subscribe(id, Hook::admit, false);
+  listen(Hook::admit, false);
   on_progress();
 }
 
 void AppendOnly::subscribe(bool subscribed) {
-  for (const Hook hook : {Hook::finished, Hook::effects, Hook::before_replies})
-    engine().subscribe(id, hook, subscribed);
+  for (const Hook hook : {Hook::finished, Hook::effects, Hook::before_replies}) listen(hook, subscribed);
 }
 
 void AppendOnly::data_replaced() {
@@ -192,26 +191,26 @@ bool AppendOnly::flush(bool sync) {
     writer_->write();
     sync ? writer_->sync() : writer_->poll_sync();
   } catch (const PersistenceError& error) {
-    note_failure(error.what());
+    record_failure(error.what());
     return false;
   }
-  note_progress();
+  record_progress();
   return true;
 }
 
-void AppendOnly::note_failure(const std::string& cause) {
+void AppendOnly::record_failure(const std::string& cause) {
   if (!std::exchange(failure_, cause))
     log(LogLevel::warning, "Error writing to the AOF file, so writes are refused: " + cause);
-  engine().subscribe(id, Hook::admit);
+  listen(Hook::admit);
   if (writer_ && writer_->is_spoiled()) whole_ = false;
   if (engine().settings().appendfsync == FsyncPolicy::always) hang_up_on_unsynced();
 }
 
-void AppendOnly::note_progress() {
+void AppendOnly::record_progress() {
   if (!whole_) return;
   if (failure_) {
     failure_.reset();
-    engine().subscribe(id, Hook::admit, false);
+    listen(Hook::admit, false);
     log(LogLevel::warning, "The AOF file can be written again, so writes are accepted");
   }
   if (std::exchange(synced_, writer_->synced()) != writer_->synced()) on_progress();

@@ -7,9 +7,9 @@
 #include <unordered_map>
 
 #include "engine/feature.h"
-#include "persistence/aof/log_folder.h"
-#include "persistence/aof/log_writer.h"
-#include "persistence/child_slot.h"
+#include "features/persistence/aof/log_folder.h"
+#include "features/persistence/aof/log_writer.h"
+#include "features/persistence/child_slot.h"
 
 namespace trawl {
 
@@ -20,8 +20,6 @@ namespace trawl {
 /// until then new writes go to a draft that no manifest lists.
 class AppendOnly final : public Feature {
  public:
-  static constexpr FeatureId id = FeatureId::append_only;
-
   explicit AppendOnly(Engine& engine);
   ~AppendOnly() override;
 
@@ -84,8 +82,8 @@ class AppendOnly final : public Feature {
   bool flush_by_policy();
   bool may_sync() const;
   Delay sync_in_background();
-  void note_failure(const std::string& cause);
-  void note_progress();
+  void record_failure(const std::string& cause);
+  void record_progress();
   void hang_up_on_unsynced();
   void log(LogLevel level, std::string_view message) const;
   int64_t now_ms() const;

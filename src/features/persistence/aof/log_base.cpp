@@ -1,12 +1,12 @@
-#include "persistence/aof/log_base.h"
+#include "features/persistence/aof/log_base.h"
 
 #include "base/numbers.h"
 #include "engine/engine.h"
-#include "persistence/aof/log_writer.h"
-#include "persistence/child_slot.h"
-#include "persistence/files.h"
-#include "persistence/rdb/rdb.h"
-#include "scripting/functions.h"
+#include "features/persistence/aof/log_writer.h"
+#include "features/persistence/child_slot.h"
+#include "features/persistence/files.h"
+#include "features/persistence/rdb/rdb.h"
+#include "features/scripting/functions.h"
 #include "store/rewriter.h"
 
 namespace trawl {

@@ -1,4 +1,4 @@
-#include "persistence/aof/log_folder.h"
+#include "features/persistence/aof/log_folder.h"
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -8,7 +8,7 @@
 #include <cerrno>
 #include <cstdio>
 
-#include "persistence/aof/log_parser.h"
+#include "features/persistence/aof/log_parser.h"
 
 namespace trawl {
 namespace {

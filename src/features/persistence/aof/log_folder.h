@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "config/settings.h"
-#include "persistence/aof/manifest.h"
-#include "persistence/files.h"
+#include "features/persistence/aof/manifest.h"
+#include "features/persistence/files.h"
 
 namespace trawl {
 

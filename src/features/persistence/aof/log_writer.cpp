@@ -1,11 +1,11 @@
-#include "persistence/aof/log_writer.h"
+#include "features/persistence/aof/log_writer.h"
 
 #include <fmt/core.h>
 
 #include <cerrno>
 #include <chrono>
 
-#include "persistence/files.h"
+#include "features/persistence/files.h"
 
 namespace trawl {
 namespace {

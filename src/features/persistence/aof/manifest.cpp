@@ -1,4 +1,4 @@
-#include "persistence/aof/manifest.h"
+#include "features/persistence/aof/manifest.h"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 
 #include "base/numbers.h"
 #include "base/text.h"
-#include "persistence/aof/log_parser.h"
+#include "features/persistence/aof/log_parser.h"
 
 namespace trawl {
 namespace {

@@ -1,4 +1,4 @@
-#include "persistence/aof/replay.h"
+#include "features/persistence/aof/replay.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -7,10 +7,10 @@
 
 #include "base/text.h"
 #include "engine/engine.h"
-#include "persistence/aof/log_parser.h"
-#include "persistence/files.h"
-#include "persistence/loading.h"
-#include "persistence/rdb/rdb.h"
+#include "features/persistence/aof/log_parser.h"
+#include "features/persistence/files.h"
+#include "features/persistence/loading.h"
+#include "features/persistence/rdb/rdb.h"
 
 namespace trawl {
 namespace {
@@ -68,7 +68,7 @@ class FileReplay {
       const Arguments arguments = parser.arguments(request);
       const Command& command = find_command(arguments, request.offset);
       if (!engine_.execute_nested(client_, &command, arguments, Origin::transaction))
-        note_failure(command, request.offset);
+        record_failure(command, request.offset);
       client_.reply.rewind(0);
     }
   }
@@ -86,10 +86,10 @@ class FileReplay {
 
   /// A sound log can hold a command that fails: an old Redis's script, or a write that depended on one that a
   /// script kept out. But for want of memory or of a database, to go on would be to lose data.
-  void note_failure(const Command& command, size_t offset) {
+  void record_failure(const Command& command, size_t offset) {
     const std::string_view reply = client_.reply.view();
     const std::string_view error = reply.substr(1, reply.find('\r') - 1);
-    if (command.name == "select" || error == errors::bad_database || error.starts_with("OOM ")) {
+    if (command.has(flag::selects_database) || error == errors::bad_database || error.starts_with("OOM ")) {
       throw PersistenceError(fmt::format("can't replay {} at offset {}: {}", path_, offset, error));
     }
     if (failures_++ == 0) first_failure_ = fmt::format("at offset {}: {}", offset, error);

@@ -10,8 +10,8 @@
 #include <algorithm>
 
 #include "engine/call.h"
-#include "persistence/aof/append_only.h"
-#include "persistence/aof/log_base.h"
+#include "features/persistence/aof/append_only.h"
+#include "features/persistence/aof/log_base.h"
 
 namespace trawl {
 
@@ -64,7 +64,7 @@ void AppendOnly::start_rewrite() {
     prepare_rewrite();
     const int descriptor = rewrite_->base->descriptor();
     const pid_t pid = engine().feature<ChildSlot>().launch(
-        id, descriptor, [&] { write_log_base(engine(), descriptor); },
+        ChildJob::log_rewrite, descriptor, [&] { write_log_base(engine(), descriptor); },
         [this](const ChildSlot::Failure& failure) { finish_rewrite(failure); });
     log(LogLevel::notice, fmt::format("Background append only file rewriting started by pid {}", pid));
   } catch (const PersistenceError& error) {
@@ -122,13 +122,13 @@ void AppendOnly::fail_rewrite(const std::string& cause) {
   rewrite_.reset();
   if (!enabled_ || whole_) return;
   writer_.reset();
-  note_failure(cause);
+  record_failure(cause);
 }
 
 void AppendOnly::cancel_rewrite() {
   if (!rewrite_) return;
   log(LogLevel::notice, "Killing running AOF rewrite child");
-  engine().feature<ChildSlot>().cancel(id);
+  engine().feature<ChildSlot>().cancel(ChildJob::log_rewrite);
   rewrite_.reset();
   if (!whole_) writer_.reset();
 }

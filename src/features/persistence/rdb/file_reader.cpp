@@ -7,9 +7,9 @@
 #include "base/numbers.h"
 #include "base/text.h"
 #include "engine/engine.h"
-#include "persistence/rdb/rdb.h"
+#include "features/persistence/rdb/rdb.h"
+#include "features/scripting/functions.h"
 #include "rdb/module_fields.h"
-#include "scripting/functions.h"
 #include "store/past_use.h"
 #include "store/saved_value.h"
 
@@ -45,7 +45,7 @@ class FileReader {
     while (read_record()) {
       if (in_.offset() - summed_ >= bytes_between_reports) report_progress();
     }
-    hand_over_notes();
+    hand_over_aux_fields();
     insert_waiting();
     if (version >= first_checksummed_version) check_sum();
     loaded_.end = in_.offset();
@@ -72,10 +72,10 @@ class FileReader {
       case Tag::slot_info:
         for (int field = 0; field < 3; ++field) in_.length();
         break;
-      case Tag::note: read_note(); break;
+      case Tag::aux: read_aux_field(); break;
       case Tag::function: read_library(); break;
       case Tag::function_draft: reject("it holds a function from a release candidate of Redis 7.0");
-      case Tag::module_note: reject_module(read_module_id(in_));
+      case Tag::module_aux: reject_module(read_module_id(in_));
       default: read_key(tag);
     }
     return true;
@@ -101,13 +101,14 @@ class FileReader {
     if (keys > 0) db_->reserve(db_->size() + keys);
   }
 
-  void read_note() {
+  void read_aux_field() {
     const std::string name(in_.string(scratch_));
-    loaded_.notes[name] = in_.string(scratch_);
+    loaded_.aux_fields[name] = in_.string(scratch_);
   }
 
-  void hand_over_notes() {
-    if (!std::exchange(has_handed_notes_, true) && options_.before_keys) options_.before_keys(loaded_.notes);
+  void hand_over_aux_fields() {
+    if (!std::exchange(has_handed_aux_fields_, true) && options_.before_keys)
+      options_.before_keys(loaded_.aux_fields);
   }
 
   void read_library() {
@@ -117,7 +118,7 @@ class FileReader {
   }
 
   void read_key(Tag layout) {
-    hand_over_notes();
+    hand_over_aux_fields();
     const std::string_view key = in_.string(scratch_);
     Entry::Owned entry = values_.read(layout, key, std::exchange(expiry_, no_expiry));
     const PastUse use = std::exchange(use_, {});
@@ -177,7 +178,7 @@ class FileReader {
   int64_t expiry_ = no_expiry;
   PastUse use_;
 
-  bool has_handed_notes_ = false;
+  bool has_handed_aux_fields_ = false;
   size_t reserved_ = 0;
   size_t summed_ = 0;
   uint64_t checksum_ = 0;

@@ -4,9 +4,9 @@
 
 #include "base/version.h"
 #include "engine/engine.h"
-#include "persistence/child_slot.h"
-#include "persistence/rdb/rdb.h"
-#include "scripting/functions.h"
+#include "features/persistence/child_slot.h"
+#include "features/persistence/rdb/rdb.h"
+#include "features/scripting/functions.h"
 #include "store/saved_value.h"
 
 namespace trawl {
@@ -23,8 +23,8 @@ int lowest_version_for(const Store& store, bool has_functions) {
   return version;
 }
 
-void write_note(Output& out, std::string_view name, Element value) {
-  out.tag(Tag::note);
+void write_aux_field(Output& out, std::string_view name, Element value) {
+  out.tag(Tag::aux);
   out.string(name);
   out.string(value);
 }
@@ -61,7 +61,7 @@ void write_database(Output& out, const Database& db, int version, EvictionPolicy
 }  // namespace
 }  // namespace rdb
 
-void write_rdb(Engine& engine, int descriptor, const RdbNotes& notes, RdbContent content) {
+void write_rdb(Engine& engine, int descriptor, const AuxFields& aux_fields, RdbContent content) {
   const Settings& settings = engine.settings();
   const std::vector<std::string_view> libraries =
       content.functions ? engine.feature<Functions>().sources() : std::vector<std::string_view>();
@@ -69,11 +69,11 @@ void write_rdb(Engine& engine, int descriptor, const RdbNotes& notes, RdbContent
 
   rdb::Output out(settings.rdbcompression, descriptor);
   out.bytes(fmt::format("{}{:04}", rdb::magic, version));
-  rdb::write_note(out, "redis-ver", redis_version);
-  rdb::write_note(out, "trawl-ver", trawl_version());
-  rdb::write_note(out, "ctime", engine.clock().system_ms() / 1000);
-  rdb::write_note(out, "used-mem", static_cast<int64_t>(engine.used_memory()));
-  for (const auto& [name, value] : notes) rdb::write_note(out, name, value);
+  rdb::write_aux_field(out, "redis-ver", redis_version);
+  rdb::write_aux_field(out, "trawl-ver", trawl_version());
+  rdb::write_aux_field(out, "ctime", engine.clock().system_ms() / 1000);
+  rdb::write_aux_field(out, "used-mem", static_cast<int64_t>(engine.used_memory()));
+  for (const auto& [name, value] : aux_fields) rdb::write_aux_field(out, name, value);
   for (const std::string_view source : libraries) {
     out.tag(rdb::Tag::function);
     out.string(source);

@@ -12,7 +12,7 @@ namespace trawl {
 class Engine;
 
 /// Facts that a file carries beside its data, such as "aof-base" and "repl-id".
-using RdbNotes = std::map<std::string, std::string, std::less<>>;
+using AuxFields = std::map<std::string, std::string, std::less<>>;
 
 struct RdbContent {
   bool keys = true;
@@ -23,7 +23,7 @@ struct RdbContent {
 
 /// Writes the databases and the function libraries. It changes nothing, does not log and does not sync, so it
 /// suits a forked child. Throws PersistenceError.
-void write_rdb(Engine& engine, int descriptor, const RdbNotes& notes = {}, RdbContent content = {});
+void write_rdb(Engine& engine, int descriptor, const AuxFields& aux_fields = {}, RdbContent content = {});
 
 struct RdbLoadOptions {
   /// For errors.
@@ -38,8 +38,8 @@ struct RdbLoadOptions {
   /// Told how many bytes have been read, every few kilobytes and between keys. It may throw.
   std::function<void(size_t)> progress{};
 
-  /// Given the notes at the head of the file, before any key is loaded.
-  std::function<void(const RdbNotes&)> before_keys{};
+  /// Given the aux fields at the head of the file, before any key is loaded.
+  std::function<void(const AuxFields&)> before_keys{};
 };
 
 struct RdbLoaded {
@@ -47,7 +47,7 @@ struct RdbLoaded {
   size_t end = 0;
   uint64_t keys = 0;
   uint64_t expired_keys = 0;
-  RdbNotes notes;
+  AuxFields aux_fields;
 };
 
 inline bool starts_as_rdb(std::string_view bytes) { return bytes.starts_with("REDIS"); }

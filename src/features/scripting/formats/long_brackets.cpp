@@ -1,4 +1,4 @@
-#include "scripting/formats/long_brackets.h"
+#include "features/scripting/formats/long_brackets.h"
 
 #include <algorithm>
 

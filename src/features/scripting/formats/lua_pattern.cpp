@@ -1,4 +1,4 @@
-#include "scripting/formats/lua_pattern.h"
+#include "features/scripting/formats/lua_pattern.h"
 
 #include <stdexcept>
 

@@ -1,8 +1,8 @@
-#include "scripting/formats/msgpack.h"
+#include "features/scripting/formats/msgpack.h"
 
 #include <stdexcept>
 
-#include "scripting/formats/byte_order.h"
+#include "features/scripting/formats/byte_order.h"
 
 namespace trawl {
 namespace {

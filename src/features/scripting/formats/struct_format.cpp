@@ -1,10 +1,10 @@
-#include "scripting/formats/struct_format.h"
+#include "features/scripting/formats/struct_format.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "scripting/formats/byte_order.h"
+#include "features/scripting/formats/byte_order.h"
 
 namespace trawl {
 

@@ -3,9 +3,9 @@
 
 #include <algorithm>
 
-#include "scripting/lua/interpreter.h"
-#include "scripting/lua/libraries.h"
-#include "scripting/lua/stack.h"
+#include "features/scripting/lua/interpreter.h"
+#include "features/scripting/lua/libraries.h"
+#include "features/scripting/lua/stack.h"
 
 extern "C" {
 #include <lua-cjson.h>
@@ -90,7 +90,7 @@ int encode_sized_json(lua_State* state) {
     sizer.add_value(0);
     // The buffer is kept for the next call. Resetting the settings frees it.
     constexpr size_t largest_kept = 1 << 20;
-    if (sizer.size() > largest_kept) Interpreter::of(state).note_changed_settings();
+    if (sizer.size() > largest_kept) Interpreter::of(state).record_changed_settings();
   }
   return run_guarded(state);
 }

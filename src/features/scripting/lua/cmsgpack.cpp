@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "scripting/formats/msgpack.h"
-#include "scripting/lua/interpreter.h"
-#include "scripting/lua/libraries.h"
-#include "scripting/lua/stack.h"
+#include "features/scripting/formats/msgpack.h"
+#include "features/scripting/lua/interpreter.h"
+#include "features/scripting/lua/libraries.h"
+#include "features/scripting/lua/stack.h"
 
 namespace trawl::lua {
 namespace {

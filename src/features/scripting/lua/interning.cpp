@@ -1,4 +1,4 @@
-#include "scripting/lua/interning.h"
+#include "features/scripting/lua/interning.h"
 
 #include <lua.hpp>
 

@@ -1,4 +1,4 @@
-#include "scripting/lua/interpreter.h"
+#include "features/scripting/lua/interpreter.h"
 
 #include <fmt/core.h>
 
@@ -7,11 +7,11 @@
 #include <utility>
 
 #include "base/error.h"
-#include "scripting/formats/long_brackets.h"
-#include "scripting/lua/interning.h"
-#include "scripting/lua/libraries.h"
-#include "scripting/lua/read_only.h"
-#include "scripting/lua/stack.h"
+#include "features/scripting/formats/long_brackets.h"
+#include "features/scripting/lua/interning.h"
+#include "features/scripting/lua/libraries.h"
+#include "features/scripting/lua/read_only.h"
+#include "features/scripting/lua/stack.h"
 
 namespace trawl::lua {
 namespace {
@@ -95,7 +95,7 @@ void Interpreter::set_up(FunctionRef<void(lua_State*)> add_globals) {
   lua_rawseti(state, LUA_REGISTRYINDEX, 0);
   lua_pushcfunction(state, do_work);
   lua_rawseti(state, LUA_REGISTRYINDEX, work_slot);
-  lua_pushcfunction(state, native<note_place>);
+  lua_pushcfunction(state, native<record_place>);
   lua_rawseti(state, LUA_REGISTRYINDEX, error_handler_slot);
   lua_pushvalue(state, LUA_GLOBALSINDEX);
   lua_rawseti(state, LUA_REGISTRYINDEX, globals_slot);
@@ -199,7 +199,7 @@ std::optional<Failure> Interpreter::run(int argument_count, Supervisor& supervis
   return failure;
 }
 
-int Interpreter::note_place(lua_State* state) {
+int Interpreter::record_place(lua_State* state) {
   auto& current = *of(state).run_;
   if (!current.stopped) current.failure.place = innermost_place(state);
   return 1;

@@ -108,7 +108,7 @@ class Interpreter {
   }
 
   /// Asks for the settings of cjson and the collector to be put back after this run.
-  void note_changed_settings() { run_->changed_settings = true; }
+  void record_changed_settings() { run_->changed_settings = true; }
 
   /// The state of math.random, which starts out empty in each run.
   std::optional<uint64_t>& random_state() { return run_->random_state; }
@@ -130,7 +130,7 @@ class Interpreter {
 
   static void* reallocate(void* self, void* block, size_t size, size_t new_size) noexcept;
   static int do_work(lua_State* state);
-  static int note_place(lua_State* state);
+  static int record_place(lua_State* state);
   void set_up(FunctionRef<void(lua_State*)> add_globals);
   void show_as_globals();
   void watch(lua_State* thread, int instructions);

@@ -1,11 +1,11 @@
-#include "scripting/lua/libraries.h"
+#include "features/scripting/lua/libraries.h"
 
 #include <algorithm>
 #include <string>
 
-#include "scripting/lua/interpreter.h"
-#include "scripting/lua/read_only.h"
-#include "scripting/lua/stack.h"
+#include "features/scripting/lua/interpreter.h"
+#include "features/scripting/lua/read_only.h"
+#include "features/scripting/lua/stack.h"
 
 extern "C" {
 #include <lua-bitop.h>
@@ -180,7 +180,7 @@ void open_libraries(lua_State* state) {
 }
 
 int run_setter(lua_State* state) {
-  Interpreter::of(state).note_changed_settings();
+  Interpreter::of(state).record_changed_settings();
   return run_guarded(state);
 }
 

@@ -3,9 +3,9 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "scripting/formats/byte_order.h"
-#include "scripting/lua/replies.h"
-#include "scripting/lua/stack.h"
+#include "features/scripting/formats/byte_order.h"
+#include "features/scripting/lua/replies.h"
+#include "features/scripting/lua/stack.h"
 
 namespace trawl::lua {
 namespace {

@@ -1,8 +1,8 @@
 #include <cmath>
 
-#include "scripting/lua/interpreter.h"
-#include "scripting/lua/libraries.h"
-#include "scripting/lua/stack.h"
+#include "features/scripting/lua/interpreter.h"
+#include "features/scripting/lua/libraries.h"
+#include "features/scripting/lua/stack.h"
 
 namespace trawl::lua {
 namespace {

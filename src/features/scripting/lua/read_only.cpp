@@ -1,6 +1,6 @@
-#include "scripting/lua/read_only.h"
+#include "features/scripting/lua/read_only.h"
 
-#include "scripting/lua/stack.h"
+#include "features/scripting/lua/stack.h"
 
 namespace trawl::lua {
 namespace {

@@ -1,4 +1,4 @@
-#include "scripting/lua/redis_table.h"
+#include "features/scripting/lua/redis_table.h"
 
 #include <fmt/core.h>
 
@@ -9,9 +9,9 @@
 #include "base/numbers.h"
 #include "base/sha1.h"
 #include "base/version.h"
-#include "scripting/formats/byte_order.h"
-#include "scripting/lua/replies.h"
-#include "scripting/lua/stack.h"
+#include "features/scripting/formats/byte_order.h"
+#include "features/scripting/lua/replies.h"
+#include "features/scripting/lua/stack.h"
 
 namespace trawl::lua {
 namespace {

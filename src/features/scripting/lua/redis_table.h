@@ -3,8 +3,8 @@
 #include <string_view>
 #include <vector>
 
+#include "features/scripting/lua/interpreter.h"
 #include "resp/arguments.h"
-#include "scripting/lua/interpreter.h"
 
 namespace trawl::lua {
 

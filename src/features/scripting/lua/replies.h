@@ -3,8 +3,8 @@
 #include <optional>
 #include <string_view>
 
+#include "features/scripting/lua/interpreter.h"
 #include "resp/reply.h"
-#include "scripting/lua/interpreter.h"
 
 /// Converts between replies and Lua values.
 namespace trawl::lua {

@@ -2,8 +2,8 @@
 #include <cmath>
 
 #include "base/numbers.h"
-#include "scripting/lua/replies.h"
-#include "scripting/lua/stack.h"
+#include "features/scripting/lua/replies.h"
+#include "features/scripting/lua/stack.h"
 
 namespace trawl::lua {
 namespace {

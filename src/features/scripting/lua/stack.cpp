@@ -1,9 +1,9 @@
-#include "scripting/lua/stack.h"
+#include "features/scripting/lua/stack.h"
 
 #include <new>
 
 #include "base/error.h"
-#include "scripting/formats/struct_format.h"
+#include "features/scripting/formats/struct_format.h"
 
 namespace trawl::lua {
 

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cstring>
 
-#include "scripting/formats/lua_pattern.h"
-#include "scripting/lua/interpreter.h"
-#include "scripting/lua/libraries.h"
-#include "scripting/lua/stack.h"
+#include "features/scripting/formats/lua_pattern.h"
+#include "features/scripting/lua/interpreter.h"
+#include "features/scripting/lua/libraries.h"
+#include "features/scripting/lua/stack.h"
 
 namespace trawl::lua {
 namespace {

@@ -1,10 +1,10 @@
 #include <string>
 
-#include "scripting/formats/byte_order.h"
-#include "scripting/formats/struct_format.h"
-#include "scripting/lua/interpreter.h"
-#include "scripting/lua/libraries.h"
-#include "scripting/lua/stack.h"
+#include "features/scripting/formats/byte_order.h"
+#include "features/scripting/formats/struct_format.h"
+#include "features/scripting/lua/interpreter.h"
+#include "features/scripting/lua/libraries.h"
+#include "features/scripting/lua/stack.h"
 
 namespace trawl::lua {
 namespace {

@@ -1,1 +1,0 @@
-trawl_folder(USES replication)

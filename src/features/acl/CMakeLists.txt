@@ -1,0 +1,3 @@
+find_package(OpenSSL REQUIRED)
+
+trawl_folder(USES engine features/pubsub LINKS OpenSSL::Crypto)
