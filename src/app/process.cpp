@@ -37,8 +37,9 @@ void fit_open_file_limit(Settings& settings, spdlog::logger& log) {
   raise_open_file_limit(needed);
   const int64_t possible = possible_clients();
   if (possible >= settings.maxclients) return;
-  if (possible < 1)
+  if (possible < 1) {
     throw std::runtime_error(fmt::format("too few files may be open; raise 'ulimit -n' to {}", needed));
+  }
   log.warn(
       "maxclients has been reduced to {} by the limit on open files. For {} clients, raise 'ulimit -n' to "
       "{}.",

@@ -50,8 +50,9 @@ void describe_setting(CLI::App& app, const Setting& setting, std::string_view he
 }
 
 std::string short_help(CLI::App& app) {
-  for (const std::string_view name : common_settings)
+  for (const std::string_view name : common_settings) {
     describe_setting(app, *find_setting(name), "Common settings");
+  }
   app.footer(fmt::format(
       "--help-settings lists the rest. Flags in the environment variable {} replace the defaults.",
       defaults_variable));

@@ -162,8 +162,9 @@ size_t Glob::find_bit_parallel(const Run& run, std::string_view text) const {
     auto& mask = masks[static_cast<uint8_t>(byte)];
     if (mask.empty()) {
       mask.resize(words);
-      for (size_t i = 0; i < run.size; ++i)
+      for (size_t i = 0; i < run.size; ++i) {
         mask[i / 64] |= uint64_t{accepts(run.first + i, byte)} << (i % 64);
+      }
     }
     return mask;
   };

@@ -32,8 +32,9 @@ std::optional<Real> parse_with_libc(std::string_view text, Real (*convert)(const
   errno = 0;
   const Real value = convert(terminated.c_str(), &stop);
   const bool out_of_range = errno == ERANGE && (std::isinf(value) || value == 0);
-  if (stop != terminated.c_str() + terminated.size() || out_of_range || std::isnan(value))
+  if (stop != terminated.c_str() + terminated.size() || out_of_range || std::isnan(value)) {
     return std::nullopt;
+  }
   return value;
 }
 

@@ -10,8 +10,9 @@ namespace trawl {
 
 uint64_t entropy() {
   uint64_t value = 0;
-  if (getentropy(&value, sizeof value) != 0)
+  if (getentropy(&value, sizeof value) != 0) {
     throw std::system_error(errno, std::generic_category(), "getentropy");
+  }
   return value;
 }
 

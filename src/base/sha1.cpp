@@ -45,27 +45,31 @@ void sha1_absorb(Sha1State& state, const char* block) {
 Sha1 sha1(std::string_view bytes) {
   Sha1State state{0x67452301, 0xefcdab89, 0x98badcfe, 0x10325476, 0xc3d2e1f0};
   const uint64_t bit_count = uint64_t{bytes.size()} * 8;
-  for (; bytes.size() >= sha1_block_size; bytes.remove_prefix(sha1_block_size))
+  for (; bytes.size() >= sha1_block_size; bytes.remove_prefix(sha1_block_size)) {
     sha1_absorb(state, bytes.data());
+  }
 
   std::array<char, 2 * sha1_block_size> tail{};
   tail[bytes.copy(tail.data(), bytes.size())] = '\x80';
   const size_t tail_size =
       bytes.size() + 1 + sizeof bit_count <= sha1_block_size ? sha1_block_size : tail.size();
-  for (size_t i = 0; i < sizeof bit_count; ++i)
+  for (size_t i = 0; i < sizeof bit_count; ++i) {
     tail[tail_size - 1 - i] = static_cast<char>(bit_count >> (8 * i));
+  }
   for (size_t at = 0; at < tail_size; at += sha1_block_size) sha1_absorb(state, &tail[at]);
 
   Sha1 digest;
-  for (size_t i = 0; i < digest.size(); ++i)
+  for (size_t i = 0; i < digest.size(); ++i) {
     digest[i] = static_cast<uint8_t>(state[i / 4] >> (24 - i % 4 * 8));
+  }
   return digest;
 }
 
 Sha1Hex to_hex(const Sha1& digest) {
   Sha1Hex text;
-  for (size_t i = 0; i < text.size(); ++i)
+  for (size_t i = 0; i < text.size(); ++i) {
     text[i] = "0123456789abcdef"[digest[i / 2] >> (4 - i % 2 * 4) & 15];
+  }
   return text;
 }
 

@@ -59,11 +59,13 @@ OutputLimit parse_output_limit(std::string_view hard, std::string_view soft, std
 ShutdownOptions parse_shutdown_options(std::string_view text) {
   constexpr std::string_view names = "default save nosave now force";
   unsigned chosen = 0;
-  for (const std::string_view word : text.empty() ? std::vector{text} : split_at_spaces(text))
+  for (const std::string_view word : text.empty() ? std::vector{text} : split_at_spaces(text)) {
     chosen |= 1U << parse_choice(word, names);
+  }
   const auto has = [&](std::string_view name) { return (chosen >> parse_choice(name, names) & 1U) != 0; };
-  if (has("save") && has("nosave"))
+  if (has("save") && has("nosave")) {
     throw ConfigError("shutdown options SAVE and NOSAVE can't be used simultaneously");
+  }
   return {.save = has("save"), .nosave = has("nosave"), .now = has("now"), .force = has("force")};
 }
 
@@ -206,8 +208,9 @@ Custom folder() {
     // Redis changes into each folder that it is given, so a relative one starts from the last.
     const auto path =
         std::filesystem::canonical(text.empty() ? "" : std::filesystem::path(settings.dir) / text, error);
-    if (!error && !std::filesystem::is_directory(path, error))
+    if (!error && !std::filesystem::is_directory(path, error)) {
       error = std::make_error_code(std::errc::not_a_directory);
+    }
     if (error) throw ConfigError(error.message());
     settings.dir = path.string();
   };
@@ -228,8 +231,9 @@ Custom save_rules() {
   };
   const auto print = [](const Settings& settings) {
     std::string text;
-    for (const SaveRule& rule : settings.save)
+    for (const SaveRule& rule : settings.save) {
       append_word(text, fmt::format("{} {}", rule.seconds, rule.changes));
+    }
     return text;
   };
   return {"seconds changes ...", assign, print};
@@ -278,8 +282,9 @@ Custom primary() {
   const auto assign = [](Settings& settings, std::string_view text) {
     if (text.empty() || equals_ignoring_case(text, "no one")) return settings.replicaof.reset();
     const auto words = split_at_spaces(text);
-    if (words.size() != 2 || !is_host_name(words[0]))
+    if (words.size() != 2 || !is_host_name(words[0])) {
       throw ConfigError("it takes a host and a port, or 'no one'");
+    }
     settings.replicaof = {std::string(words[0]), parse_bounded(words[1], 0, UINT16_MAX)};
   };
   const auto print = [](const Settings& settings) {

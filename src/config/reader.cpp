@@ -192,8 +192,9 @@ void ConfigReader::include(const Directive& directive) {
 void ConfigReader::add_user(const Directive& directive) {
   if (directive.values.empty()) reject_directive(directive, "wrong number of arguments: it needs a name");
   for (const auto& user : settings_.users) {
-    if (user.front() == directive.values.front())
+    if (user.front() == directive.values.front()) {
       reject_directive(directive, "Duplicate user: " + quote_start(user.front()) + " is declared twice");
+    }
   }
   settings_.users.push_back(directive.values);
 }

@@ -73,8 +73,9 @@ class ConfigRewriter {
   }
 
   void add(std::string line) {
-    if (std::find(lines_.begin(), lines_.end(), additions_heading) == lines_.end())
+    if (std::find(lines_.begin(), lines_.end(), additions_heading) == lines_.end()) {
       lines_.emplace_back(additions_heading);
+    }
     lines_.push_back(std::move(line));
   }
 

@@ -26,8 +26,9 @@ const Setting* find_setting(std::string_view name) {
   if (name.empty()) return nullptr;
   for (const SettingGroup& group : setting_groups()) {
     for (const Setting& setting : group.settings) {
-      if (equals_ignoring_case(name, setting.name) || equals_ignoring_case(name, setting.alias))
+      if (equals_ignoring_case(name, setting.name) || equals_ignoring_case(name, setting.alias)) {
         return &setting;
+      }
     }
   }
   return nullptr;

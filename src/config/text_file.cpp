@@ -52,8 +52,9 @@ void append_utf8(std::string& text, char32_t code) {
 
 // iconv would need glibc's converter modules, which a small image lacks.
 std::string narrow_to_utf8(std::string_view bytes, const WideEncoding& encoding) {
-  if (bytes.size() % encoding.width != 0)
+  if (bytes.size() % encoding.width != 0) {
     throw ConfigError("it is UTF-16 or UTF-32, and ends inside a character");
+  }
   std::string text;
   for (size_t offset = 0; offset < bytes.size(); offset += encoding.width) {
     char32_t code = encoding.unit_at(bytes, offset);
@@ -102,8 +103,9 @@ void sync_folder_of(const std::string& path) {
 
 std::vector<std::string> decode_lines(std::string_view bytes) {
   const std::string text = decode_to_utf8(bytes);
-  if (text.find('\0') != std::string::npos)
+  if (text.find('\0') != std::string::npos) {
     throw ConfigError("it holds zero bytes, so it is not a text file");
+  }
 
   std::vector<std::string> lines;
   for (std::string_view rest = text; !rest.empty();) {
@@ -133,8 +135,9 @@ void replace_config_file(const std::string& path, std::string_view text) {
   try {
     const OwnedStream stream(fdopen(descriptor, "w"));
     require_success(stream != nullptr);
-    if (struct stat old{}; stat(path.c_str(), &old) == 0)
+    if (struct stat old{}; stat(path.c_str(), &old) == 0) {
       require_success(fchmod(descriptor, old.st_mode) == 0);
+    }
     require_success(std::fwrite(text.data(), 1, text.size(), stream.get()) == text.size());
     require_success(std::fflush(stream.get()) == 0 && fsync(descriptor) == 0);
     require_success(std::rename(temporary.c_str(), path.c_str()) == 0);

@@ -85,8 +85,9 @@ class HashTable {
   /// Moves a rehash on by `buckets` that hold keys, passing at most ten times as many empty ones.
   void rehash(size_t buckets) noexcept;
   void step() {
-    if (rehashing() && holds_ == 0) [[unlikely]]
+    if (rehashing() && holds_ == 0) [[unlikely]] {
       rehash(1);
+    }
   }
 
   /// While a table is held, step() does nothing.

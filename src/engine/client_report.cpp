@@ -52,8 +52,9 @@ std::string ClientReport::line() && {
         std::find_if(next, fields_.end(), [&](const auto& field) { return field.first == name; });
     if (found != fields_.end()) std::rotate(next++, found, found + 1);
   }
-  for (const auto& [name, value] : fields_)
+  for (const auto& [name, value] : fields_) {
     text.append(text.empty() ? "" : " ").append(name).append("=").append(value);
+  }
   return text;
 }
 

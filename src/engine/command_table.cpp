@@ -68,8 +68,9 @@ uint32_t all_categories(const Command& command) {
   uint32_t categories = command.categories;
   if ((categories & ~not_about_data) == 0) categories |= command.group->category;
   // The right to write keys must not bring DEBUG or a control with it.
-  if (command.has(flag::write) && !command.has(flag::debug | flag::test_control))
+  if (command.has(flag::write) && !command.has(flag::debug | flag::test_control)) {
     categories |= category::write;
+  }
   if (command.has(flag::readonly) && (categories & category::scripting) == 0) categories |= category::read;
   if (command.has(flag::admin | flag::debug | flag::test_control)) {
     categories |= category::admin | category::dangerous;
@@ -114,8 +115,9 @@ void CommandTable::rename(const CommandRename& change) {
   if (found == nullptr) {
     const Command* declared = find(change.name);
     if (declared == nullptr) throw refusal("no such command");
-    if (declared->container != nullptr)
+    if (declared->container != nullptr) {
       throw refusal("a subcommand can't be renamed; deny it with an ACL rule");
+    }
     if (declared->is_renamed) throw refusal("no such command, since it has been renamed already");
     return;  // Trawl lacks it under any name.
   }

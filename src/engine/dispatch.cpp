@@ -85,12 +85,14 @@ bool Engine::execute(Client& client, const Command* command, Arguments request, 
   const Verdict verdict = dispatch(client, command, request, origin, succeeded);
   client.running = false;
   client.held = verdict == Verdict::hold;
-  if (client.replies != Client::Replies::on || client.deferred_ || client.is_closed()) [[unlikely]]
+  if (client.replies != Client::Replies::on || client.deferred_ || client.is_closed()) [[unlikely]] {
     finish_unusual(client, start);
+  }
   if (outermost) {
     store_.expiry_rules.replaying = false;
-    if (has(Hook::effects) || has(Hook::settle)) [[unlikely]]
+    if (has(Hook::effects) || has(Hook::settle)) [[unlikely]] {
       settle();
+    }
     start_instant();
   }
   return verdict != Verdict::hold;
@@ -176,8 +178,9 @@ inline void Engine::run(Call& call) try {
     if (!fails_cleanly(call.command, store_.changes() != changes)) give_up_for_memory();
   }
   current_call_ = outer;
-  if (has(Hook::effects) && call.replays_itself_ && store_.changes() != changes)
+  if (has(Hook::effects) && call.replays_itself_ && store_.changes() != changes) {
     call.replay_as(call.args.all());
+  }
 
   // One reading of the clock ends this command and starts the next.
   clock_.follow(system_time_us());
@@ -190,8 +193,9 @@ inline void Engine::run(Call& call) try {
     ++stats_.commands;
   }
   notify(Hook::finished, [&](Feature& feature) { feature.finished(call); });
-  if (call.duration_us_ >= slow_threshold_us_ && !call.blocked_) [[unlikely]]
+  if (call.duration_us_ >= slow_threshold_us_ && !call.blocked_) [[unlikely]] {
     for_each_feature([&](Feature& feature) { feature.slow(call); });
+  }
 } catch (const std::bad_alloc&) {
   give_up_for_memory();
 }

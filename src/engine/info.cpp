@@ -30,8 +30,9 @@ void Info::add_bytes(std::string_view section, std::string_view name, size_t byt
 std::vector<std::string_view> Info::sections() const {
   std::vector<std::string_view> names;
   for (const Field& field : fields_) {
-    if (std::find(names.begin(), names.end(), field.section) == names.end())
+    if (std::find(names.begin(), names.end(), field.section) == names.end()) {
       names.emplace_back(field.section);
+    }
   }
   return names;
 }

@@ -23,8 +23,9 @@ using KeyIndex = std::map<KeyName, Value, KeyOrder>;
 /// Calls `visit(iterator)` for the keys of one database.
 template <class Value, class Visit>
 void for_each_in_database(KeyIndex<Value>& index, int db, const Visit& visit) {
-  for (auto at = index.lower_bound(KeyView(db, "")); at != index.end() && at->first.first == db; ++at)
+  for (auto at = index.lower_bound(KeyView(db, "")); at != index.end() && at->first.first == db; ++at) {
     visit(at);
+  }
 }
 
 }  // namespace trawl

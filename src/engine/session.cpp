@@ -140,8 +140,9 @@ void Session::prefetch_bucket() {
     if (RequestParser().parse(input_.view(), {}, arguments_) == 0 || arguments_.empty()) return;
     const Command* command = client_.engine->commands().find(arguments_);
     const size_t key = command != nullptr ? command->prefetched_key : 0;
-    if (key != 0 && key < arguments_.size())
+    if (key != 0 && key < arguments_.size()) {
       prefetched_hash_ = client_.db->keys().prefetch_bucket(arguments_[key]);
+    }
   } catch (const std::exception&) {
     // run() meets the same fault, and answers it.
   }

@@ -87,8 +87,9 @@ class DialSteps : public std::enable_shared_from_this<DialSteps> {
       SSL* session = SSL_new(load_tls_client_context(settings_).get());
       if (session == nullptr) return finish(std::nullopt, "there is no memory for TLS");
       stream_.emplace(std::move(socket_), session);
-      if (is_named_)
+      if (is_named_) {
         SSL_ctrl(session, SSL_CTRL_SET_TLSEXT_HOSTNAME, TLSEXT_NAMETYPE_host_name, address_.host.data());
+      }
     } catch (const SettingRefused& error) {
       return finish(std::nullopt, error.what());
     }

@@ -75,8 +75,9 @@ int Listener::open_addresses(const Settings& settings, int port) {
       port = bound_port(sockets_.back()->acceptor);
     } catch (const std::system_error& error) {
       if (optional && error.code() != asio::error::address_in_use &&
-          error.code() != asio::error::access_denied)
+          error.code() != asio::error::access_denied) {
         continue;
+      }
       if (!is_unsupported_family(error.code())) {
         throw std::runtime_error(
             fmt::format("can't listen on {} port {}: {}", name, port, error.code().message()));

@@ -96,16 +96,18 @@ void Network::move_ports(const Settings& settings, const Settings& previous) {
     try {
       return listener.open_port(settings, port);
     } catch (const std::runtime_error& error) {
-      if (rebinds)
+      if (rebinds) {
         throw SettingRefused("bind", std::string("Failed to bind to specified addresses: ") + error.what());
+      }
       throw SettingRefused(name, std::string("Unable to listen on this port: ") + error.what());
     }
   };
   const bool moves_tls = rebinds || settings.tls_port != previous.tls_port;
   // Each may be taking the other's port.
   if (moves_tls) state_->tls.close();
-  if (rebinds || settings.port != previous.port)
+  if (rebinds || settings.port != previous.port) {
     host_.facts().port = reopen(state_->tcp, "port", settings.port);
+  }
   if (moves_tls) host_.facts().tls_port = reopen(state_->tls, "tls-port", settings.tls_port);
 }
 

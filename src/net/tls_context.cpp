@@ -29,8 +29,9 @@ std::string take_openssl_error() {
 }
 
 void require_tls_setting(bool is_usable, const std::string& name, const std::string& value) {
-  if (!is_usable)
+  if (!is_usable) {
     throw SettingRefused(name, fmt::format("can't use {} {}: {}", name, quote(value), take_openssl_error()));
+  }
 }
 
 /// Without a callback, OpenSSL would ask for the passphrase at the terminal.
@@ -64,8 +65,9 @@ void load_tls_identity(SSL_CTX* context, const std::string& prefix, const std::s
 bool load_tls_authorities(SSL_CTX* context, const Settings& settings) {
   const std::string& file = settings.tls_ca_cert_file;
   const std::string& folder = settings.tls_ca_cert_dir;
-  if (!file.empty())
+  if (!file.empty()) {
     require_tls_setting(SSL_CTX_load_verify_file(context, file.c_str()) == 1, "tls-ca-cert-file", file);
+  }
   // OpenSSL itself would not look at the folder until a client came.
   if (!folder.empty()) {
     require_tls_setting(
@@ -108,18 +110,21 @@ void choose_tls_versions(SSL_CTX* context, const std::string& protocols) {
   const auto wanted = split_at_spaces(text);
   SSL_CTX_set_min_proto_version(context, TLS1_VERSION);
   for (const auto& [name, exclusion] : versions) {
-    if (std::find(wanted.begin(), wanted.end(), name) == wanted.end())
+    if (std::find(wanted.begin(), wanted.end(), name) == wanted.end()) {
       SSL_CTX_set_options(context, exclusion);
+    }
   }
 }
 
 void choose_tls_ciphers(SSL_CTX* context, const Settings& settings) {
   const std::string& ciphers = settings.tls_ciphers;
   const std::string& suites = settings.tls_ciphersuites;
-  if (!ciphers.empty())
+  if (!ciphers.empty()) {
     require_tls_setting(SSL_CTX_set_cipher_list(context, ciphers.c_str()) == 1, "tls-ciphers", ciphers);
-  if (!suites.empty())
+  }
+  if (!suites.empty()) {
     require_tls_setting(SSL_CTX_set_ciphersuites(context, suites.c_str()) == 1, "tls-ciphersuites", suites);
+  }
   if (settings.tls_prefer_server_ciphers) SSL_CTX_set_options(context, SSL_OP_CIPHER_SERVER_PREFERENCE);
 }
 
@@ -152,8 +157,9 @@ TlsContext make_tls_context(const SSL_METHOD* method, const Settings& settings) 
 
 TlsContext load_tls_context(const Settings& settings) {
   TlsContext context = make_tls_context(TLS_server_method(), settings);
-  if (settings.tls_cert_file.empty() || settings.tls_key_file.empty())
+  if (settings.tls_cert_file.empty() || settings.tls_key_file.empty()) {
     throw SettingRefused("tls-port", "tls-port needs tls-cert-file and tls-key-file");
+  }
   load_tls_identity(context.get(), "tls-", settings.tls_cert_file, settings.tls_key_file,
                     settings.tls_key_file_pass);
   check_tls_clients(context.get(), settings);

@@ -18,8 +18,9 @@ class Unreadable : public PersistenceError {
 [[noreturn]] void reject(std::string_view why);
 
 inline void require(bool condition, std::string_view otherwise) {
-  if (!condition) [[unlikely]]
+  if (!condition) [[unlikely]] {
     reject(otherwise);
+  }
 }
 
 /// Reads the format's numbers and strings from untrusted bytes.

@@ -23,8 +23,9 @@ class Output {
   void big(uint64_t value) { little(__builtin_bswap64(value)); }
 
   void bytes(std::string_view bytes) {
-    if (buffer_.size() + bytes.size() > block_size && descriptor_ >= 0) [[unlikely]]
+    if (buffer_.size() + bytes.size() > block_size && descriptor_ >= 0) [[unlikely]] {
       return spill(bytes);
+    }
     buffer_.append(bytes);
   }
 

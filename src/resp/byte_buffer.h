@@ -30,8 +30,9 @@ class ByteBuffer {
 
   /// At least `least` bytes of room at the back. This may move the contents.
   std::span<char> room(size_t least) {
-    if (static_cast<size_t>(limit_ - end_) < least) [[unlikely]]
+    if (static_cast<size_t>(limit_ - end_) < least) [[unlikely]] {
       make_room(least);
+    }
     return {end_, limit_};
   }
   void commit(size_t count) { end_ += count; }

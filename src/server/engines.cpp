@@ -39,8 +39,9 @@ void Engines::schedule(Engine& engine, int64_t delay_ms) {
 Engine& Engines::sandbox(std::string_view name) {
   constexpr size_t longest_name = 256;
   if (const auto found = sandboxes_.find(name); found != sandboxes_.end()) return *found->second;
-  if (name.empty() || name.size() > longest_name)
+  if (name.empty() || name.size() > longest_name) {
     fail(fmt::format("ERR a sandbox's name has 1 to {} bytes", longest_name));
+  }
   if (std::ssize(sandboxes_) >= main_->settings().max_sandboxes) {
     fail("ERR max number of sandboxes reached. Drop some, or raise max-sandboxes.");
   }
@@ -74,8 +75,9 @@ void Engines::maintain(Hosted& hosted) {
   Engine& engine = *hosted.engine;
   engine.maintain();
   if (!engine.dropped) return;
-  if (engine.client_count() > 0 || !engine.store().lazy_free().empty())
+  if (engine.client_count() > 0 || !engine.store().lazy_free().empty()) {
     return engine.wake_within(last_client_wait_ms);
+  }
   hosted.engine.reset();
   hosted_.erase(&engine);
 }

@@ -31,8 +31,9 @@ class LevelMark : public spdlog::custom_flag_formatter {
 class ReopeningSink : public spdlog::sinks::base_sink<std::mutex> {
  public:
   explicit ReopeningSink(std::string path) : path_(std::move(path)) {
-    if (!append(""))
+    if (!append("")) {
       throw std::system_error(errno, std::generic_category(), "can't open the log file " + path_);
+    }
   }
 
  private:

@@ -18,8 +18,9 @@ class AccessMeter {
     counts_frequency_ ? set_frequency(entry, first_count) : set_idle(entry, 0);
   }
   void touch(Entry& entry) {
-    if (counts_frequency_) [[unlikely]]
+    if (counts_frequency_) [[unlikely]] {
       return count_use(entry);
+    }
     // Leaving an equal stamp alone keeps the page shared with a process that is saving.
     if (entry.access() != second()) entry.set_access(second());
   }

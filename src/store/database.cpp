@@ -11,8 +11,9 @@ Database::Database(Store& store, int index)
 void Database::set_string(std::string_view key, std::string_view value, int64_t expiry) {
   const TimedTable::Slot slot = locate_live(key);
   Entry* previous = touch(slot.node());
-  if (expiry == keep_expiry)
+  if (expiry == keep_expiry) {
     expiry = previous != nullptr && !has_expired(*previous) ? previous->expiry() : no_expiry;
+  }
   if (previous != nullptr && previous->has_expiry() == (expiry != no_expiry) && previous->overwrite(value)) {
     if (expiry == no_expiry) return;
     table_.set_expiry(store_.heap(), slot, expiry);
@@ -129,8 +130,9 @@ Entry& Database::put(const TimedTable::Slot& slot, Entry::Owned entry) {
   Entry& placed = *entry;
   Entry::Owned previous = table_.put(slot, std::move(entry));
   if (placed.has_expiry()) store_.expect_expiry(placed.expiry());
-  if (placed.type().elements_expire || (previous && previous->has_expiring_elements()))
+  if (placed.type().elements_expire || (previous && previous->has_expiring_elements())) {
     schedule_element_expiry(placed);
+  }
   if (!previous) noticed(placed.key(), EventClass::new_key, "new");
   store_.lazy_free().dispose_of(std::move(previous));
   return placed;
@@ -138,8 +140,9 @@ Entry& Database::put(const TimedTable::Slot& slot, Entry::Owned entry) {
 
 Entry::Owned Database::remove(const TimedTable::Slot& slot) {
   Entry::Owned entry = table_.remove(slot);
-  if (entry && entry->has_expiring_elements())
+  if (entry && entry->has_expiring_elements()) {
     element_expiries_.remove(element_expiries_.dict().locate(entry->key()));
+  }
   return entry;
 }
 

@@ -133,14 +133,16 @@ class Database {
   /// empty `event` sends no keyspace event.
   void changed(std::string_view key, EventClass event_class, std::string_view event, uint64_t changes = 1) {
     store_.count_changes(changes);
-    if (store_.listener != nullptr) [[unlikely]]
+    if (store_.listener != nullptr) [[unlikely]] {
       store_.listener->key_event({*this, key, event_class, event, true});
+    }
   }
 
   /// Tells keyspace events and blocked clients alone.
   void noticed(std::string_view key, EventClass event_class, std::string_view event) {
-    if (store_.listener != nullptr) [[unlikely]]
+    if (store_.listener != nullptr) [[unlikely]] {
       store_.listener->key_event({*this, key, event_class, event, false});
+    }
   }
 
   /// Removes a key that is in keys() on the store's own behalf, as expiry and eviction do, and announces it.

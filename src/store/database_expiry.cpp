@@ -26,8 +26,9 @@ void Database::expire_some() {
   for (int step = 0; step < keys_a_step && due(table_) != nullptr; ++step) {
     discard(*due(table_), EventClass::expired, "expired");
   }
-  if (const Entry* first = due(element_expiries_))
+  if (const Entry* first = due(element_expiries_)) {
     expire_elements(*keys().find(first->key()), elements_a_step);
+  }
 }
 
 int64_t Database::next_expiry() const {

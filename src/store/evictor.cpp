@@ -31,8 +31,9 @@ Evictor::Victim Evictor::draw(bool only_expiring) {
   for (const auto& db : store_.databases()) total += size_of(*db);
   size_t place = random_.below(total);
   for (const auto& db : store_.databases()) {
-    if (place < size_of(*db))
+    if (place < size_of(*db)) {
       return {db.get(), only_expiring ? &db->expiring()[place] : db->keys().random(random_)};
+    }
     place -= size_of(*db);
   }
   return {};
@@ -42,8 +43,9 @@ Evictor::Victim Evictor::soonest_to_expire() const {
   Victim victim;
   for (const auto& db : store_.databases()) {
     const Entry* entry = db->expiring().soonest();
-    if (entry != nullptr && (victim.entry == nullptr || entry->expiry() < victim.entry->expiry()))
+    if (entry != nullptr && (victim.entry == nullptr || entry->expiry() < victim.entry->expiry())) {
       victim = {db.get(), entry};
+    }
   }
   return victim;
 }

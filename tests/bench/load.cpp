@@ -23,8 +23,9 @@ class Plan {
  public:
   explicit Plan(std::FILE* file) {
     std::array<char, 4096> block{};
-    while (const size_t count = std::fread(block.data(), 1, block.size(), file))
+    while (const size_t count = std::fread(block.data(), 1, block.size(), file)) {
       bytes_.append(block.data(), count);
+    }
     if (!bytes_.starts_with('*') || RequestParser().parse(bytes_, {}, words_) == 0) {
       throw std::runtime_error("no plan on standard input: run the benchmark through tests/bench/run");
     }

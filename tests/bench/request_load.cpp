@@ -91,8 +91,9 @@ class RequestRunner {
       digits = to_digits(load_.random_below != 0 ? random_.below(load_.random_below) : next_number_++);
     }
     output_.truncate(0);
-    for (size_t index = 0; index < connection.sent; ++index)
+    for (size_t index = 0; index < connection.sent; ++index) {
       request_.write(numbers_of(connection, index), output_);
+    }
     connection.sent_at = Steady::now();
     connection.socket.send(output_.view());
   }

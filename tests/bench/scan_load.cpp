@@ -104,8 +104,9 @@ class ScanRunner {
       if (load_.deleting) deletion.add(name);
       const uint64_t number = number_in(name);
       if (number >= load_.elements) reject_reply(name);
-      if (load_.pairs && number_in(reader_.bulk()) != number)
+      if (load_.pairs && number_in(reader_.bulk()) != number) {
         throw std::runtime_error("a field has a wrong value");
+      }
       if (!seen_[number]) ++distinct_;
       seen_[number] = true;
     }

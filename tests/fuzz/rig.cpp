@@ -36,8 +36,10 @@ void set_engine_settings(Call& call) {
   const Arguments request = call.args.all();
   for (size_t index = 2; index < request.size(); index += 2) {
     const Setting* setting = find_setting(request[index]);
-    if (setting != nullptr && (!setting->is(Setting::per_engine) || setting->name == "busy-reply-threshold"))
+    if (setting != nullptr &&
+        (!setting->is(Setting::per_engine) || setting->name == "busy-reply-threshold")) {
       fail(not_offered);
+    }
   }
   unguarded.commands.find("config|set")->run(call);
 }

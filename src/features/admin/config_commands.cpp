@@ -80,8 +80,9 @@ std::vector<SettingChange> read_setting_changes(Call& call) {
 void check_setting_changes(const Call& call, const std::vector<SettingChange>& changes) {
   std::set<std::string> seen;
   for (const auto& [name, setting, value] : changes) {
-    if (setting == nullptr)
+    if (setting == nullptr) {
       fail(fmt::format("ERR Unknown option or number of arguments for CONFIG SET - '{}'", name));
+    }
     const bool is_restated = setting->is(Setting::restatable) && value == setting->print(call.settings());
     if (setting->is(Setting::immutable) && !is_restated) fail_config_set(name, "can't set immutable config");
     if (setting->is(Setting::guarded) &&

@@ -29,8 +29,9 @@ std::string two_decimals(double number) { return fmt::format("{:.2f}", number); 
 void describe_listeners(const Settings& settings, const ProcessFacts& facts, Info& info) {
   std::string addresses;
   for (const std::string& address : settings.bind) addresses += ",bind=" + address;
-  if (facts.port != 0)
+  if (facts.port != 0) {
     info.set("server", "listener0", fmt::format("name=tcp{},port={}", addresses, facts.port));
+  }
   if (!settings.unixsocket.empty()) info.set("server", "listener1", "name=unix,bind=" + settings.unixsocket);
   if (facts.tls_port != 0) {
     info.set("server", "listener2", fmt::format("name=tls{},port={}", addresses, facts.tls_port));

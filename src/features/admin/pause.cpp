@@ -28,8 +28,9 @@ Verdict Pause::admit(Call& call) {
   if (call.origin != Origin::client || call.client.link == nullptr || call.client.is_replica) {
     return Verdict::proceed;
   }
-  if (scope_ == Scope::writes && (call.flags() & (flag::write | flag::may_replicate)) == 0)
+  if (scope_ == Scope::writes && (call.flags() & (flag::write | flag::may_replicate)) == 0) {
     return Verdict::proceed;
+  }
   held_.push_back(call.client.id);
   return Verdict::hold;
 }

@@ -68,8 +68,9 @@ void Blocking::answer(Client& client, FunctionRef<void(Reply&)> write) {
 
 void Blocking::clock_moved(int64_t previous_ms) {
   // Setting the clock back must not make a wait longer than its timeout.
-  if (const int64_t now_ms = engine().clock().now_ms(); now_ms < previous_ms)
+  if (const int64_t now_ms = engine().clock().now_ms(); now_ms < previous_ms) {
     bring_forward(previous_ms - now_ms);
+  }
   time_out();
 }
 
@@ -89,8 +90,9 @@ void Blocking::bring_forward(int64_t milliseconds) {
 void Blocking::key_event(const KeyEvent& event) {
   if (event.event_class == EventClass::key_miss) return;
   // Running XREADGROUP again has effects even if it reads nothing: it would bring a deleted consumer back.
-  if (event.event_class == EventClass::stream && event.name != "xadd" && event.name != "xgroup-destroy")
+  if (event.event_class == EventClass::stream && event.name != "xadd" && event.name != "xgroup-destroy") {
     return;
+  }
   const auto queue = queues_.find(KeyView(event.db.index(), event.key));
   if (queue != queues_.end()) mark_ready(queue);
 }

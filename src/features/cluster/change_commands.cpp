@@ -23,8 +23,9 @@ ClusterSlots read_slot_list(Call& call, SlotList form, const ClusterSlots& refus
   while (!call.args.done()) {
     const int first = read_slot_number(call);
     const int last = form == SlotList::ranges ? read_slot_number(call) : first;
-    if (first > last)
+    if (first > last) {
       fail(fmt::format("ERR start slot number {} is greater than end slot number {}", first, last));
+    }
     ranges.push_back({first, last});
   }
   ClusterSlots slots;
@@ -111,8 +112,9 @@ void cluster_setslot(Call& call) {
   if (call.args.left() != 2) fail(bad_action);
   const bool assigns = call.args.one_of({"node", "importing", "migrating"}, bad_action) == 0;
   if (!assigns) refuse_second_node(call);
-  if (const auto node = call.args.text(); node != owner.config().id)
+  if (const auto node = call.args.text(); node != owner.config().id) {
     fail(fmt::format("ERR Unknown node {}", node));
+  }
   owner.assign(ClusterSlots().set(slot));
   call.reply.ok();
 }
@@ -121,8 +123,9 @@ void cluster_setslot(Call& call) {
 void cluster_meet(Call& call) {
   const ClusterNode node(call);
   const auto ip = call.args.text();
-  if (!node.is_at(ip, parse_integer(call.args.text()).value_or(-1)) || call.args.left() > 1)
+  if (!node.is_at(ip, parse_integer(call.args.text()).value_or(-1)) || call.args.left() > 1) {
     refuse_second_node(call);
+  }
   call.reply.ok();
 }
 

@@ -32,8 +32,9 @@ std::optional<NodeConfig> parse_node_file(std::string_view text) {
     const int64_t first = parse_integer(range.substr(0, dash)).value_or(slot_count);
     const int64_t last =
         dash != std::string_view::npos ? parse_integer(range.substr(dash + 1)).value_or(-1) : first;
-    for (int64_t slot = first; slot <= std::min<int64_t>(last, slot_count - 1); ++slot)
+    for (int64_t slot = first; slot <= std::min<int64_t>(last, slot_count - 1); ++slot) {
       config.slots.set(slot);
+    }
   }
   if (node_file_text(config) != text) return std::nullopt;
   return config;

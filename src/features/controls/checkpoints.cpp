@@ -11,8 +11,9 @@ void Checkpoints::save(std::string_view name) {
     std::vector<Entry::Owned>& entries = checkpoint.databases[db->index()];
     entries.reserve(db->size());
     db->keys().for_each([&](const Entry& entry) {
-      if (!db->has_expired(entry))
+      if (!db->has_expired(entry)) {
         entries.push_back(entry.copy_as(store.heap(), entry.key(), entry.expiry()));
+      }
     });
   }
   checkpoints_.insert_or_assign(std::string(name), std::move(checkpoint));

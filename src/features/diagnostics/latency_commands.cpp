@@ -51,8 +51,9 @@ void latency_graph(Call& call) {
   constexpr int64_t longest_bar = 50;
   const auto event = call.args.text();
   const auto found = latency_histories(call).find(event);
-  if (found == latency_histories(call).end())
+  if (found == latency_histories(call).end()) {
     fail(fmt::format("ERR No samples available for event '{}'", event));
+  }
 
   const auto& [samples, longest_ms] = found->second;
   const auto [low, high] = std::minmax_element(samples.begin(), samples.end(),

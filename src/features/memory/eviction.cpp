@@ -100,8 +100,9 @@ Eviction::Room Eviction::make_room() {
       return Room::none;
     }
     engine().commit_effects();
-    if (step % steps_between_clock_readings == 0 && system_time_us() - started_us > time_limit_us)
+    if (step % steps_between_clock_readings == 0 && system_time_us() - started_us > time_limit_us) {
       return Room::coming;
+    }
   }
   return Room::enough;
 }

@@ -24,8 +24,9 @@ class Loading final : public Feature {
     /// Call this between keys or commands; it is cheap. Now and then it serves other clients, and it may then
     /// throw LoadInterrupted.
     void advance_to(uint64_t loaded_bytes) {
-      if (loaded_bytes >= next_pause_) [[unlikely]]
+      if (loaded_bytes >= next_pause_) [[unlikely]] {
         pause(loaded_bytes);
+      }
     }
 
     /// For INFO: the aux fields of the RDB file that is loading.

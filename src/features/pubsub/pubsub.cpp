@@ -20,8 +20,9 @@ void PubSub::subscribe(Client& client, TopicKind kind, std::string_view name) {
   auto pattern = kind == TopicKind::pattern ? std::make_unique<Glob>(name) : nullptr;
   const auto found = topics(kind).try_emplace(std::string(name), Topic{{}, std::move(pattern)}).first;
   auto& [kept_name, topic] = *found;
-  if (topic.subscribers.size() == topic.subscribers.capacity())
+  if (topic.subscribers.size() == topic.subscribers.capacity()) {
     topic.subscribers.reserve(std::max<size_t>(2 * topic.subscribers.size(), 1));
+  }
   auto& member = client.state<Member>();
   auto& places = member.places[static_cast<size_t>(kind)];
   const auto [place, is_new] = places.emplace(kept_name, topic.subscribers.size());
@@ -53,8 +54,9 @@ void PubSub::unsubscribe(Client& client, TopicKind kind, std::string_view name) 
   if (subscribers.empty()) topics(kind).erase(topic);
 
   if (!std::all_of(member.places.begin(), member.places.end(),
-                   [](const auto& places) { return places.empty(); }))
+                   [](const auto& places) { return places.empty(); })) {
     return;
+  }
   client.drop_state<Member>();
   client.is_subscriber = false;
   --member_count_;
@@ -68,8 +70,9 @@ size_t PubSub::subscription_count(const Client& client, TopicKind kind) {
 std::vector<std::string> PubSub::subscriptions(const Client& client, TopicKind kind) const {
   std::vector<std::string> names;
   if (!client.is_subscriber) return names;
-  for (const auto& [name, place] : client.find_state<Member>()->places[static_cast<size_t>(kind)])
+  for (const auto& [name, place] : client.find_state<Member>()->places[static_cast<size_t>(kind)]) {
     names.emplace_back(name);
+  }
   return names;
 }
 
@@ -90,8 +93,9 @@ size_t PubSub::publish(TopicKind kind, std::string_view channel, std::string_vie
   }
   if (is_shard) return deliveries;
   for (const auto& [name, topic] : topics(TopicKind::pattern)) {
-    if (matches_channel(*topic.pattern, channel))
+    if (matches_channel(*topic.pattern, channel)) {
       deliveries += deliver(topic, {{"pmessage", name, channel, message}});
+    }
   }
   return deliveries;
 }
@@ -137,9 +141,10 @@ Verdict PubSub::admit(Call& call) {
 void PubSub::client_reset(Client& client) {
   for (const TopicKind kind : topic_kinds) {
     // Leaving must not need memory.
-    while (subscription_count(client, kind) > 0)
+    while (subscription_count(client, kind) > 0) {
       unsubscribe(client, kind,
                   client.find_state<Member>()->places[static_cast<size_t>(kind)].begin()->first);
+    }
   }
 }
 

@@ -24,8 +24,9 @@ void replicaof(Call& call) {
     if (call.client.is_replica) fail("ERR Command is not valid when client is a replica.");
     primary = {std::string(host), call.args.integer(0, UINT16_MAX, "ERR Invalid master port")};
     if (!is_host_name(host)) fail("ERR Invalid master host");
-    if (primary == replication.link().primary())
+    if (primary == replication.link().primary()) {
       return call.reply.simple("OK Already connected to specified master");
+    }
   }
   replication.set_primary(std::move(primary));
   call.reply.ok();
@@ -65,8 +66,9 @@ RdbContent read_snapshot_filter(std::string_view parts) {
   RdbContent content{.keys = false, .functions = false};
   for (const std::string_view part : split_at_spaces(parts)) {
     if (part.empty()) continue;
-    if (!equals_ignoring_case(part, "functions"))
+    if (!equals_ignoring_case(part, "functions")) {
       fail(fmt::format("ERR Unsupported rdb-filter-only option: {}", part));
+    }
     content.functions = true;
   }
   return content;
@@ -82,8 +84,9 @@ void read_replica_wish(ArgumentReader& args, ReplicaWishes& wishes) {
                        address.size()));
     }
     // It goes into a line of INFO, where a comma would start a field.
-    if (!address.empty() && !is_host_name(address))
+    if (!address.empty() && !is_host_name(address)) {
       fail("ERR REPLCONF ip-address is not an address or a host name");
+    }
     wishes.address = address;
   } else if (args.take("capa")) {
     wishes.takes_new_id |= equals_ignoring_case(args.text(), "psync2");
@@ -108,8 +111,9 @@ void replconf(Call& call) {
       read_replica_wish(args, wishes);
       continue;
     }
-    if (call.origin != Origin::client)
+    if (call.origin != Origin::client) {
       fail("ERR REPLCONF ACK and GETACK are not allowed inside a transaction");
+    }
     const auto applied = parse_integer(args.text());
     const auto synced = args.take("fack") ? parse_integer(args.text()) : std::nullopt;
     if (is_ack && applied) replication.acknowledge(call.client, *applied, synced);

@@ -20,8 +20,9 @@ void OwnExpiries::key_event(const KeyEvent& event) {
   const Entry* tracked = find(event.db, event.key);
   if (tracked == nullptr) return;
   const Entry* entry = event.db.keys().find(event.key);
-  if (entry != nullptr && parse_integer(tracked->string()) == entry->expiry())
+  if (entry != nullptr && parse_integer(tracked->string()) == entry->expiry()) {
     return follow(event.db, event.key);
+  }
   // The primary has removed the key or given it another expiry, and so taken it back.
   TimedTable& table = tables_.at(event.db.index());
   table.remove(table.dict().locate(event.key));
@@ -57,8 +58,9 @@ Delay OwnExpiries::maintain() {
       if (soonest == nullptr || !store.context().has_passed(soonest->expiry())) break;
       free_due(store.database(index), std::string(soonest->key()));
     }
-    if (const Entry* next = table.queue().soonest())
+    if (const Entry* next = table.queue().soonest()) {
       delay = sooner(delay, engine_.delay_until(next->expiry()));
+    }
   }
   return delay;
 }

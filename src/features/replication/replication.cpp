@@ -157,8 +157,9 @@ void Replication::effects(const Effects& effects) {
   replicas_.send(encoded_.view());
   encoded_.rewind(0);
   encoded_.bytes().recycle(kept_capacity);
-  if (Client* writer = std::exchange(last_writer_, nullptr))
+  if (Client* writer = std::exchange(last_writer_, nullptr)) {
     writer->state<LatestWrite>().offset = history_.offset();
+  }
 }
 
 void Replication::send(Arguments request) {

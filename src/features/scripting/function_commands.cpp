@@ -54,8 +54,9 @@ void function_flush(Call& call) {
     fail(fmt::format("ERR unknown subcommand or wrong number of arguments for '{}'. Try FUNCTION HELP.",
                      call.args.all()[1]));
   }
-  if (!call.args.done())
+  if (!call.args.done()) {
     call.args.one_of({"sync", "async"}, "ERR FUNCTION FLUSH only supports SYNC|ASYNC option");
+  }
 
   call.engine.feature<Functions>().clear();
   call.engine.store().count_changes(1);

@@ -54,13 +54,15 @@ void Functions::load(std::span<const std::string_view> sources, Policy policy) {
 
 void Functions::check_names(const Libraries& incoming, const Index& incoming_index, Policy policy) const {
   for (const auto& [name, library] : incoming) {
-    if (policy == Policy::append && libraries_.contains(name))
+    if (policy == Policy::append && libraries_.contains(name)) {
       fail(fmt::format("ERR Library {} already exists", name));
+    }
   }
   for (const auto& [name, indexed] : incoming_index) {
     const auto holder = index_.find(name);
-    if (holder != index_.end() && !incoming.contains(holder->second.library->name))
+    if (holder != index_.end() && !incoming.contains(holder->second.library->name)) {
       fail_function_exists(name);
+    }
   }
 }
 

@@ -59,8 +59,9 @@ lua::Reference registered_callback(lua_State* state, std::string_view argument) 
 }
 
 ScriptFlags registered_flags(lua_State* state) {
-  if (!lua_istable(state, -1))
+  if (!lua_istable(state, -1)) {
     refuse_registration("flags argument", "must be a table representing function flags");
+  }
   ScriptFlags flags = 0;
   for (int i = 1; lua_rawgeti(state, -1, i), !lua_isnil(state, -1); ++i) {
     const ScriptFlags named = script_flag_named(lower_case(lua::text_at(state, -1)));

@@ -53,8 +53,9 @@ const Script& ScriptCache::add(std::string_view source, Tenure tenure) {
 }
 
 void ScriptCache::touch(const Script& script) {
-  if (const auto& place = static_cast<const Slot&>(script).place_in_queue)
+  if (const auto& place = static_cast<const Slot&>(script).place_in_queue) {
     queue_.splice(queue_.end(), queue_, *place);
+  }
 }
 
 ScriptCache::Slot& ScriptCache::compile(const Sha1Hex& name, std::string_view source) {

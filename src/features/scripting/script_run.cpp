@@ -27,8 +27,9 @@ ScriptRun::ScriptRun(Call& call, const Invocation& invocation)
     fail("ERR Can not execute a script with write flag using *_ro command.");
   }
   if (call.settings().cluster_enabled) {
-    if ((invocation.flags & script_flag::no_cluster) != 0)
+    if ((invocation.flags & script_flag::no_cluster) != 0) {
       fail("ERR Can not run script on cluster, 'no-cluster' flag is set.");
+    }
     if (!invocation.keys.empty()) slot_.add(invocation.keys.front());
   }
   call.replay_nothing();

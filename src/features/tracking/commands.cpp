@@ -30,8 +30,9 @@ struct TrackingOptions {
   void read_redirect(Call& call) {
     if (mode.redirect != 0) fail("ERR A client can only redirect to a single other client");
     mode.redirect = call.args.integer();
-    if (call.engine.find_client(mode.redirect) == nullptr)
+    if (call.engine.find_client(mode.redirect) == nullptr) {
       fail("ERR The client ID you want redirect to does not exist");
+    }
   }
 };
 
@@ -40,13 +41,15 @@ void check_tracking_mode(const TrackingOptions& options, const Tracking::Tracker
       "before disabling tracking for this client, and then re-enabling it with a "
       "different mode.";
   const TrackingMode& mode = options.mode;
-  if (!mode.broadcast && !options.prefixes.empty())
+  if (!mode.broadcast && !options.prefixes.empty()) {
     fail("ERR PREFIX option requires BCAST mode to be enabled");
+  }
   if (current != nullptr && current->mode.broadcast != mode.broadcast) {
     fail(fmt::format("ERR You can't switch BCAST mode on/off {}", restart));
   }
-  if (mode.broadcast && (mode.opt_in || mode.opt_out))
+  if (mode.broadcast && (mode.opt_in || mode.opt_out)) {
     fail("ERR OPTIN and OPTOUT are not compatible with BCAST");
+  }
   if (mode.opt_in && mode.opt_out) fail("ERR You can't specify both OPTIN mode and OPTOUT mode");
   if (current != nullptr &&
       ((mode.opt_in && current->mode.opt_out) || (mode.opt_out && current->mode.opt_in))) {
@@ -72,8 +75,9 @@ void check_tracking_prefixes(Arguments prefixes, const Tracking::Tracker* curren
     }
     if (const auto own = later.find(prefix); --own->second == 0) later.erase(own);
     if (overlaps_any(prefix, later)) {
-      for (const auto other : prefixes.subspan(index + 1))
+      for (const auto other : prefixes.subspan(index + 1)) {
         check_prefix_pair(prefix, other, "another provided");
+      }
     }
   }
 }
@@ -105,8 +109,9 @@ void client_caching(Call& call) {
         "enabled");
   }
   if (call.args.one_of({"yes", "no"}) == 0) {
-    if (!tracker->mode.opt_in)
+    if (!tracker->mode.opt_in) {
       fail("ERR CLIENT CACHING YES is only valid when tracking is enabled in OPTIN mode.");
+    }
   } else if (!tracker->mode.opt_out) {
     fail("ERR CLIENT CACHING NO is only valid when tracking is enabled in OPTOUT mode.");
   }

@@ -92,8 +92,9 @@ void Tracking::key_event(const KeyEvent& event) {
 void Tracking::settle() {
   std::erase_if(excepted_, has_spent_exception);
   const auto most_keys = static_cast<size_t>(engine().settings().tracking_table_max_keys);
-  while (most_keys != 0 && cached_.size() > most_keys)
+  while (most_keys != 0 && cached_.size() > most_keys) {
     invalidate(*cached_.take_any(engine().random()), nobody);
+  }
 }
 
 void Tracking::before_replies() {
@@ -135,8 +136,9 @@ void Tracking::invalidate(const CachedKeys::Record& record, uint64_t author) {
   const std::string_view key = record.key();
   for (const uint64_t reader : record.readers) {
     const Tracker* tracker = find(reader);
-    if (tracker == nullptr || tracker->mode.broadcast || (tracker->mode.no_loop && reader == author))
+    if (tracker == nullptr || tracker->mode.broadcast || (tracker->mode.no_loop && reader == author)) {
       continue;
+    }
     send(*tracker, Arguments(&key, 1));
   }
 }

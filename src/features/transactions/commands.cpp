@@ -60,8 +60,9 @@ void discard(Call& call) {
 
 void watch(Call& call) {
   if (call.client.queue) fail("ERR WATCH inside MULTI is not allowed");
-  for (const std::string_view key : call.args.rest())
+  for (const std::string_view key : call.args.rest()) {
     call.engine.feature<Watches>().watch(call.client, call.db, key);
+  }
   call.reply.ok();
 }
 

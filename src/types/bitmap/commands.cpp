@@ -176,8 +176,9 @@ void bitfield(Call& call) {
   const std::vector<BitFieldStep> steps = read_bit_field_steps(call);
   uint64_t written_end = 0;
   for (const BitFieldStep& step : steps) {
-    if (step.verb != BitFieldStep::Verb::get)
+    if (step.verb != BitFieldStep::Verb::get) {
       written_end = std::max(written_end, step.offset + step.type.width());
+    }
   }
 
   call.reply.array(steps.size());
@@ -190,8 +191,9 @@ void bitfield(Call& call) {
   const GrownBitmap bits(call.db, key, written_end);
   uint64_t changes = 0;
   for (const BitFieldStep& step : steps) changes += run_bit_field_step(step, bits.buffer, call.reply) ? 1 : 0;
-  if (bits.grew || changes > 0)
+  if (bits.grew || changes > 0) {
     call.db.changed(key, EventClass::string, "setbit", std::max<uint64_t>(changes, 1));
+  }
 }
 
 void find_bitfield_key(Arguments request, KeyVisitor visit) {

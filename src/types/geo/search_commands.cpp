@@ -222,8 +222,9 @@ void geosearch(Call& call) {
   if (!from_member && !from_point) {
     fail(fmt::format("ERR exactly one of FROMMEMBER or FROMLONLAT can be specified for {}", name));
   }
-  if (!by_radius && !by_box)
+  if (!by_radius && !by_box) {
     fail(fmt::format("ERR exactly one of BYRADIUS and BYBOX can be specified for {}", name));
+  }
   search.run("geosearchstore");
 }
 

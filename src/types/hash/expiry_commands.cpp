@@ -57,8 +57,9 @@ void expire_fields(Call& call) {
   const auto apply = [&](std::string_view field) {
     const auto current = hash ? hash->expiry(field) : std::nullopt;
     if (!current) return field_outcome::missing;
-    if (!condition.allows(*current == no_field_expiry ? no_expiry : *current, when))
+    if (!condition.allows(*current == no_field_expiry ? no_expiry : *current, when)) {
       return field_outcome::refused;
+    }
     affected.push_back(field);
     if (deletes) {
       hash->remove(field);

@@ -60,14 +60,16 @@ Cursor page_by_position(const ScannableCollection& collection, Cursor cursor, si
   std::vector<Placed> rest;
   collection.scan(0, {SIZE_MAX}, pattern, [&](std::string_view name, std::string_view value) {
     const Position position = position_of_hash(hash_bytes(name, seed));
-    if (position >= position_of_cursor(cursor))
+    if (position >= position_of_cursor(cursor)) {
       rest.push_back({position, std::string(name), std::string(value)});
+    }
   });
   std::sort(rest.begin(), rest.end(),
             [](const Placed& a, const Placed& b) { return a.position < b.position; });
   for (size_t index = 0; index < rest.size(); ++index) {
-    if (index >= count && rest[index].position != rest[index - 1].position)
+    if (index >= count && rest[index].position != rest[index - 1].position) {
       return cursor_at(rest[index].position);
+    }
     emit(rest[index].name, rest[index].value);
   }
   return 0;

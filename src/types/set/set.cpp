@@ -23,8 +23,9 @@ void Set::expect(size_t count, std::string_view first) {
 bool Set::pack(PackedList::Elements members) {
   const auto is_integer = [](Element member) { return member.is_integer(); };
   if (outgrows_packed(members.size())) return false;
-  if (!outgrows_integers(members.size()) && std::all_of(members.begin(), members.end(), is_integer))
+  if (!outgrows_integers(members.size()) && std::all_of(members.begin(), members.end(), is_integer)) {
     return false;
+  }
   auto list = pack_if_short(context().heap, members, 1, context().settings.set_max_listpack_value);
   if (list) form_ = std::move(*list);
   return list.has_value();

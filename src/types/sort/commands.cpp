@@ -217,8 +217,9 @@ SortElements select_from_set(Call& call, const Set& set, const SortOptions& opti
 
 SortElements select_sorted(Call& call, const Entry* entry, const SortOptions& options) {
   if (entry == nullptr) return {};
-  if (entry->is(list_type) || entry->is(sorted_set_type))
+  if (entry->is(list_type) || entry->is(sorted_set_type)) {
     return select_from_sequence(call.db, *entry, options);
+  }
   return select_from_set(call, *Database::collection_of<Set>(entry), options);
 }
 

@@ -98,8 +98,9 @@ void zcard(Call& call) {
 }
 
 void reply_scores_of(Reply& reply, const SortedSet* set, Arguments members) {
-  for (const auto member : members)
+  for (const auto member : members) {
     reply_score_or_null(reply, set != nullptr ? set->score(member) : std::nullopt);
+  }
 }
 
 void zscore(Call& call) {

@@ -64,8 +64,9 @@ void unpack_scored(rdb::ElementBatch& batch, Tag layout) {
 /// The set will have `total` members.
 void add_scored(SortedSet& set, rdb::ElementBatch& batch, size_t total) {
   const std::vector<Element>& members = batch.items;
-  if (total == 0 || (members.size() == total && batch.all_differ(1) && set.pack(members, batch.numbers)))
+  if (total == 0 || (members.size() == total && batch.all_differ(1) && set.pack(members, batch.numbers))) {
     return;
+  }
   set.reserve(total);
   for (size_t index = 0; index < members.size(); ++index) {
     rdb::require(set.set(members[index].text(), batch.numbers[index]), rdb::repeated_element);

@@ -174,8 +174,9 @@ void xsetid(Call& call) {
       entries_added = read_stream_amount(call.args, "ERR entries_added must be positive");
     } else if (call.args.take("maxdeletedid", 1)) {
       max_deleted_id = parse_stream_id(call.args.text());
-      if (id < max_deleted_id)
+      if (id < max_deleted_id) {
         fail("ERR The ID specified in XSETID is smaller than the provided max_deleted_entry_id");
+      }
     } else {
       fail(errors::syntax);
     }
@@ -184,10 +185,12 @@ void xsetid(Call& call) {
   auto stream = call.db.modify<Stream>(key);
   if (!stream) fail(errors::no_such_key);
   const Stream::History before = stream->history();
-  if (id < before.max_deleted_id)
+  if (id < before.max_deleted_id) {
     fail("ERR The ID specified in XSETID is smaller than current max_deleted_entry_id");
-  if (id < stream->newest_id())
+  }
+  if (id < stream->newest_id()) {
     fail("ERR The ID specified in XSETID is smaller than the target stream top item");
+  }
   if (entries_added && *entries_added < stream->size()) {
     fail("ERR The entries_added specified in XSETID is smaller than the target stream length");
   }

@@ -15,8 +15,9 @@ GroupWriter::GroupWriter(Call& call, std::string_view key, std::string_view grou
       name_(group),
       stream_(Database::collection_of<Stream>(call.db.read(key))),
       group_(stream_ != nullptr ? stream_->find_group(group) : nullptr) {
-  if (group_ == nullptr)
+  if (group_ == nullptr) {
     fail(fmt::format("NOGROUP No such key '{}' or consumer group '{}'{}", key, group, where));
+  }
   call.replay_nothing();
 }
 

@@ -114,8 +114,9 @@ ClaimOutcome claim_entry(Call& call, GroupWriter& group, Consumer& consumer, Str
     if (previous != nullptr) group.forget(id);
     return ClaimOutcome::deleted;
   }
-  if (previous != nullptr && stream_time_since(call, previous->time_ms) < claim.min_idle_ms)
+  if (previous != nullptr && stream_time_since(call, previous->time_ms) < claim.min_idle_ms) {
     return ClaimOutcome::passed;
+  }
 
   const uint64_t usual_count = (previous != nullptr ? previous->count : 1) + (claim.just_id ? 0 : 1);
   group.assign(id,
@@ -161,8 +162,9 @@ void xclaim(Call& call) {
   Claim claim{.min_idle_ms = call.args.integer("ERR Invalid min-idle-time argument for XCLAIM"),
               .time_ms = call.now_ms()};
   std::vector<StreamId> ids;
-  while (!call.args.done() && StreamId::parse(call.args.peek()))
+  while (!call.args.done() && StreamId::parse(call.args.peek())) {
     ids.push_back(parse_stream_id(call.args.text()));
+  }
   const StreamId last_id = read_xclaim_options(call, claim);
 
   if (last_id > group.group().last_id) group.set_last_id(last_id);

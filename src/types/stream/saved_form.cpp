@@ -138,8 +138,9 @@ class StreamReader {
     Input times(in_.string(scratch_));
     for (const auto& [group_name, listed] : stream_->groups()) {
       ConsumerGroup& group = *stream_->find_group(group_name);
-      for (const auto& [name, consumer] : group.consumers())
+      for (const auto& [name, consumer] : group.consumers()) {
         group.find_consumer(name)->active_ms = activity(times);
+      }
     }
   }
 

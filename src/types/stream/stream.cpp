@@ -22,8 +22,9 @@ size_t Stream::memory_usage(size_t samples) const {
     bytes += tree_node_bytes<Nodes> + node.packed().memory_usage();
   });
   if (sampled > 0) bytes = bytes * nodes_.size() / sampled;
-  for (const auto& [name, group] : groups_)
+  for (const auto& [name, group] : groups_) {
     bytes += tree_node_bytes<Groups> + name.size() + group.memory_usage();
+  }
   return Heap::block_size(sizeof(Stream)) + bytes;
 }
 

@@ -26,8 +26,9 @@ class Connection {
 
   template <typename... Values>
   void queue(const char* format, Values... values) {
-    if (redisAppendCommand(context_.get(), format, values...) != REDIS_OK)
+    if (redisAppendCommand(context_.get(), format, values...) != REDIS_OK) {
       throw std::runtime_error(context_->errstr);
+    }
   }
 
   Reply next_reply() {

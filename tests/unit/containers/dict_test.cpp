@@ -120,8 +120,9 @@ void scan_through_changes(ModelledDict& model, ScanCoverage& coverage) {
     if (page.size() > count) FAIL("a page is longer than COUNT");
     if (result.buckets_visited > count * 10) FAIL("a call visited " << result.buckets_visited << " buckets");
     if (result.cursor >> 46 != 0) FAIL("a cursor is too large");
-    if (result.cursor != 0 && position_of_cursor(result.cursor) <= position_of_cursor(cursor))
+    if (result.cursor != 0 && position_of_cursor(result.cursor) <= position_of_cursor(cursor)) {
       FAIL("no progress");
+    }
     for (const std::string& key : page) {
       if (!seen.insert(key).second) FAIL(key << " came twice");
     }

@@ -34,8 +34,9 @@ TEST_CASE("blocks keep their contents through resizes, and the count returns to 
     block = fill(moved, new_size);
   }
   for (const std::span<char> block : blocks) {
-    if (!holds(block, block.size()) || &Heap::owner(block.data(), block.size()) != &heap)
+    if (!holds(block, block.size()) || &Heap::owner(block.data(), block.size()) != &heap) {
       FAIL("blocks overlap");
+    }
     Heap::release(block.data(), block.size());
   }
   CHECK(heap.used() == 0);

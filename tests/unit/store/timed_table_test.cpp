@@ -37,8 +37,9 @@ TEST_CASE("the soonest expiry is always at hand, and values survive changes of e
     for (const auto& [name, value] : model) {
       if (value.second != no_expiry) soonest = std::min(soonest, value.second);
     }
-    if ((table.queue().size() > 0 ? table.queue().soonest()->expiry() : INT64_MAX) != soonest)
+    if ((table.queue().size() > 0 ? table.queue().soonest()->expiry() : INT64_MAX) != soonest) {
       FAIL("step " << step);
+    }
   }
   REQUIRE(table.dict().size() == model.size());
   for (const auto& [key, value] : model) {

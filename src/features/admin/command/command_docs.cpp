@@ -99,8 +99,9 @@ void write_command_docs(Reply& reply, const Command& command) {
   map.field("summary").bulk(command.summary);
   map.field("since").bulk(command.first_version().text());
   map.field("group").bulk(command.group->name);
-  if (!command.syntax.empty())
+  if (!command.syntax.empty()) {
     ArgumentDocs(map.field("arguments"), command).write(parse_syntax(command.syntax));
+  }
   if (!command.subcommands.empty()) {
     map.field("subcommands").map(command.subcommands.size());
     for (const Command* subcommand : command.subcommands) write_command_docs(reply, *subcommand);

@@ -23,8 +23,9 @@ std::vector<const Command*> top_level_commands(const Call& call) {
 std::vector<const Command*> read_command_names(Call& call) {
   if (call.args.done()) return top_level_commands(call);
   std::vector<const Command*> commands;
-  for (const std::string_view name : call.args.rest())
+  for (const std::string_view name : call.args.rest()) {
     commands.push_back(call.engine.commands().find_called(name));
+  }
   return commands;
 }
 
@@ -84,8 +85,9 @@ std::vector<std::pair<std::string_view, uint16_t>> read_keys_of_request(Call& ca
   const bool fits = command->for_each_key(
       request, [&](size_t index, uint16_t use) { keys.emplace_back(request[index], use); });
   if (!fits) keys.clear();
-  if (keys.empty() && !command->has(flag::no_mandatory_keys))
+  if (keys.empty() && !command->has(flag::no_mandatory_keys)) {
     fail("ERR Invalid arguments specified for command");
+  }
   return keys;
 }
 

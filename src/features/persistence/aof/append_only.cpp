@@ -131,14 +131,16 @@ void AppendOnly::data_replaced() {
 
 Verdict AppendOnly::admit(Call& call) {
   // As in Redis, PING fails too, so that health checks notice.
-  if (failure_ && (call.is_write() || call.command.has(flag::reports_health)))
+  if (failure_ && (call.is_write() || call.command.has(flag::reports_health))) {
     fail("MISCONF Errors writing to the AOF file: " + *failure_);
+  }
   return Verdict::proceed;
 }
 
 void AppendOnly::finished(Call& call) {
-  if (call.command.has(flag::write) && call.client.principal().link != nullptr)
+  if (call.command.has(flag::write) && call.client.principal().link != nullptr) {
     last_writer_ = &call.client.principal();
+  }
 }
 
 void AppendOnly::effects(const Effects& effects) {
@@ -199,8 +201,9 @@ bool AppendOnly::flush(bool sync) {
 }
 
 void AppendOnly::record_failure(const std::string& cause) {
-  if (!std::exchange(failure_, cause))
+  if (!std::exchange(failure_, cause)) {
     log(LogLevel::warning, "Error writing to the AOF file, so writes are refused: " + cause);
+  }
   listen(Hook::admit);
   if (writer_ && writer_->is_spoiled()) whole_ = false;
   if (engine().settings().appendfsync == FsyncPolicy::always) hang_up_on_unsynced();

@@ -21,8 +21,9 @@ void write_base_as_commands(Engine& engine, int descriptor) {
     write_all(descriptor, out.view());
     out.rewind(0);
   };
-  if (engine.settings().aof_timestamp_enabled)
+  if (engine.settings().aof_timestamp_enabled) {
     out.raw(timestamp_annotation(engine.clock().system_ms() / 1000));
+  }
   if (const auto* functions = engine.find_feature<Functions>()) {
     for (const std::string_view source : functions->sources()) emit({{"FUNCTION", "LOAD", source}});
   }

@@ -109,8 +109,9 @@ void LogFolder::replace(TemporaryFile& base, bool is_rdb, TemporaryFile* increme
   }
   next.history.insert(next.history.end(), manifest_.history.begin(), manifest_.history.end());
   // A crash may have left history under a name that is now in use again.
-  for (const Manifest::Part& live : next.parts())
+  for (const Manifest::Part& live : next.parts()) {
     std::erase_if(next.history, [&](const Manifest::Part& old) { return old.name == live.name; });
+  }
   publish(std::move(next));
   remove_history();
 }

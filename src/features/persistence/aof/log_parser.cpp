@@ -22,8 +22,9 @@ bool LogParser::next() {
     }
     const bool opens = equals_ignoring_case(arguments_[first], "multi");
     if (opens || equals_ignoring_case(arguments_[first], "exec")) {
-      if (opens == in_transaction)
+      if (opens == in_transaction) {
         throw LogDamage(offset, opens ? "MULTI inside MULTI" : "EXEC without MULTI");
+      }
       in_transaction = opens;
     } else {
       requests_.push_back({offset, first, arguments_.size() - first});
@@ -69,8 +70,9 @@ bool LogParser::read_line_end() {
 std::optional<size_t> LogParser::read_length(char marker) {
   constexpr size_t longest = size_t{1} << 48;
   if (at_ == bytes_.size()) return std::nullopt;
-  if (bytes_[at_] != marker)
+  if (bytes_[at_] != marker) {
     throw LogDamage(at_, marker == '*' ? "expected a command" : "expected an argument");
+  }
   const size_t start = ++at_;
   size_t length = 0;
   for (; at_ < bytes_.size() && bytes_[at_] >= '0' && bytes_[at_] <= '9'; ++at_) {

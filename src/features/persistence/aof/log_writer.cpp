@@ -26,8 +26,9 @@ bool LogWriter::add(const Effects& effects, std::optional<int64_t> unix_seconds)
     const Reply::Mark start = buffer_.mark();
     encoder_.encode(effects, buffer_);
     if (buffer_.mark() == start) return false;
-    if (unix_seconds && std::exchange(stamped_seconds_, unix_seconds) != unix_seconds)
+    if (unix_seconds && std::exchange(stamped_seconds_, unix_seconds) != unix_seconds) {
       buffer_.insert_at(start, [&] { buffer_.raw(timestamp_annotation(*unix_seconds)); });
+    }
   } catch (const std::bad_alloc&) {
     spoiled_by_ = ENOMEM;
   }
@@ -64,8 +65,9 @@ void LogWriter::start_sync() {
 
 void LogWriter::poll_sync() {
   // If no thread could be started the sync is deferred, and get() does it here.
-  if (is_syncing() && syncing_.wait_for(std::chrono::seconds(0)) != std::future_status::timeout)
+  if (is_syncing() && syncing_.wait_for(std::chrono::seconds(0)) != std::future_status::timeout) {
     finish_sync(syncing_.get(), syncing_up_to_);
+  }
 }
 
 void LogWriter::finish_sync(int error, LogPosition position) {

@@ -29,10 +29,12 @@ ManifestLine parse_manifest_line(std::string_view text, size_t offset) {
     if (equals_ignoring_case(key, "seq")) line.part.sequence = parse_integer(value).value_or(0);
     if (equals_ignoring_case(key, "type")) line.type = value;
   }
-  if (line.part.name.empty() || line.part.sequence <= 0 || line.part.sequence > greatest_sequence)
+  if (line.part.name.empty() || line.part.sequence <= 0 || line.part.sequence > greatest_sequence) {
     throw LogDamage(offset, "expected a file and its sequence number");
-  if (line.part.name.find_first_of(std::string_view("/\0", 2)) != std::string::npos)
+  }
+  if (line.part.name.find_first_of(std::string_view("/\0", 2)) != std::string::npos) {
     throw LogDamage(offset, "expected a file's name, not a path");
+  }
   return line;
 }
 
@@ -58,8 +60,9 @@ Manifest Manifest::parse(std::string_view text) {
       if (manifest.base) throw LogDamage(offset, "a second base file");
       manifest.base = std::move(part);
     } else if (type == "i") {
-      if (!manifest.increments.empty() && part.sequence <= manifest.increments.back().sequence)
+      if (!manifest.increments.empty() && part.sequence <= manifest.increments.back().sequence) {
         throw LogDamage(offset, "the sequence numbers do not rise");
+      }
       manifest.increments.push_back(std::move(part));
     } else if (type == "h") {
       manifest.history.push_back(std::move(part));

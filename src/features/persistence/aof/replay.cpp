@@ -67,8 +67,9 @@ class FileReplay {
     for (const LogParser::Request& request : parser.requests()) {
       const Arguments arguments = parser.arguments(request);
       const Command& command = find_command(arguments, request.offset);
-      if (!engine_.execute_nested(client_, &command, arguments, Origin::transaction))
+      if (!engine_.execute_nested(client_, &command, arguments, Origin::transaction)) {
         record_failure(command, request.offset);
+      }
       client_.reply.rewind(0);
     }
   }
@@ -76,11 +77,13 @@ class FileReplay {
   const Command& find_command(Arguments arguments, size_t offset) const {
     constexpr size_t longest_shown = 64;
     const Command* command = engine_.commands().find_trusted(arguments);
-    if (command == nullptr)
+    if (command == nullptr) {
       throw LogDamage(offset, "unknown command " + quote(arguments[0].substr(0, longest_shown)));
+    }
     if (!command->accepts(arguments.size())) throw LogDamage(offset, wrong_arity_error(*command));
-    if (!is_replayable(*command))
+    if (!is_replayable(*command)) {
       throw LogDamage(offset, upper_case(command->name) + " has no place in a log");
+    }
     return *command;
   }
 
@@ -111,8 +114,9 @@ void drop_cut_off_tail(Engine& engine, const std::string& path, size_t sound_siz
                 : "it is not the log's last file"));
   }
   const Descriptor file(open(path.c_str(), O_WRONLY | O_CLOEXEC));
-  if (!file || ftruncate(file.get(), static_cast<off_t>(sound_size)) != 0 || fsync(file.get()) != 0)
+  if (!file || ftruncate(file.get(), static_cast<off_t>(sound_size)) != 0 || fsync(file.get()) != 0) {
     throw_system_failure("drop the cut-off tail of", path);
+  }
   engine.host().log(LogLevel::warning,
                     fmt::format("{} ends in an unfinished write. Dropped {} bytes from offset {}", path,
                                 size - sound_size, sound_size));
@@ -137,8 +141,9 @@ void replay_log(Engine& engine, const std::vector<std::string>& paths) {
     const size_t sound_size = FileReplay(engine, paths[index]).run(file.bytes(), [&](size_t offset) {
       loading.advance_to(done + offset);
     });
-    if (sound_size < size)
+    if (sound_size < size) {
       drop_cut_off_tail(engine, paths[index], sound_size, size, index + 1 == files.size());
+    }
     done += size;
   }
 }

@@ -107,8 +107,9 @@ class FileReader {
   }
 
   void hand_over_aux_fields() {
-    if (!std::exchange(has_handed_aux_fields_, true) && options_.before_keys)
+    if (!std::exchange(has_handed_aux_fields_, true) && options_.before_keys) {
       options_.before_keys(loaded_.aux_fields);
+    }
   }
 
   void read_library() {

@@ -175,8 +175,9 @@ size_t LuaPattern::match_frontier(size_t at, size_t& item) {
 
 size_t LuaPattern::match_earlier_capture(size_t at, size_t& item) {
   const auto index = static_cast<size_t>(pattern_[item + 1] - '1');
-  if (index >= capture_count_ || captures_[index].kind == CaptureKind::open)
+  if (index >= capture_count_ || captures_[index].kind == CaptureKind::open) {
     refuse_pattern("invalid capture index");
+  }
   item += 2;
   const Capture& earlier = captures_[index];
   count_work(earlier.size + 1);

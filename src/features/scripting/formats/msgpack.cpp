@@ -79,8 +79,9 @@ void MsgpackWriter::nil() { tagged(msgpack_tag::nil); }
 void MsgpackWriter::boolean(bool value) { tagged(value ? msgpack_tag::yes : msgpack_tag::no); }
 
 void MsgpackWriter::number(double value) {
-  if (const auto whole = truncate_to_integer(value); static_cast<double>(whole) == value)
+  if (const auto whole = truncate_to_integer(value); static_cast<double>(whole) == value) {
     return integer(whole);
+  }
   const bool narrow = static_cast<float>(value) == value;
   tagged(narrow ? msgpack_tag::float32 : msgpack_tag::float64);
   append_real(bytes_, value, narrow ? sizeof(float) : sizeof(double), std::endian::big);

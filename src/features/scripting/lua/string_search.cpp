@@ -141,8 +141,9 @@ void add_replacement(lua_State* state, luaL_Buffer& out, const LuaPattern& match
     lua_pop(state, 1);
     return add_text(out, matcher.whole_match());
   }
-  if (!lua_isstring(state, -1))
+  if (!lua_isstring(state, -1)) {
     luaL_error(state, "invalid replacement value (a %s)", luaL_typename(state, -1));
+  }
   luaL_addvalue(&out);
 }
 
