@@ -316,6 +316,8 @@ std::vector<Setting> test_control_rows() {
        "Makes SCAN's order and every random choice repeat from run to run."},
       {"scan-mode", choice<&Settings::scan_mode>("exact worst-case"), per_engine,
        "`worst-case` makes scans do all that Redis's contract allows."},
+      {"emulate", choice<&Settings::emulate>(emulate_names), per_engine,
+       "The server to answer as. `any` has every command that Trawl has, and gives Redis 7.4's replies."},
   };
 }
 

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "config/dialect.h"
 #include "config/event_classes.h"
 
 namespace trawl {
@@ -266,6 +267,7 @@ struct Settings {
   /// Without one, each engine draws its own.
   std::optional<uint64_t> seed;
   ScanMode scan_mode = ScanMode::exact;
+  Emulate emulate = Emulate::any;
 
   /// The values given to settings that have no effect, by name, so that they read back.
   std::map<std::string, std::string> inert;

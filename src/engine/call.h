@@ -42,6 +42,13 @@ class Call {
   bool is_write() const { return (flags() & flag::write) != 0 && !client.read_only; }
 
   const Settings& settings() const { return engine.settings(); }
+
+  /// Whether the emulated server has this option. A log or a primary may use every option.
+  bool has(Difference addition) const { return engine.dialect().has(addition) || client.is_replaying(); }
+
+  /// Whether the emulated server answers or behaves in this newer way.
+  bool does(Difference change) const { return engine.dialect().does(change); }
+
   int64_t now_ms() const { return engine.store().now_ms(); }
   Random& random() const { return engine.random(); }
 

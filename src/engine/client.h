@@ -174,6 +174,8 @@ class Client {
   /// The client whose request is being served: a script's caller, or this one.
   Client& principal() { return caller != nullptr ? *caller : *this; }
 
+  bool is_replaying() const { return (caller != nullptr ? caller->kind : kind) == Kind::replay; }
+
   /// The state of this type, made on first use from the client. It lasts, in any engine, until it is dropped.
   template <class T>
   T& state() {

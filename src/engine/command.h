@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "base/version.h"
+#include "config/dialect.h"
 #include "engine/key_spec.h"
 
 namespace trawl {
@@ -140,8 +140,9 @@ struct Command {
   std::string_view syntax{};
   std::string_view summary{};
 
-  /// The version of Redis that brought it, or of Trawl for its own.
+  /// The version of Redis that brought it, or of Valkey or Trawl if it is their own.
   Version since{};
+  Valkey valkey = Valkey::as_when_it_parted;
 
   /// The table adds those that follow from the flags and, unless some data category is given, from the group.
   uint32_t categories = 0;
@@ -170,6 +171,10 @@ struct Command {
   /// A subcommand that declares none has its container's.
   Version first_version() const {
     return since == Version() && container != nullptr ? container->since : since;
+  }
+
+  bool exists_in(Dialect dialect) const {
+    return dialect.has({since, valkey}) && (container == nullptr || container->exists_in(dialect));
   }
 
   bool has(Flags any_flag) const { return (flags & any_flag) != 0; }

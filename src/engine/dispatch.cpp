@@ -107,6 +107,10 @@ bool Engine::execute_nested(Client& client, const Command* command, Arguments re
 
 inline Verdict Engine::dispatch(Client& client, const Command* command, Arguments request, Origin origin,
                                 bool& succeeded) {
+  if (dialect().is_pinned() && command != nullptr && !command->exists_in(dialect()) && !client.is_replaying())
+      [[unlikely]] {
+    command = nullptr;
+  }
   if (command == nullptr || !command->accepts(request.size())) [[unlikely]] {
     refuse(client, command,
            command == nullptr ? unknown_command_error(commands(), request) : wrong_arity_error(*command));

@@ -44,6 +44,7 @@ class Engine final : private StoreListener {
   const CommandTable& commands() const { return catalog_.commands; }
   const ValueTypes& types() const { return catalog_.types; }
   const Settings& settings() const { return settings_; }
+  Dialect dialect() const { return Dialect(settings_.emulate); }
   Store& store() { return store_; }
   Clock& clock() { return clock_; }
   Random& random() { return random_; }

@@ -13,6 +13,7 @@ constexpr int plain_version = 9;
 /// Redis 7.0's, with functions, and streams that count their entries.
 constexpr int streams_version = 10;
 /// Redis 7.4's, with fields that expire.
+constexpr int field_expiry_version = 12;
 constexpr int latest_version = 12;
 constexpr int first_checksummed_version = 5;
 

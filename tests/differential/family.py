@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from random import Random
+from typing import Literal
 
 from .compare import Comparison, exact
 from .peer import Run, once
@@ -15,6 +16,10 @@ from .template import compile_template
 MUTATED_SHARE = 0.2
 
 Version = tuple[int, ...]
+
+
+class ValkeyVersion(Version):
+    """The version of a reference that is Valkey."""
 
 
 def parse_version(text: str) -> Version:
@@ -29,6 +34,13 @@ class Command:
     since: str = "7.0"
     weight: float = 1
     mutate: bool = True
+    # None means that Valkey has it if Redis had it when the two parted.
+    valkey: Literal["too", "only", "lacks"] | None = None
+
+    def exists_in(self, reference: Version) -> bool:
+        if isinstance(reference, ValkeyVersion):
+            return self.valkey in ("too", "only") if self.valkey else parse_version(self.since) < (7, 4)
+        return self.valkey != "only" and parse_version(self.since) <= reference
 
 
 class Family:
@@ -45,7 +57,7 @@ class Family:
                             for command in self.commands}
 
     def available(self, reference: Version) -> list[Command]:
-        return [command for command in self.commands if parse_version(command.since) <= reference]
+        return [command for command in self.commands if command.exists_in(reference)]
 
     def draw(self, random: Random, reference: Version) -> Iterator[tuple[Command, list[list[str]]]]:
         """An endless supply of commands that the reference has, each with the lines to send for it."""

@@ -2,12 +2,13 @@
 
 import re
 import tomllib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from support import Frame
 
-from .family import Version, parse_version
+from .family import ValkeyVersion, Version, parse_version
 
 
 @dataclass(frozen=True)
@@ -17,9 +18,16 @@ class Difference:
     trawl: str = ""
     redis: str = ""
     before: str = "999"
+    # The references that it applies to, such as "redis-8.8" or "valkey-9.1". Empty means all.
+    against: Sequence[str] = ()
     send: bool = True
     # Instead of excusing a whole reply, compare doubles by their value.
     doubles_by_value: bool = False
+
+
+def pin_of(reference: Version) -> str:
+    """The value of `emulate` that makes Trawl answer as this server."""
+    return f"{'valkey' if isinstance(reference, ValkeyVersion) else 'redis'}-{reference[0]}.{reference[1]}"
 
 
 def _found(pattern: str, text: str) -> bool:
@@ -30,7 +38,9 @@ class KnownDifferences:
     def __init__(self, reference: Version) -> None:
         listed = [Difference(**entry) for path in sorted((Path(__file__).parent / "differences").glob("*.toml"))
                   for entry in tomllib.loads(path.read_text())["difference"]]
-        applying = [entry for entry in listed if reference < parse_version(entry.before)]
+        applying = [entry for entry in listed
+                    if reference < parse_version(entry.before)
+                    and (not entry.against or pin_of(reference) in entry.against)]
         self._doubles_by_value = any(entry.doubles_by_value for entry in applying)
         self._excuses = [entry for entry in applying if not entry.doubles_by_value]
         self._unsendable = [entry for entry in applying if not entry.send]

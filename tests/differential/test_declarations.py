@@ -2,7 +2,10 @@
 
 from typing import Any
 
-from support import Client, StartServer, reference_binary
+import pytest
+
+from differential.pairings import EMULATIONS, pairing_for
+from support import Client, StartServer
 
 # What has changed since Redis 7.0.
 NEWER = {
@@ -22,8 +25,10 @@ def declarations(redis: Client) -> dict[str, dict[str, Any]]:
     return found
 
 
-def test_commands_are_declared_as_in_redis(start_server: StartServer, redis3: Client) -> None:
-    reference = start_server(binary=reference_binary()).connect(protocol=3)
+@pytest.mark.parametrize("emulate", EMULATIONS)
+def test_commands_are_declared_as_in_redis(start_server: StartServer, redis3: Client, emulate: str) -> None:
+    reference = start_server(binary=pairing_for(emulate).binary).connect(protocol=3)
+    redis3("CONFIG SET emulate", emulate)
     ours, theirs = declarations(redis3), declarations(reference)
     excused = NEWER if reference.info("server")["redis_version"].startswith("7.0.") else {}
     differing = [f"{name} {part}: {value} against {theirs[name][part]}"

@@ -4,15 +4,18 @@ from random import Random
 import pytest
 
 from differential.compare import same_kind
-from differential.family import Command, Family, Version, family_names, load_family
+from differential.family import Command, Family, family_names, load_family
+from differential.known import pin_of
+from differential.pairings import EMULATIONS, Pairing, pairing_for
 from differential.peer import DATABASES, Peer, TracedPeer, once
 from differential.runner import Runner
 from differential.writes import WRITING_FAMILIES
-from support import Client, Frame, Server, StartServer, reference_binary, reference_version
+from support import Client, Frame, Server, StartServer, reference_version
 
 SEED = int(os.environ.get("TRAWL_SEED", "1"))
 EFFORT = float(os.environ.get("TRAWL_EFFORT", "1"))
 DRAWS_PER_COMMAND = 100
+SHARE_OF_DRAWS = {"any": 1, "redis-7.4": 0.2, "redis-8.8": 0.5, "valkey-9.1": 0.4}
 
 SETTINGS: dict[str, object] = {
     "databases": DATABASES,
@@ -28,70 +31,71 @@ SCAN_PAGES = Family(Command("(HSCAN <hash> | SSCAN <set> | ZSCAN <zset>) 0", com
                     Command("SCAN 0 [TYPE <type>]", compare=same_kind))
 
 
-@pytest.fixture(scope="module")
-def reference() -> Version:
-    return reference_version()
-
-
-def start_both(start_server: StartServer, family: Family, reference: Version) -> tuple[Server, Server]:
+def start_both(start_server: StartServer, family: Family, pairing: Pairing) -> tuple[Server, Server]:
     def flags(extra: dict[str, object]) -> list[object]:
         settings = {**SETTINGS, **extra, **family.settings}
         return [word for name, value in settings.items() for word in (f"--{name}", value)]
 
-    return (start_server(*flags(SET_SETTINGS)),
-            start_server(*flags(SET_SETTINGS if reference >= (7, 2) else {}), binary=reference_binary()))
+    return (start_server("--emulate", pairing.emulate, *flags(SET_SETTINGS)),
+            start_server(*flags(SET_SETTINGS if pairing.version >= (7, 2) else {}), binary=pairing.binary))
 
 
-def compare(start_server: StartServer, reference: Version, family: Family, protocol: int, *,
+def compare(start_server: StartServer, emulate: str, family: Family, protocol: int, *,
             peer: type[Peer] = Peer, draws: int = DRAWS_PER_COMMAND) -> None:
-    version = ".".join(map(str, reference))
-    if not family.available(reference):
-        pytest.skip(f"Redis {version} is too old for these commands")
-    trawl, redis = start_both(start_server, family, reference)
-    runner = Runner(family, peer(trawl, protocol), peer(redis, protocol), reference)
-    if reports := runner.play(Random(f"{SEED} {protocol}"), int(len(family.commands) * draws * EFFORT)):
-        pytest.fail("\n\n".join([f"TRAWL_SEED={SEED}, RESP{protocol}, against Redis {version}", *reports]),
+    pairing = pairing_for(emulate)
+    against = pin_of(pairing.version)
+    commands = family.available(pairing.version)
+    if not commands:
+        pytest.skip(f"{against} has none of these commands")
+    trawl, redis = start_both(start_server, family, pairing)
+    runner = Runner(family, peer(trawl, protocol), peer(redis, protocol), pairing.version)
+    # Each pin draws other commands, so together they cover more than one long run would.
+    random = Random(f"{SEED} {protocol}" if emulate == "any" else f"{SEED} {protocol} {emulate}")
+    if reports := runner.play(random, int(len(commands) * draws * EFFORT * SHARE_OF_DRAWS[emulate])):
+        pytest.fail("\n\n".join([f"TRAWL_SEED={SEED}, RESP{protocol}, emulate {emulate}, against {against}", *reports]),
                     pytrace=False)
 
 
+@pytest.mark.parametrize("emulate", EMULATIONS)
 @pytest.mark.parametrize("protocol", [2, 3], ids=["resp2", "resp3"])
 @pytest.mark.parametrize("name", family_names())
-def test_trawl_answers_as_redis_does(start_server: StartServer, reference: Version, name: str, protocol: int) -> None:
-    compare(start_server, reference, load_family(name), protocol)
+def test_trawl_answers_as_redis_does(start_server: StartServer, name: str, protocol: int, emulate: str) -> None:
+    compare(start_server, emulate, load_family(name), protocol)
 
 
+@pytest.mark.parametrize("emulate", ["any", "redis-8.8"])
 @pytest.mark.parametrize("name", [*WRITING_FAMILIES, "dumps", "scans"])
-def test_events_hits_and_misses_are_those_of_redis(start_server: StartServer, reference: Version, name: str) -> None:
-    if reference < (7, 4):
+def test_events_hits_and_misses_are_those_of_redis(start_server: StartServer, name: str, emulate: str) -> None:
+    if pairing_for(emulate).version < (7, 4):
         pytest.skip("events and counts have changed since this Redis")
-    compare(start_server, reference, SCAN_PAGES if name == "scans" else load_family(name), 2, peer=TracedPeer, draws=30)
+    compare(start_server, emulate, SCAN_PAGES if name == "scans" else load_family(name), 2, peer=TracedPeer, draws=30)
 
 
-def test_a_different_reply_is_reported(start_server: StartServer, reference: Version) -> None:
+def test_a_different_reply_is_reported(start_server: StartServer) -> None:
     family = Family("SELECT 5")
-    trawl, redis = start_both(start_server, family, reference)
+    trawl, redis = start_both(start_server, family, pairing_for("any"))
     trawl.restart("--databases", 16)
-    reports = Runner(family, Peer(trawl, 2), Peer(redis, 2), reference).play(Random(1), 20)
+    reports = Runner(family, Peer(trawl, 2), Peer(redis, 2), reference_version()).play(Random(1), 20)
     assert len(reports) == 1 and "> SELECT 5\n  trawl: +'OK'\n  redis: -'ERR DB index is out of range'" in reports[0]
 
 
-def test_different_data_behind_equal_replies_is_reported(start_server: StartServer, reference: Version) -> None:
+def test_different_data_behind_equal_replies_is_reported(start_server: StartServer) -> None:
     def set_to_own_port(peer: Peer, words: list[str]) -> Frame:
         return once(peer, [*words, str(peer.client.socket.getpeername())])
 
     family = Family(Command("SET port", run=set_to_own_port, mutate=False))
-    trawl, redis = start_both(start_server, family, reference)
-    reports = Runner(family, Peer(trawl, 2), Peer(redis, 2), reference).play(Random(1), 5)
+    trawl, redis = start_both(start_server, family, pairing_for("any"))
+    reports = Runner(family, Peer(trawl, 2), Peer(redis, 2), reference_version()).play(Random(1), 5)
     assert len(reports) == 1 and "> the value of port in database 0" in reports[0]
 
 
-def test_a_different_event_behind_equal_replies_is_reported(start_server: StartServer, reference: Version) -> None:
+def test_a_different_event_behind_equal_replies_is_reported(start_server: StartServer) -> None:
     def get_own_port(peer: Peer, words: list[str]) -> Frame:
         return once(peer, [*words, str(peer.client.socket.getpeername())])
 
     family = Family(Command("GET", run=get_own_port, mutate=False))
-    trawl, redis = start_both(start_server, family, reference)
-    reports = Runner(family, TracedPeer(trawl, 2), TracedPeer(redis, 2), reference).play(Random(1), 5)
+    trawl, redis = start_both(start_server, family, pairing_for("any"))
+    reports = Runner(family, TracedPeer(trawl, 2), TracedPeer(redis, 2), reference_version()).play(Random(1), 5)
     assert len(reports) == 1 and "> traces of GET\n  trawl: *[+'hits:0', +'misses:1', +\"0 keymiss" in reports[0]
 
 

@@ -200,8 +200,7 @@ void ScriptRun::kill(ScriptKind kind) {
   if (has_written_) {
     fail(
         "UNKILLABLE Sorry the script already executed write commands against the dataset. You can either "
-        "wait the "
-        "script termination or kill the server in a hard way using the SHUTDOWN NOSAVE command.");
+        "wait the script termination or kill the server in a hard way using the SHUTDOWN NOSAVE command.");
   }
   if (kind != invocation_.kind) fail_busy();
   killed_ = true;

@@ -24,7 +24,7 @@ constexpr std::array hash_layouts{Tag::hash,
 constexpr std::string_view bad_field_expiry = "a field's expiry is out of range";
 
 SavedForm saved_form_of_hash(const Collection& value, int /*version*/) {
-  return value.next_expiry() ? SavedForm{Tag::expiring_hash, rdb::latest_version} : SavedForm{Tag::hash};
+  return value.next_expiry() ? SavedForm{Tag::expiring_hash, rdb::field_expiry_version} : SavedForm{Tag::hash};
 }
 
 /// Expiries are written as one more than their distance from the soonest, and zero means none.

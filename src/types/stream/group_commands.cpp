@@ -33,8 +33,7 @@ Writer<Stream> open_xgroup_stream(Call& call, std::string_view key, bool make_st
   if (!stream) {
     fail(
         "ERR The XGROUP subcommand requires the key to exist. Note that for CREATE you may want to use the "
-        "MKSTREAM "
-        "option to create an empty stream automatically.");
+        "MKSTREAM option to create an empty stream automatically.");
   }
   return stream;
 }

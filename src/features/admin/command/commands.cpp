@@ -11,10 +11,14 @@
 namespace trawl {
 namespace {
 
+bool is_listed(const Call& call, const Command* command) {
+  return command != nullptr && !command->called.empty() && command->exists_in(call.engine.dialect());
+}
+
 std::vector<const Command*> top_level_commands(const Call& call) {
   std::vector<const Command*> commands;
   for (const Command& command : call.engine.commands().all()) {
-    if (command.container == nullptr && !command.called.empty()) commands.push_back(&command);
+    if (command.container == nullptr && is_listed(call, &command)) commands.push_back(&command);
   }
   return commands;
 }
@@ -24,7 +28,8 @@ std::vector<const Command*> read_command_names(Call& call) {
   if (call.args.done()) return top_level_commands(call);
   std::vector<const Command*> commands;
   for (const std::string_view name : call.args.rest()) {
-    commands.push_back(call.engine.commands().find_called(name));
+    const Command* command = call.engine.commands().find_called(name);
+    commands.push_back(is_listed(call, command) ? command : nullptr);
   }
   return commands;
 }
@@ -53,7 +58,7 @@ void command_docs(Call& call) {
 void list_command_names(Call& call, FunctionRef<bool(const Command&)> wanted) {
   std::vector<std::string_view> names;
   for (const Command& command : call.engine.commands().all()) {
-    if (!command.called.empty() && wanted(command)) names.push_back(command.name);
+    if (is_listed(call, &command) && wanted(command)) names.push_back(command.name);
   }
   call.reply.bulks(names);
 }
