@@ -14,7 +14,8 @@ constexpr int plain_version = 9;
 constexpr int streams_version = 10;
 /// Redis 7.4's, with fields that expire.
 constexpr int field_expiry_version = 12;
-constexpr int latest_version = 12;
+/// Redis 8.8's. That of Redis 8.6 is 13.
+constexpr int latest_version = 14;
 constexpr int first_checksummed_version = 5;
 
 /// The byte that starts a record: how a key's value is laid out, or from slot_info on, what else follows.

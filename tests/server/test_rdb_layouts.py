@@ -137,7 +137,7 @@ NO_MODULES = "it holds data of the module 'ReJSON-RL', and Trawl has no modules"
 
 @pytest.mark.parametrize(("data", "refusal"), [
     (b"", "0: it is not an RDB file"),
-    (file(version=13), "9: it has RDB version 13, and Trawl reads 1 to 12"),
+    (file(version=15), "9: it has RDB version 15, and Trawl reads 1 to 14"),
     (SOUND[:13], "13: the data ends too soon"),
     (SOUND[:-1], "15: the data ends too soon"),
     (SOUND.replace(b"v", b"w", 1), "23: its checksum is wrong"),
