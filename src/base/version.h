@@ -27,6 +27,9 @@ class Version {
   auto operator<=>(const Version&) const = default;
   std::string text() const;
 
+  /// A byte for each part.
+  constexpr int number() const { return parts_[0] << 16 | parts_[1] << 8 | parts_[2]; }
+
  private:
   std::array<uint8_t, 3> parts_{};
 };

@@ -50,6 +50,12 @@ class Dialect {
   /// Of Valkey if it is that, and otherwise of Redis.
   constexpr Version version() const { return versions[static_cast<size_t>(emulate_)]; }
 
+  /// What it says to a client that asks for the version of Redis.
+  constexpr Version version_as_redis() const { return is_valkey() ? parting : version(); }
+
+  /// As error texts name it.
+  constexpr std::string_view product() const { return is_valkey() ? "Valkey" : "Redis"; }
+
   /// For a command or an option. Without a pin, all that Trawl has is there.
   constexpr bool has(Difference addition) const { return !is_pinned() || includes(addition, version()); }
 

@@ -124,6 +124,16 @@ struct Rights {
   size_t read_key = 0;
 };
 
+/// How a declaration differs under the pins that do `change`.
+struct Revision {
+  Difference change{};
+
+  /// Zero keeps the arity.
+  int arity = 0;
+  Flags added = 0;
+  Flags removed = 0;
+};
+
 /// A command's one declaration. Dispatch, ACL, prefetch, COMMAND and the docs all read it.
 struct Command {
   /// In lower case. A subcommand is "client|list". Its container, and the container's HELP, are made for it.
@@ -143,6 +153,9 @@ struct Command {
   /// The version of Redis that brought it, or of Valkey or Trawl if it is their own.
   Version since{};
   Valkey valkey = Valkey::as_when_it_parted;
+
+  /// The first that applies is the one that counts.
+  std::array<Revision, 2> revisions{};
 
   /// The table adds those that follow from the flags and, unless some data category is given, from the group.
   uint32_t categories = 0;
@@ -167,6 +180,7 @@ struct Command {
   std::string_view called{};   // The first word of a request for it. Empty if no client can run it.
   const Command* container = nullptr;
   std::vector<const Command*> subcommands{};
+  std::array<const Command*, 2> revised{};  // For each revision, a copy that has it and the same id.
 
   /// A subcommand that declares none has its container's.
   Version first_version() const {
@@ -176,6 +190,10 @@ struct Command {
   bool exists_in(Dialect dialect) const {
     return dialect.has({since, valkey}) && (container == nullptr || container->exists_in(dialect));
   }
+
+  /// The command as that server declares it, or null if it lacks it.
+  const Command* under(Dialect dialect) const { return dialect.is_pinned() ? under_pin(dialect) : this; }
+  const Command* under_pin(Dialect dialect) const;
 
   bool has(Flags any_flag) const { return (flags & any_flag) != 0; }
   /// It does not wait for a script that occupies the engine, since it may be what gets a test rid of that.

@@ -43,23 +43,25 @@ const Command* find_requested(const Command* command, Arguments request) {
   return subcommand == nullptr && command->has(flag::debug) ? command : subcommand;
 }
 
-void refuse_subcommand(Call& call) { fail(unknown_command_error(call.engine.commands(), call.args.all())); }
+void refuse_subcommand(Call& call) { fail(unknown_command_error(call.engine, call.args.all())); }
 
 void list_subcommands(Call& call) {
   const Command& container = *call.command.container;
   const Reply::Mark start = call.reply.mark();
   call.reply.simple(fmt::format("{} <subcommand> [<arg> [value] [opt] ...]. Subcommands are:",
                                 upper_case(container.called)));
+  size_t lines = 1;
   const auto describe = [&](const Command& command) {
+    lines += 2;
     call.reply.simple(fmt::format("{}{}{}", upper_case(subcommand_name(command)),
                                   command.syntax.empty() ? "" : " ", command.syntax));
     call.reply.simple(fmt::format("    {}", command.summary));
   };
   for (const Command* command : container.subcommands) {
-    if (command != &call.command) describe(*command);
+    if (command != &call.command && command->exists_in(call.engine.dialect())) describe(*command);
   }
   describe(call.command);
-  call.reply.insert_at(start, [&] { call.reply.array(1 + 2 * container.subcommands.size()); });
+  call.reply.insert_at(start, [&] { call.reply.array(lines); });
 }
 
 uint32_t all_categories(const Command& command) {
@@ -166,6 +168,10 @@ void CommandTable::set_called(Command& command, std::string_view called) {
     commands_[subcommand->id].called = called;
     commands_[subcommand->id].is_renamed = command.is_renamed;
   }
+  for (Command& copy : revised_) {
+    copy.called = commands_[copy.id].called;
+    copy.is_renamed = commands_[copy.id].is_renamed;
+  }
   called_index_.assign(index_size, nullptr);
   for (const Command& each : commands_) {
     if (each.container == nullptr && !each.called.empty()) add_to_index(called_index_, each.called, each);
@@ -182,6 +188,18 @@ Command& CommandTable::declare(std::string_view name) {
   add_to_index(index_, name, command);
   if (command.called == name) add_to_index(called_index_, name, command);
   return command;
+}
+
+void CommandTable::revise(Command& command) {
+  for (size_t index = 0; index < command.revisions.size(); ++index) {
+    const Revision& revision = command.revisions[index];
+    if (revision.change.since == Version()) continue;
+    Command& copy = revised_.emplace_back(command);
+    if (revision.arity != 0) copy.arity = revision.arity;
+    copy.flags = (copy.flags | revision.added) & ~revision.removed;
+    copy.revised = {};
+    command.revised[index] = &copy;
+  }
 }
 
 void CommandTable::define(const Group& group, const Command& declaration) {
@@ -212,6 +230,7 @@ void CommandTable::define(const Group& group, const Command& declaration) {
   }
   const bool is_new = command.container == nullptr;
   command = std::move(defined);
+  revise(command);
   if (container == nullptr || !is_new) return;
 
   container->subcommands.push_back(&command);

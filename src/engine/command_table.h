@@ -39,6 +39,12 @@ class CommandTable {
   /// The command or subcommand that a client's request names. Null if there is none.
   const Command* find(Arguments request) const;
 
+  /// The same, as that server declares it.
+  const Command* find(Arguments request, Dialect dialect) const {
+    const Command* command = find(request);
+    return command != nullptr ? command->under(dialect) : nullptr;
+  }
+
   /// For a request from a log, a primary or the server itself, which rename-command does not hold back.
   const Command* find_trusted(Arguments request) const;
 
@@ -61,9 +67,11 @@ class CommandTable {
   void set_called(Command& command, std::string_view called);
   Command& declare(std::string_view name);
   void define(const Group& group, const Command& declaration);
+  void revise(Command& command);
 
   std::vector<std::string_view> category_names_{category::names.begin(), category::names.end()};
   std::deque<Command> commands_;
+  std::deque<Command> revised_;
   std::deque<std::string> made_names_;
   Index index_ = Index(index_size);
   Index called_index_ = Index(index_size);  // Without subcommands.

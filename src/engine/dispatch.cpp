@@ -13,6 +13,10 @@ namespace {
 constexpr size_t longest_quoted_in_error = 128;
 constexpr std::string_view allocation_failed = "OOM the server could not allocate memory for this command";
 
+constexpr Difference declared_subcommands{"7.0.0"};
+constexpr Difference no_empty_argument_list{"8.6.0"};
+constexpr Difference names_command_unfit_for_multi{"9.0.0", Valkey::only};
+
 /// As far as Redis quotes a client's text.
 std::string_view quotable(std::string_view text, size_t most = longest_quoted_in_error) {
   return text.substr(0, std::min(most, text.find('\0')));
@@ -40,7 +44,9 @@ void check_permission(const Call& call) {
   // The program that embeds the server is no user of it.
   if (call.command.find_rights != nullptr && client.link != nullptr) refuse_undoing_renames(call);
   if (call.command.has(flag::no_multi) && call.client.queue) {
-    fail("ERR Command not allowed inside a transaction");
+    fail(call.does(names_command_unfit_for_multi)
+             ? fmt::format("ERR Command '{}' not allowed inside a transaction", call.command.name)
+             : "ERR Command not allowed inside a transaction");
   }
 }
 
@@ -53,17 +59,27 @@ bool fails_cleanly(const Command& command, bool has_announced) {
 
 }  // namespace
 
-std::string unknown_command_error(const CommandTable& commands, Arguments request) {
-  const Command* container = commands.find_called(request[0]);
-  if (container != nullptr && !container->subcommands.empty() && request.size() > 1) {
-    return fmt::format("ERR unknown subcommand '{}'. Try {} HELP.", quotable(request[1]),
-                       upper_case(request[0]));
+std::string unknown_command_error(const Engine& engine, Arguments request) {
+  const Dialect dialect = engine.dialect();
+  const bool is_old = !dialect.has(declared_subcommands);
+  const Command* container = engine.commands().find_called(request[0]);
+  if (container != nullptr && container->exists_in(dialect) && !container->subcommands.empty() &&
+      request.size() > 1) {
+    return fmt::format("ERR {} '{}'. Try {} HELP.",
+                       is_old ? "Unknown subcommand or wrong number of arguments for" : "unknown subcommand",
+                       quotable(request[1]), upper_case(request[0]));
   }
+  const auto quoted = [is_old](std::string_view word) {
+    return fmt::format("{0}{1}{0}", is_old ? '`' : '\'', word);
+  };
+  std::string error = "ERR unknown command " + quoted(quotable(request[0]));
+  if (request.size() == 1 && dialect.does(no_empty_argument_list)) return error;
   std::string listed;
   for (size_t index = 1; index < request.size() && listed.size() < longest_quoted_in_error; ++index) {
-    listed += fmt::format("'{}' ", quotable(request[index], longest_quoted_in_error - listed.size()));
+    listed +=
+        quoted(quotable(request[index], longest_quoted_in_error - listed.size())) + (is_old ? ", " : " ");
   }
-  return fmt::format("ERR unknown command '{}', with args beginning with: {}", quotable(request[0]), listed);
+  return error + ", with args beginning with: " + listed;
 }
 
 std::string wrong_arity_error(const Command& command) {
@@ -107,13 +123,13 @@ bool Engine::execute_nested(Client& client, const Command* command, Arguments re
 
 inline Verdict Engine::dispatch(Client& client, const Command* command, Arguments request, Origin origin,
                                 bool& succeeded) {
-  if (dialect().is_pinned() && command != nullptr && !command->exists_in(dialect()) && !client.is_replaying())
-      [[unlikely]] {
-    command = nullptr;
+  if (dialect().is_pinned() && command != nullptr && !client.is_replaying()) [[unlikely]] {
+    command = command->under_pin(dialect());
   }
   if (command == nullptr || !command->accepts(request.size())) [[unlikely]] {
-    refuse(client, command,
-           command == nullptr ? unknown_command_error(commands(), request) : wrong_arity_error(*command));
+    const bool is_unknown =
+        command == nullptr || (command->container != nullptr && !dialect().has(declared_subcommands));
+    refuse(client, command, is_unknown ? unknown_command_error(*this, request) : wrong_arity_error(*command));
     return Verdict::handled;
   }
   Call call(client, *command, request, origin);

@@ -236,7 +236,7 @@ class Engine final : private StoreListener {
 };
 
 /// Redis's texts for a request that names no command, and for one with too few or too many arguments.
-std::string unknown_command_error(const CommandTable& commands, Arguments request);
+std::string unknown_command_error(const Engine& engine, Arguments request);
 std::string wrong_arity_error(const Command& command);
 
 }  // namespace trawl

@@ -67,7 +67,7 @@ bool CommandRules::allows(const Command& command, Arguments arguments) const {
   if (command.id < allowed_.size() ? allowed_[command.id] : base_) return true;
   return arguments.size() > 1 &&
          std::any_of(first_arguments_.begin(), first_arguments_.end(), [&](const FirstArgument& first) {
-           return first.command == &command && equals_ignoring_case(first.text, arguments[1]);
+           return first.command->id == command.id && equals_ignoring_case(first.text, arguments[1]);
          });
 }
 

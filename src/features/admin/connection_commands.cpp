@@ -1,6 +1,6 @@
 #include <optional>
 
-#include "base/version.h"
+#include "base/text.h"
 #include "engine/call.h"
 #include "features/acl/access.h"
 #include "features/admin/checks.h"
@@ -57,8 +57,8 @@ void hide_hello_credentials(Call& call) {
 void introduce_server(Call& call) {
   Reply& reply = call.reply;
   reply.map(7);
-  reply.field("server", "redis");
-  reply.field("version", redis_version);
+  reply.field("server", lower_case(call.engine.dialect().product()));
+  reply.field("version", call.engine.dialect().version().text());
   reply.field("proto", reply.protocol());
   reply.field("id", call.client.id);
   reply.field("mode", server_mode(call.settings()));

@@ -45,7 +45,7 @@ void describe_server(Engine& engine, Info& info) {
   utsname system{};
   uname(&system);
   const int64_t uptime = (engine.clock().system_ms() - facts.started_ms) / 1000;
-  info.set(section, "redis_version", redis_version);
+  info.set(section, "redis_version", engine.dialect().version_as_redis().text());
   info.set(section, "trawl_version", trawl_version());
   info.set(section, "redis_git_sha1", "00000000");
   info.set(section, "redis_git_dirty", 0);

@@ -9,7 +9,8 @@ namespace trawl {
 namespace {
 
 bool fault_matches(const Fault& fault, const Call& call) {
-  if (fault.command != nullptr && fault.command != &call.command && fault.command != call.command.container) {
+  if (fault.command != nullptr && fault.command->id != call.command.id &&
+      fault.command != call.command.container) {
     return false;
   }
   if (fault.client && *fault.client != call.client.name) return false;

@@ -11,6 +11,31 @@
 #include "features/scripting/scripting.h"
 
 namespace trawl {
+namespace {
+
+constexpr Difference errors_name_no_product{"8.0.0", Valkey::only};
+constexpr Difference errors_omit_script_name{"9.1.0", Valkey::only};
+constexpr Difference reworded_refusals{"7.0.0"};
+
+/// The error for a request that a script can't make at all.
+std::string script_refusal(const Engine& engine, const Command* command, Arguments request) {
+  const Dialect dialect = engine.dialect();
+  const std::string_view noun = dialect.does(errors_name_no_product) ? "command" : "Redis command";
+  if (command == nullptr) {
+    const Command* container = engine.commands().find(request.first(1), dialect);
+    const bool is_old = !dialect.has(reworded_refusals);
+    if (container != nullptr && (is_old || dialect.does(errors_name_no_product))) {
+      return unknown_command_error(engine, request);
+    }
+    return fmt::format("ERR Unknown {} called from {}", noun, is_old ? "Lua script" : "script");
+  }
+  if (!command->accepts(request.size())) {
+    return fmt::format("ERR Wrong number of args calling {} from script", noun);
+  }
+  return fmt::format("ERR This {} command is not allowed from script", dialect.product());
+}
+
+}  // namespace
 
 ScriptRun::ScriptRun(Call& call, const Invocation& invocation)
     : call_(call),
@@ -92,9 +117,11 @@ std::optional<lua::Failure> ScriptRun::call_code(lua::Interpreter& interpreter) 
 }
 
 void ScriptRun::reply_failure(const lua::Failure& failure) {
-  const std::string text = failure.place.empty()
-                               ? failure.text
-                               : fmt::format("{} script: {}, on {}.", failure.text, name(), failure.place);
+  std::string text = failure.text;
+  if (!failure.place.empty()) {
+    const bool is_named = !call_.does(errors_omit_script_name);
+    text += fmt::format(" script: {}on {}.", is_named ? fmt::format("{}, ", name()) : "", failure.place);
+  }
   if (!failure.counted) return call_.reply_error(text);
   call_.reply.error(text);
   ++call_.engine.stats().of(call_.command).failed;
@@ -102,14 +129,11 @@ void ScriptRun::reply_failure(const lua::Failure& failure) {
 
 std::string_view ScriptRun::execute(Arguments request) {
   Engine& engine = call_.engine;
-  const Command* command = engine.commands().find(request);
+  const Command* command =
+      engine.commands().find(request, client_.is_replaying() ? Dialect(Emulate::any) : engine.dialect());
   client_.reply.rewind(0);
-  if (command == nullptr) {
-    engine.refuse(client_, command, "ERR Unknown Redis command called from script");
-  } else if (!command->accepts(request.size())) {
-    engine.refuse(client_, command, "ERR Wrong number of args calling Redis command from script");
-  } else if (command->has(flag::noscript)) {
-    engine.refuse(client_, command, "ERR This Redis command is not allowed from script");
+  if (command == nullptr || !command->accepts(request.size()) || command->has(flag::noscript)) {
+    engine.refuse(client_, command, script_refusal(engine, command, request));
   } else {
     engine.execute_nested(client_, command, request, Origin::script);
   }
@@ -145,7 +169,7 @@ void ScriptRun::check_slots(const Call& call) {
 }
 
 bool ScriptRun::permits(Arguments request) {
-  const Command* command = call_.engine.commands().find(request);
+  const Command* command = call_.engine.commands().find(request, call_.engine.dialect());
   if (command == nullptr) fail("ERR Invalid command passed to redis.acl_check_cmd()");
   const User* user = user_of(call_.client);
   if (user == nullptr) return true;
@@ -207,8 +231,8 @@ void ScriptRun::kill(ScriptKind kind) {
 }
 
 void ScriptRun::fail_busy() const {
-  fail(fmt::format("BUSY Redis is busy running a script. You can only call {} KILL or SHUTDOWN NOSAVE.",
-                   kind() == ScriptKind::eval ? "SCRIPT" : "FUNCTION"));
+  fail(fmt::format("BUSY {} is busy running a script. You can only call {} KILL or SHUTDOWN NOSAVE.",
+                   call_.engine.dialect().product(), kind() == ScriptKind::eval ? "SCRIPT" : "FUNCTION"));
 }
 
 Flags command_flags_for(const Command& command, ScriptFlags flags) {

@@ -89,17 +89,19 @@ void add_transactions(Catalog& catalog) {
   CommandTable& table = catalog.commands;
   using namespace flag;
   constexpr Flags immediate = noscript | anytime | fast | allow_busy | never_queued;
+  constexpr Revision spoils_transaction{.change = {"9.0.0", Valkey::only}, .added = no_multi};
   // clang-format off
   table.add(transactions_group, {
     {.name = "multi", .run = multi, .arity = 1, .flags = immediate,
-     .summary = "Queue the commands that follow, until EXEC.", .since = "1.2.0"},
+     .summary = "Queue the commands that follow, until EXEC.", .since = "1.2.0", .revisions = {spoils_transaction}},
     {.name = "exec", .run = exec, .arity = 1, .flags = noscript | anytime | skip_slowlog | never_queued | runs_queue,
      .summary = "Run the queued commands as one.", .since = "1.2.0", .find_flags = exec_flags,
      .on_refusal = abort_exec},
     {.name = "discard", .run = discard, .arity = 1, .flags = immediate, .summary = "Forget the queued commands.",
      .since = "2.0.0"},
     {.name = "watch", .run = watch, .arity = -2, .flags = immediate, .keys = {keys_from(1, key_use::inspects)},
-     .syntax = "key [key ...]", .summary = "Call off the next EXEC if one of these keys changes.", .since = "2.2.0"},
+     .syntax = "key [key ...]", .summary = "Call off the next EXEC if one of these keys changes.", .since = "2.2.0",
+     .revisions = {spoils_transaction}},
     {.name = "unwatch", .run = unwatch, .arity = 1, .flags = immediate & ~Flags{never_queued},
      .summary = "Stop watching keys.", .since = "2.2.0"},
   });

@@ -93,7 +93,8 @@ class ArgumentDocs {
 
 }  // namespace
 
-void write_command_docs(Reply& reply, const Command& command) {
+void write_command_docs(Call& call, const Command& command) {
+  Reply& reply = call.reply;
   reply.bulk(command.name);
   DocsMap map(reply);
   map.field("summary").bulk(command.summary);
@@ -102,9 +103,9 @@ void write_command_docs(Reply& reply, const Command& command) {
   if (!command.syntax.empty()) {
     ArgumentDocs(map.field("arguments"), command).write(parse_syntax(command.syntax));
   }
-  if (!command.subcommands.empty()) {
-    map.field("subcommands").map(command.subcommands.size());
-    for (const Command* subcommand : command.subcommands) write_command_docs(reply, *subcommand);
+  if (const auto subcommands = listed_subcommands(call, command); !subcommands.empty()) {
+    map.field("subcommands").map(subcommands.size());
+    for (const Command* subcommand : subcommands) write_command_docs(call, *subcommand);
   }
   map.finish();
 }

@@ -46,15 +46,17 @@ void write_bit_names(Reply& reply, uint64_t bits, Arguments names, std::string_v
   }
 }
 
-void write_command_flags(Reply& reply, const Command& command, bool movable_keys) {
-  constexpr std::array<std::string_view, 19> names{
-      "write",    "readonly",     "denyoom",           "admin",
-      "pubsub",   "noscript",     "blocking",          "loading",
-      "stale",    "skip_monitor", "skip_slowlog",      "asking",
-      "fast",     "no_auth",      "no_mandatory_keys", "no_async_loading",
-      "no_multi", "allow_busy",   "movablekeys"};
+constexpr Difference command_log_flag{"8.1.0", Valkey::only};
+
+void write_command_flags(Call& call, const Command& command, bool movable_keys) {
+  std::array<std::string_view, 19> names{"write",    "readonly",     "denyoom",           "admin",
+                                         "pubsub",   "noscript",     "blocking",          "loading",
+                                         "stale",    "skip_monitor", "skip_slowlog",      "asking",
+                                         "fast",     "no_auth",      "no_mandatory_keys", "no_async_loading",
+                                         "no_multi", "allow_busy",   "movablekeys"};
   constexpr Flags movable = flag::allow_busy << 1;
-  write_bit_names(reply, (command.flags & (movable - 1)) | (movable_keys ? movable : 0), names);
+  if (call.does(command_log_flag)) names[std::countr_zero(Flags{flag::skip_slowlog})] = "skip_commandlog";
+  write_bit_names(call.reply, (command.flags & (movable - 1)) | (movable_keys ? movable : 0), names);
 }
 
 /// Starts one step of a key spec. The caller writes its `pairs`.
@@ -118,21 +120,36 @@ void write_key_use(Reply& reply, uint16_t use) {
   write_bit_names(reply, use, names);
 }
 
-void write_command_info(Reply& reply, const CommandTable& table, const Command& command) {
+bool is_listed(const Call& call, const Command* command) {
+  const Dialect dialect = call.engine.dialect();
+  return command != nullptr && !command->called.empty() && command->exists_in(dialect) &&
+         !(dialect.is_pinned() && command->container != nullptr && command->container->has(flag::debug));
+}
+
+std::vector<const Command*> listed_subcommands(const Call& call, const Command& container) {
+  std::vector<const Command*> listed = container.subcommands;
+  std::erase_if(listed, [&](const Command* command) { return !is_listed(call, command); });
+  return listed;
+}
+
+void write_command_info(Call& call, const Command& declared) {
+  Reply& reply = call.reply;
+  const Command& command = *declared.under(call.engine.dialect());
   const KeyRange range = key_range_of(command);
   reply.array(10);
   reply.bulk(command.name);
   reply.integer(command.arity);
-  write_command_flags(reply, command, range.movable);
+  write_command_flags(call, command, range.movable);
   reply.integer(range.first);
   reply.integer(range.last);
   reply.integer(range.step);
-  write_bit_names(reply, command.categories, table.category_names(), "@");
+  write_bit_names(reply, command.categories, call.engine.commands().category_names(), "@");
   reply.set(0);  // Tips, which are for the clients of a cluster.
   reply.set(key_spec_count(command));
   for (const KeySpec& spec : key_specs_of(command)) write_key_spec(reply, spec);
-  command.subcommands.empty() ? reply.set(0) : reply.array(command.subcommands.size());
-  for (const Command* subcommand : command.subcommands) write_command_info(reply, table, *subcommand);
+  const std::vector<const Command*> subcommands = listed_subcommands(call, declared);
+  subcommands.empty() ? reply.set(0) : reply.array(subcommands.size());
+  for (const Command* subcommand : subcommands) write_command_info(call, *subcommand);
 }
 
 }  // namespace trawl

@@ -11,9 +11,7 @@
 namespace trawl {
 namespace {
 
-bool is_listed(const Call& call, const Command* command) {
-  return command != nullptr && !command->called.empty() && command->exists_in(call.engine.dialect());
-}
+constexpr Difference describes_all_by_default{"7.0.0"};
 
 std::vector<const Command*> top_level_commands(const Call& call) {
   std::vector<const Command*> commands;
@@ -37,10 +35,11 @@ std::vector<const Command*> read_command_names(Call& call) {
 void command_count(Call& call) { call.reply.integer(top_level_commands(call).size()); }
 
 void command_info(Call& call) {
+  if (call.args.all().size() == 2 && !call.has(describes_all_by_default)) return call.reply.array(0);
   const std::vector<const Command*> commands = read_command_names(call);
   call.reply.array(commands.size());
   for (const Command* command : commands) {
-    command != nullptr ? write_command_info(call.reply, call.engine.commands(), *command) : call.reply.null();
+    command != nullptr ? write_command_info(call, *command) : call.reply.null();
     call.limit_reply();
   }
 }
@@ -50,7 +49,7 @@ void command_docs(Call& call) {
   std::erase(commands, nullptr);
   call.reply.map(commands.size());
   for (const Command* command : commands) {
-    write_command_docs(call.reply, *command);
+    write_command_docs(call, *command);
     call.limit_reply();
   }
 }
@@ -80,7 +79,7 @@ void command_list(Call& call) {
 
 std::vector<std::pair<std::string_view, uint16_t>> read_keys_of_request(Call& call) {
   const Arguments request = call.args.rest();
-  const Command* command = call.engine.commands().find(request);
+  const Command* command = call.engine.commands().find(request, call.engine.dialect());
   if (command == nullptr) fail("ERR Invalid command specified");
   const uint16_t first_use = command->keys.front().use;
   if (first_use == 0 || (first_use & key_use::not_key) != 0) fail("ERR The command has no key arguments");
