@@ -160,7 +160,7 @@ class BuildahContainer(Container):
 
 def debian_base() -> Path:
     """An archive of a minimal Debian, from the mirror that apt uses. It is kept for later runs."""
-    archive = ROOT / "build/debian-base.tar"
+    archive = ROOT / "build/debian-with-ccache.tar"
     if not archive.exists():
         sources = ["apt-get", "indextargets", "--format", "$(REPO_URI)", "Origin: Debian", "Label: Debian"]
         if not run(*sources):
@@ -169,8 +169,12 @@ def debian_base() -> Path:
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)
         # An interrupted debootstrap would otherwise leave /proc and /sys mounted in the folder.
-        run("unshare", "--mount", "debootstrap", "--variant=minbase", "--exclude=e2fsprogs,mount,tzdata", "bookworm",
-            folder, run(*sources).split()[0])
+        run("unshare", "--mount", "debootstrap", "--variant=minbase", "--include=ccache",
+            "--exclude=e2fsprogs,mount,tzdata", "bookworm", folder, run(*sources).split()[0])
+        # The Dockerfile's compiler is then ccache, set up as scripts/build has it.
+        (folder / "usr/local/bin/c++").symlink_to("/usr/bin/ccache")
+        (folder / "etc/ccache.conf").write_text(
+            "cache_dir = /ccache\nbase_dir = /trawl\nignore_options = -Werror\nsloppiness = locale\n")
         run("tar", "-C", folder, "--exclude=*.deb", "--exclude=./usr/share/doc", "--exclude=./usr/share/locale",
             "-cf", archive.with_suffix(".part"), ".")
         archive.with_suffix(".part").rename(archive)
@@ -185,9 +189,12 @@ class BuildahImage(Image):
         base = run(*self._buildah, "from", "scratch")
         run(*self._buildah, "add", base, debian_base(), "/")
         run(*self._buildah, "commit", "--rm", base, "base")
+        cache = ROOT / "build/ccache"
+        cache.mkdir(exist_ok=True)
         # The OCI format has no place for a HEALTHCHECK.
         run(*self._buildah, "bud", "--isolation", "chroot", "--format", "docker", "--pull-never",
-            "--build-arg", "BASE=localhost/base", "--file", DOCKERFILE, "--tag", "trawl", ROOT)
+            "--volume", f"{cache}:/ccache", "--build-arg", "BASE=localhost/base",
+            "--file", DOCKERFILE, "--tag", "trawl", ROOT)
         description = json.loads(run(*self._buildah, "inspect", "--type", "image", "trawl"))
         self.config = description["Docker"]["config"]
         self.size = sum(layer["size"] for layer in json.loads(description["Manifest"])["layers"])

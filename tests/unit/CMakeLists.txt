@@ -13,7 +13,7 @@ foreach(folder ${folders})
   if(sources)
     add_executable(unit-${folder} ${sources})
     trawl_compile_options(unit-${folder})
-    target_link_libraries(unit-${folder} PRIVATE trawl_test_main trawl ${fmt_library})
+    target_link_libraries(unit-${folder} PRIVATE trawl_test_main trawl $<$<BOOL:${TRAWL_QUICK_BUILD}>:fmt::fmt>)
     # Optimizing Catch2's macros takes longer than running the tests without it.
     target_compile_options(unit-${folder} PRIVATE -O0)
     add_test(NAME unit-${folder} COMMAND unit-${folder})
