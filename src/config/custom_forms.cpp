@@ -16,7 +16,7 @@ namespace {
 constexpr size_t max_addresses = 16;
 
 /// In the order of EventClass's bits.
-constexpr std::string_view event_letters = "KEg$lshzxetdmn";
+constexpr std::string_view event_letters = "KEg$lshzxetdmna";
 
 constexpr EventMask events_of(std::string_view letters) {
   EventMask mask = 0;
@@ -25,7 +25,9 @@ constexpr EventMask events_of(std::string_view letters) {
 }
 
 /// What 'A' stands for.
-constexpr EventMask all_data_events = events_of("g$lshzxetd");
+constexpr EventMask all_data_events = events_of("g$lshzxetda");
+
+constexpr Difference array_events{"8.8.0"};
 
 /// Where Redis is less strict than usual: spaces and a plus may lead, zeros too, and empty text is 0.
 std::optional<int64_t> parse_loose_count(std::string_view text, int base = 10) {
@@ -189,16 +191,17 @@ Custom event_classes() {
   const auto print = [](const Settings& settings) {
     EventMask mask = settings.notify_keyspace_events;
     std::string text;
-    if ((mask & all_data_events) == all_data_events) {
+    const EventMask assumed = Dialect(settings.emulate).does(array_events) ? 0 : events_of("a");
+    if (((mask | assumed) & all_data_events) == all_data_events) {
       text = "A";
       mask &= ~all_data_events;
     }
-    for (const char letter : std::string_view("g$lshzxetdnKEm")) {
+    for (const char letter : std::string_view("g$lshzxetdanKEm")) {
       if ((mask & events_of({&letter, 1})) != 0) text += letter;
     }
     return text;
   };
-  return {"letters of KEA g$lshzxetd mn", assign, print};
+  return {"letters of KEA g$lshzxetda mn", assign, print};
 }
 
 Custom folder() {
@@ -299,6 +302,28 @@ Custom backlog_size() {
   };
   return {"size, raised to 16kb", assign,
           [](const Settings& settings) { return std::to_string(settings.repl_backlog_size); }};
+}
+
+Custom slice_size() {
+  const auto assign = [](Settings& settings, std::string_view text) {
+    const int64_t size = parse_bounded(text, 256, 65536);
+    if ((size & (size - 1)) != 0) throw ConfigError("array-slice-size must be a power of two");
+    settings.array_slice_size = size;
+  };
+  return {"a power of two, 256 to 65536", assign,
+          [](const Settings& settings) { return std::to_string(settings.array_slice_size); }};
+}
+
+void check_sparse_kmax(const Settings& settings) {
+  if (settings.array_sparse_kmax != 0 && settings.array_sparse_kmax <= settings.array_sparse_kmin) {
+    throw ConfigError("array-sparse-kmax must be greater than array-sparse-kmin when non-zero");
+  }
+}
+
+void check_sparse_kmin(const Settings& settings) {
+  if (settings.array_sparse_kmax != 0 && settings.array_sparse_kmax <= settings.array_sparse_kmin) {
+    throw ConfigError("array-sparse-kmin must be less than array-sparse-kmax");
+  }
 }
 
 void check_address(std::string_view text) {

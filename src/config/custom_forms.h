@@ -23,6 +23,11 @@ Custom percentiles();
 Custom seed();
 Custom primary();
 Custom backlog_size();
+Custom slice_size();
+
+/// Checks for Integer.
+void check_sparse_kmax(const Settings& settings);
+void check_sparse_kmin(const Settings& settings);
 
 /// Checks for Text.
 void check_path(std::string_view text);

@@ -154,6 +154,11 @@ std::vector<Setting> encoding_rows() {
        "Entries in one chunk of a stream. 0 means no limit."},
       {"stream-node-max-bytes", ByteSize{&Settings::stream_node_max_bytes}, per_engine,
        "The size of one chunk of a stream. 0 means no limit."},
+      {"array-slice-size", slice_size(), per_engine, "Indexes in one slice of a new array."},
+      {"array-sparse-kmax", Integer{&Settings::array_sparse_kmax, 0, 256, check_sparse_kmax}, per_engine,
+       "The most elements in a sparse slice of an array."},
+      {"array-sparse-kmin", Integer{&Settings::array_sparse_kmin, 0, 256, check_sparse_kmin}, per_engine,
+       "A dense slice of an array turns sparse again with this few elements."},
       {"hll-sparse-max-bytes", ByteSize{&Settings::hll_sparse_max_bytes}, per_engine,
        "The largest sparse HyperLogLog."},
   };

@@ -20,6 +20,7 @@ enum class EventClass : uint32_t {
   module = 1U << 11,     // d
   key_miss = 1U << 12,   // m
   new_key = 1U << 13,    // n
+  array = 1U << 14,      // a
 };
 
 /// A set of EventClass bits.

@@ -91,6 +91,11 @@ void Setting::assign(Settings& settings, std::string_view text) const {
   std::visit(AssignForm{name, settings, text}, form);
 }
 
+void Setting::check_together(const Settings& settings) const {
+  const auto* integer = std::get_if<form::Integer>(&form);
+  if (integer != nullptr && integer->check_together != nullptr) integer->check_together(settings);
+}
+
 std::string Setting::print(const Settings& settings) const {
   return std::visit(PrintForm{name, settings}, form);
 }

@@ -23,6 +23,9 @@ struct Integer {
   int64_t Settings::*member;
   int64_t min = 0;
   int64_t max = int64_limit;
+  /// For a limit that another setting sets. CONFIG SET asks once it has all its values, so their order is
+  /// free.
+  void (*check_together)(const Settings& settings) = nullptr;
 };
 
 struct ByteSize {
@@ -121,6 +124,9 @@ struct Setting {
 
   /// Throws a ConfigError that gives the cause alone, and then has changed nothing.
   void assign(Settings& settings, std::string_view text) const;
+
+  /// Throws a ConfigError if its value does not go with the others.
+  void check_together(const Settings& settings) const;
 
   /// As CONFIG GET gives it. assign() reads it back.
   std::string print(const Settings& settings) const;

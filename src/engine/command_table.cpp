@@ -108,6 +108,14 @@ std::optional<uint32_t> CommandTable::find_category(std::string_view name) const
   return std::nullopt;
 }
 
+uint32_t CommandTable::categories_in(Dialect dialect) const {
+  uint32_t categories = 0;
+  for (const Command& command : commands_) {
+    if (command.exists_in(dialect)) categories |= command.categories;
+  }
+  return categories;
+}
+
 void CommandTable::rename(const CommandRename& change) {
   // The new name may be a secret.
   const auto refusal = [&](std::string_view cause) {

@@ -55,6 +55,9 @@ class CommandTable {
   const std::vector<std::string_view>& category_names() const { return category_names_; }
   std::optional<uint32_t> find_category(std::string_view name) const;
 
+  /// The bits of those in which that server has a command.
+  uint32_t categories_in(Dialect dialect) const;
+
   /// Containers and subcommands included, in the order of their ids.
   const std::deque<Command>& all() const { return commands_; }
 

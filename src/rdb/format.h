@@ -14,6 +14,8 @@ constexpr int plain_version = 9;
 constexpr int streams_version = 10;
 /// Redis 7.4's, with fields that expire.
 constexpr int field_expiry_version = 12;
+/// Redis 8.8's, with arrays.
+constexpr int array_version = 14;
 /// Redis 8.8's. That of Redis 8.6 is 13.
 constexpr int latest_version = 14;
 constexpr int first_checksummed_version = 5;
@@ -45,6 +47,7 @@ enum class Tag : uint8_t {
   expiring_hash_listpack_draft = 23,
   expiring_hash = 24,
   expiring_hash_listpack = 25,
+  array = 28,
 
   slot_info = 244,
   function = 245,

@@ -37,6 +37,7 @@ Catalog make_catalog() {
   TRAWL_ADD(geo);
   TRAWL_ADD(sort);
   TRAWL_ADD(stream);
+  TRAWL_ADD(array);
   return catalog;
 }
 

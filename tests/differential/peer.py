@@ -20,6 +20,7 @@ READERS: dict[str, tuple[str, tuple[str, ...], Callable[[Frame], Frame]]] = {
     "set": ("SMEMBERS", (), sort_elements),
     "zset": ("ZRANGE", ("0", "-1", "WITHSCORES"), lambda frame: frame),
     "stream": ("XRANGE", ("-", "+"), lambda frame: frame),
+    "array": ("ARSCAN", ("0", str(2**64 - 2)), lambda frame: frame),
 }
 
 
@@ -65,8 +66,9 @@ class TracedPeer(Peer):
     def __init__(self, server: Server, protocol: int) -> None:
         super().__init__(server, protocol)
         self._listener = server.connect(protocol=3)
-        # All but "expired", which each server sends when it comes to the key.
-        self._listener.pipeline(["CONFIG SET notify-keyspace-events Eg$lshztmn", "PSUBSCRIBE __keyevent@*"])
+        # All but "expired", which each server sends when it comes to the key. An older server refuses "a".
+        self._listener.pipeline(["CONFIG SET notify-keyspace-events Eg$lshztmn",
+                                 "CONFIG SET notify-keyspace-events Eg$lshztmna", "PSUBSCRIBE __keyevent@*"])
 
     def traces(self) -> Frame:
         self._listener.send_bytes(encode_command(["INFO", "stats"]) + encode_command(["CONFIG", "RESETSTAT"]))

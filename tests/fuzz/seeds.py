@@ -11,7 +11,7 @@ from differential.family import family_names, load_family
 from differential.pools import POOLS
 from server.test_rdb_layouts import BROKEN_VALUES, OLD_VALUES, old_stream
 from support import ROOT, Server, server_binary
-from support.dataset import CLASSIC, FIELD_EXPIRY, LIBRARY, fill
+from support.dataset import ARRAYS, CLASSIC, FIELD_EXPIRY, LIBRARY, fill
 from support.rdb import file, record, string
 from support.resp import encode_command, to_bytes
 
@@ -92,7 +92,7 @@ def rdb() -> Seeds:
     values = [old_stream(), *BROKEN_VALUES.values(), *(value for value, _ in OLD_VALUES.values())]
     with TemporaryDirectory() as folder, Server(server_binary(), Path(folder)) as server:
         redis = server.connect()
-        fill(redis, CLASSIC, FIELD_EXPIRY, ["XTRIM stream MAXLEN 6", "XGROUP CREATE stream g 0"])
+        fill(redis, CLASSIC, FIELD_EXPIRY, ARRAYS, ["XTRIM stream MAXLEN 6", "XGROUP CREATE stream g 0"])
         values += [to_bytes(redis("DUMP", key))[:-10] for key in sorted(redis("KEYS *"))]
     yield from values
     yield from (file(record(b"k", value), version=12) for value in values)

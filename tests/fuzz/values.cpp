@@ -25,6 +25,9 @@ std::string_view uses_of(const ValueType& type) {
   if (type.name == "set") return "SMEMBERS k\nSADD k 7 x\nSPOP k 2\n";
   if (type.name == "zset") return "ZRANGE k 0 -1 WITHSCORES\nZINCRBY k 1 a\nZRANK k a\nZPOPMAX k 2\n";
   if (type.name == "hash") return "HGETALL k\nHPTTL k FIELDS 2 a b\nHINCRBY k a 1\nHDEL k b\n";
+  if (type.name == "array") {
+    return "ARLASTITEMS k 9\nAROP k 0 99 SUM\nARINSERT k a\nARRING k 3 b\nARDEL k 1\n";
+  }
   return "XINFO STREAM k FULL\nXREVRANGE k + -\nXADD k * a 1\nXREADGROUP GROUP g c STREAMS k k 0 >\n"
          "XAUTOCLAIM k g d 0 0\nXPENDING k g - + 9\nXINFO CONSUMERS k g\nXINFO GROUPS k\nXTRIM k MAXLEN 1\n";
 }

@@ -51,6 +51,15 @@ FIELD_EXPIRY: Commands = [
       for form in ("small", "long") for field, later in (("b", 70000), ("c", 0))),
 ]
 
+ARRAYS: Commands = [
+    ("ARSET", "array:forms", 0, "", "short", "just long", "abc" * 100, 0, -1, 2**55, 2**61, -2**63, "007", "1.5",
+     "-0.0", "100000000.0", "0.1", "0.30000000000000004", "1e+30"),
+    ("ARSET", "array:dense", 4000, *range(200)),
+    ("ARMSET", "array:sparse", 7, "a", 2**32, "b", 2**64 - 2, "c"),
+    ("ARSEEK", "array:sparse", 2**64 - 1),
+    ("ARRING", "array:ring", 3, *"abcde"),
+]
+
 
 def fill(redis: Client, *parts: Commands) -> None:
     for commands in parts:
@@ -90,6 +99,8 @@ def value_of(redis: Client, key: str, times: bool = True) -> Any:
             return fields, {field: expiry for field, expiry in zip(fields, expiries) if expiry != -1}
         case "stream":
             return _stream_of(redis, key, times)
+        case "array":
+            return redis("ARSCAN", key, 0, 2**64 - 2), redis("ARNEXT", key)
     return redis("GET", key)
 
 

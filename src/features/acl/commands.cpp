@@ -107,12 +107,21 @@ void acl_whoami(Call& call) {
 
 void acl_cat(Call& call) {
   call.limit_arguments(1);
-  if (call.args.done()) return call.reply.bulks(call.engine.commands().category_names());
-  const auto name = call.args.text();
-  const auto wanted = call.engine.commands().find_category(name);
-  if (!wanted) fail(fmt::format("ERR Unknown category '{}'", name.substr(0, 128)));
-
+  const CommandTable& table = call.engine.commands();
+  const uint32_t present = table.categories_in(call.engine.dialect());
   std::vector<std::string_view> names;
+  if (call.args.done()) {
+    for (size_t bit = 0; bit < table.category_names().size(); ++bit) {
+      if ((present >> bit & 1) != 0) names.push_back(table.category_names()[bit]);
+    }
+    return call.reply.bulks(names);
+  }
+  const auto name = call.args.text();
+  const auto wanted = table.find_category(name);
+  if (!wanted || (present & *wanted) == 0) {
+    fail(fmt::format("ERR Unknown category '{}'", name.substr(0, 128)));
+  }
+
   for (const Command& command : call.engine.commands().all()) {
     if ((command.categories & *wanted) != 0) names.push_back(command.name);
   }

@@ -106,6 +106,13 @@ Settings with_setting_changes(const Settings& current, const std::vector<Setting
     }
     if (setting->has_effect() && setting->name.starts_with("tls-")) ++next.tls_revision;
   }
+  for (const SettingChange& change : changes) {
+    try {
+      change.setting->check_together(next);
+    } catch (const ConfigError& error) {
+      fail_config_set(lower_case(change.name), error.what());
+    }
+  }
   if (next.maxclients > current.maxclients && next.maxclients > possible_clients()) {
     fail_config_set(
         "maxclients",

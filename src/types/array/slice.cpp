@@ -1,0 +1,96 @@
+#include "types/array/slice.h"
+
+namespace trawl {
+
+size_t Slice::capacity() const {
+  size_t cells = items_.capacity();
+  for (const Page& page : pages_) cells += page.cells.capacity();
+  return cells;
+}
+
+size_t Slice::last_offset() const {
+  if (!is_dense()) return items_.back().offset;
+  return (pages_.size() - 1) * page_size + next_bit<true>(pages_.back().used);
+}
+
+const Cell* Slice::find(size_t offset) const {
+  if (offset / page_size < pages_.size()) {
+    const Page& page = pages_[offset / page_size];
+    return page.has(offset % page_size) ? &page.cells[page.rank_of(offset % page_size)] : nullptr;
+  }
+  const size_t rank = items_before(offset);
+  return rank < items_.size() && items_[rank].offset == offset ? &items_[rank].cell : nullptr;
+}
+
+bool Slice::put(size_t offset, Cell cell, size_t most_sparse) {
+  if (Cell* present = find(offset)) {
+    *present = std::move(cell);
+    return false;
+  }
+  if (!is_dense() && size_ < most_sparse) {
+    items_.insert(items_.begin() + static_cast<ptrdiff_t>(items_before(offset)),
+                  {static_cast<uint16_t>(offset), std::move(cell)});
+  } else {
+    if (!items_.empty()) {
+      for (Item& item : items_) add_to_page(item.offset, std::move(item.cell));
+      items_ = Vector<Item>(items_.get_allocator());
+    }
+    add_to_page(offset, std::move(cell));
+  }
+  ++size_;
+  return true;
+}
+
+size_t Slice::erase(size_t first, size_t last) {
+  const size_t before = size_;
+  const auto erase_ranks = [this](auto& sequence, size_t begin, size_t end) {
+    sequence.erase(sequence.begin() + static_cast<ptrdiff_t>(begin),
+                   sequence.begin() + static_cast<ptrdiff_t>(end));
+    size_ -= end - begin;
+  };
+  erase_ranks(items_, items_before(first), items_before(last + 1));
+  for (size_t number = first / page_size; number <= last / page_size && number < pages_.size(); ++number) {
+    Page& page = pages_[number];
+    const uint64_t going = page.used & bits_within(number, first, last);
+    if (going == 0) continue;
+    erase_ranks(page.cells, page.rank_of(next_bit<false>(going)), page.rank_of(next_bit<true>(going)) + 1);
+    page.used ^= going;
+    if (page.used == 0) page.cells = Vector<Cell>(page.cells.get_allocator());
+  }
+  while (!pages_.empty() && pages_.back().used == 0) pages_.pop_back();
+  return before - size_;
+}
+
+void Slice::make_sparse() {
+  items_.reserve(size_);
+  for (size_t number = 0; number < pages_.size(); ++number) {
+    uint64_t left = pages_[number].used;
+    for (Cell& cell : pages_[number].cells) {
+      items_.push_back({static_cast<uint16_t>(number * page_size + next_bit<false>(left)), std::move(cell)});
+      left &= left - 1;
+    }
+  }
+  pages_ = Vector<Page>(pages_.get_allocator());
+}
+
+size_t Slice::items_before(size_t offset) const {
+  const auto is_before = [offset](const Item& item) { return item.offset < offset; };
+  return std::partition_point(items_.begin(), items_.end(), is_before) - items_.begin();
+}
+
+void Slice::add_to_page(size_t offset, Cell cell) {
+  const size_t number = offset / page_size;
+  const size_t bit = offset % page_size;
+  while (pages_.size() <= number) pages_.push_back({0, Vector<Cell>(pages_.get_allocator())});
+  Page& page = pages_[number];
+  // A run that has filled one page is likely to fill the next.
+  if (page.used == 0 && number > 0 && pages_[number - 1].used == all_bits) page.cells.reserve(page_size);
+  if (page.used >> bit == 0) {
+    page.cells.push_back(std::move(cell));
+  } else {
+    page.cells.insert(page.cells.begin() + static_cast<ptrdiff_t>(page.rank_of(bit)), std::move(cell));
+  }
+  page.used |= uint64_t{1} << bit;
+}
+
+}  // namespace trawl
