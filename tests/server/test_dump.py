@@ -28,7 +28,7 @@ def test_a_payload_is_a_value_with_a_version_and_a_checksum(redis: Client) -> No
     assert redis.wire("DUMP k") == b"$13\r\n%b\r\n" % VALUE
     assert " serializedlength:2 " in redis("DEBUG OBJECT k")
     assert redis("DUMP missing") is None
-    for bad in (b"", VALUE[:-1] + b"?", VALUE[:-8] + bytes(8), payload(b"\x00\x01v", version=13)):
+    for bad in (b"", VALUE[:-1] + b"?", VALUE[:-8] + bytes(8), payload(b"\x00\x01v", version=15)):
         assert redis("RESTORE other 0", bad) == BAD_FOOTER
 
 
