@@ -1,5 +1,6 @@
 #include "config/custom_forms.h"
 
+#include <arpa/inet.h>
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -58,8 +59,13 @@ OutputLimit parse_output_limit(std::string_view hard, std::string_view soft, std
   }
 }
 
+bool is_empty_or_address(int family, std::string_view text) {
+  in6_addr address{};
+  return text.empty() || (is_host_name(text) && inet_pton(family, std::string(text).c_str(), &address) == 1);
+}
+
 ShutdownOptions parse_shutdown_options(std::string_view text) {
-  constexpr std::string_view names = "default save nosave now force";
+  constexpr std::string_view names = "default save nosave now force safe failover";
   unsigned chosen = 0;
   for (const std::string_view word : text.empty() ? std::vector{text} : split_at_spaces(text)) {
     chosen |= 1U << parse_choice(word, names);
@@ -68,7 +74,12 @@ ShutdownOptions parse_shutdown_options(std::string_view text) {
   if (has("save") && has("nosave")) {
     throw ConfigError("shutdown options SAVE and NOSAVE can't be used simultaneously");
   }
-  return {.save = has("save"), .nosave = has("nosave"), .now = has("now"), .force = has("force")};
+  return {.save = has("save"),
+          .nosave = has("nosave"),
+          .now = has("now"),
+          .force = has("force"),
+          .safe = has("safe"),
+          .failover = has("failover")};
 }
 
 std::string format_shutdown_options(const ShutdownOptions& options) {
@@ -77,6 +88,8 @@ std::string format_shutdown_options(const ShutdownOptions& options) {
   if (options.nosave) append_word(text, "nosave");
   if (options.now) append_word(text, "now");
   if (options.force) append_word(text, "force");
+  if (options.safe) append_word(text, "safe");
+  if (options.failover) append_word(text, "failover");
   return text.empty() ? "default" : text;
 }
 
@@ -324,6 +337,38 @@ void check_sparse_kmin(const Settings& settings) {
   if (settings.array_sparse_kmax != 0 && settings.array_sparse_kmax <= settings.array_sparse_kmin) {
     throw ConfigError("array-sparse-kmin must be less than array-sparse-kmax");
   }
+}
+
+Custom slot_metrics() {
+  const auto assign = [](Settings& settings, std::string_view text) {
+    SlotMetrics metrics;
+    for (const std::string_view word : text.empty() ? std::vector{text} : split_at_spaces(text)) {
+      parse_choice(word, "no yes cpu net mem");
+      const bool is_all = equals_ignoring_case(word, "yes");
+      metrics.cpu |= is_all || equals_ignoring_case(word, "cpu");
+      metrics.network |= is_all || equals_ignoring_case(word, "net");
+      metrics.memory |= is_all || equals_ignoring_case(word, "mem");
+    }
+    settings.cluster_slot_stats_enabled = metrics;
+  };
+  const auto print = [](const Settings& settings) -> std::string {
+    const SlotMetrics metrics = settings.cluster_slot_stats_enabled;
+    if (metrics.cpu && metrics.network && metrics.memory) return "yes";
+    std::string text;
+    if (metrics.cpu) append_word(text, "cpu");
+    if (metrics.network) append_word(text, "net");
+    if (metrics.memory) append_word(text, "mem");
+    return text.empty() ? "no" : text;
+  };
+  return {"yes, no, or any of cpu, net, mem", assign, print};
+}
+
+void check_ipv4(std::string_view text) {
+  if (!is_empty_or_address(AF_INET, text)) throw ConfigError("Invalid IPv4 address");
+}
+
+void check_ipv6(std::string_view text) {
+  if (!is_empty_or_address(AF_INET6, text)) throw ConfigError("Invalid IPv6 address");
 }
 
 void check_address(std::string_view text) {

@@ -23,6 +23,7 @@ Custom percentiles();
 Custom seed();
 Custom primary();
 Custom backlog_size();
+Custom slot_metrics();
 Custom slice_size();
 
 /// Checks for Integer.
@@ -33,6 +34,8 @@ void check_sparse_kmin(const Settings& settings);
 void check_path(std::string_view text);
 void check_file_name(std::string_view text);
 void check_optional_file_name(std::string_view text);
+void check_ipv4(std::string_view text);
+void check_ipv6(std::string_view text);
 void check_address(std::string_view text);
 void check_host_name(std::string_view text);
 void check_tls_protocols(std::string_view text);

@@ -114,7 +114,7 @@ struct Setting {
       form;
   unsigned traits = 0;
   std::string_view summary = {};
-  /// An older name that Redis still accepts.
+  /// An older name that Redis still accepts, or Valkey's name.
   std::string_view alias = {};
 
   bool is(Trait trait) const { return (traits & trait) != 0; }

@@ -20,6 +20,7 @@ enum class Permission : uint8_t { no, yes, local };
 enum class LogLevel : uint8_t { debug, verbose, notice, warning, nothing };
 enum class Supervision : uint8_t { no, upstart, systemd, automatic };
 enum class ClientCertificates : uint8_t { no, yes, optional };
+enum class CertificateUser : uint8_t { common_name, uri, off };
 enum class PubsubDefault : uint8_t { resetchannels, allchannels };
 enum class FsyncPolicy : uint8_t { always, everysec, no };
 enum class EndpointType : uint8_t { ip, hostname, unknown };
@@ -30,10 +31,23 @@ enum class EvictionPolicy : uint8_t {
   volatile_lfu,
   volatile_random,
   volatile_ttl,
+  volatile_lrm,
   allkeys_lru,
   allkeys_lfu,
   allkeys_random,
+  allkeys_lrm,
   noeviction,
+};
+
+constexpr std::string_view eviction_policy_names =
+    "volatile-lru volatile-lfu volatile-random volatile-ttl volatile-lrm allkeys-lru allkeys-lfu "
+    "allkeys-random allkeys-lrm noeviction";
+
+/// What CLUSTER SLOT-STATS gives besides the number of keys.
+struct SlotMetrics {
+  bool cpu = false;
+  bool network = false;
+  bool memory = false;
 };
 
 /// A client is closed at `hard_bytes`, or after `soft_seconds` above `soft_bytes`. Zero bytes means no limit.
@@ -67,6 +81,10 @@ struct ShutdownOptions {
   bool nosave = false;
   bool now = false;
   bool force = false;
+
+  // Valkey's. They concern other nodes of a cluster, and there are none.
+  bool safe = false;
+  bool failover = false;
 };
 
 struct HostAndPort {
@@ -112,6 +130,7 @@ struct Settings {
   std::string tls_ca_cert_file;
   std::string tls_ca_cert_dir;
   ClientCertificates tls_auth_clients = ClientCertificates::yes;
+  CertificateUser tls_auth_clients_user = CertificateUser::off;
   /// Any of "TLSv1 TLSv1.1 TLSv1.2 TLSv1.3", in any letter case. Empty means the last two.
   std::string tls_protocols;
   std::string tls_ciphers;
@@ -219,6 +238,7 @@ struct Settings {
   int64_t auto_aof_rewrite_percentage = 100;
   int64_t auto_aof_rewrite_min_size = 64 << 20;
   bool aof_load_truncated = true;
+  int64_t aof_load_corrupt_tail_max_size = 0;
   bool aof_use_rdb_preamble = true;
   bool aof_timestamp_enabled = false;
 
@@ -254,6 +274,11 @@ struct Settings {
   int64_t cluster_announce_port = 0;
   int64_t cluster_announce_tls_port = 0;
   EndpointType cluster_preferred_endpoint_type = EndpointType::ip;
+  std::string cluster_announce_client_ipv4;
+  std::string cluster_announce_client_ipv6;
+  int64_t cluster_announce_client_port = 0;
+  int64_t cluster_announce_client_tls_port = 0;
+  SlotMetrics cluster_slot_stats_enabled;
 
   // Inspection
 

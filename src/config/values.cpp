@@ -95,7 +95,9 @@ std::string format_byte_size(int64_t bytes) {
 
 size_t parse_choice(std::string_view text, std::string_view names) {
   const auto choices = split_at_spaces(names);
-  const auto chosen = std::find(choices.begin(), choices.end(), lower_case(text));
+  const auto chosen = std::find_if(choices.begin(), choices.end(), [&](std::string_view choice) {
+    return equals_ignoring_case(choice, text);
+  });
   if (chosen == choices.end()) {
     throw ConfigError("argument(s) must be one of the following: " + list_choices(names));
   }

@@ -104,6 +104,7 @@ class Call {
   bool failed() const { return failed_; }
   bool blocked() const { return blocked_; }
   int64_t duration_us() const { return duration_us_; }
+  size_t reply_size() const { return reply.mark() - std::min(reply.mark(), reply_start_); }
 
  private:
   friend Engine;

@@ -27,6 +27,9 @@ struct Peer {
 
   /// Loopback or a Unix socket.
   bool is_local = true;
+
+  /// The names in its verified TLS certificate that tls-auth-clients-user takes for those of users.
+  std::vector<std::string> certified_names{};
 };
 
 /// The host of a Peer's address, without brackets.

@@ -88,13 +88,6 @@ void CommandTable::add(const Group& group, std::initializer_list<Command> comman
   for (const Command& command : commands) define(group, command);
 }
 
-void CommandTable::add_missing(const Group& group, const Command& command) {
-  define(group, command);
-  Command& missing = declare(command.name);
-  missing.categories = all_categories(missing);
-  set_called(missing, "");
-}
-
 uint32_t CommandTable::add_category(std::string_view name) {
   assert(category_names_.size() < 31);
   category_names_.push_back(name);
@@ -165,8 +158,7 @@ const Command* CommandTable::find(Arguments request) const {
 
 const Command* CommandTable::find_trusted(Arguments request) const {
   const Command* command = find(request[0]);
-  const bool is_missing = command != nullptr && command->called.empty() && !command->is_renamed;
-  if (command == nullptr || command->container != nullptr || is_missing) return find(request);
+  if (command == nullptr || command->container != nullptr) return find(request);
   return find_requested(command, request);
 }
 

@@ -22,10 +22,6 @@ class CommandTable {
   /// must outlive the table.
   void add(const Group& group, std::initializer_list<Command> commands);
 
-  /// For a command of Redis's that Trawl lacks. ACL rules and rename-command may name it. No request finds
-  /// it.
-  void add_missing(const Group& group, const Command& command);
-
   /// Changes the name by which requests find a command. Throws a ConfigError.
   void rename(const CommandRename& change);
 

@@ -165,7 +165,9 @@ void Engine::reset() {
   if (first_settings_) {
     Settings restored = settings_;
     for (const Setting* setting : all_settings()) {
-      if (setting->is(Setting::per_engine)) setting->assign(restored, setting->print(*first_settings_));
+      if (!setting->is(Setting::per_engine)) continue;
+      const std::string first = setting->print(*first_settings_);
+      if (first != setting->print(restored)) setting->assign(restored, first);
     }
     restored.seed = first_settings_->seed;
     change_settings(std::move(restored));

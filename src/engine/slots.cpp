@@ -36,6 +36,18 @@ int slot_of_key(std::string_view key) {
   return crc % slot_count;
 }
 
+std::string tag_of_slot(int slot) {
+  constexpr std::string_view letters = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
+  std::string tag;
+  for (size_t number = 1; tag.empty() || slot_of_key(tag) != slot; ++number) {
+    tag.clear();
+    for (size_t rest = number; rest > 0; rest = (rest - 1) / letters.size()) {
+      tag.insert(tag.begin(), letters[(rest - 1) % letters.size()]);
+    }
+  }
+  return tag;
+}
+
 std::optional<int> slot_of_pattern(std::string_view pattern) {
   const std::string_view fixed = pattern.substr(0, pattern.find_first_of("*?[\\"));
   if (fixed.size() < pattern.size() && hash_tag_of(fixed).empty()) return std::nullopt;

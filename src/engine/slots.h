@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "engine/command.h"
@@ -11,6 +12,9 @@ constexpr int slot_count = 16384;
 
 /// The cluster slot of a key, or of its {hash tag} if it has one.
 int slot_of_key(std::string_view key);
+
+/// The first of the shortest words of letters and digits that have this slot.
+std::string tag_of_slot(int slot);
 
 /// The slot of every key that a pattern can name. Nothing if they may differ.
 std::optional<int> slot_of_pattern(std::string_view pattern);

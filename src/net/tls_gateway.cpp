@@ -2,6 +2,7 @@
 
 #include <asio/steady_timer.hpp>
 #include <fmt/core.h>
+#include <openssl/x509v3.h>
 
 #include <algorithm>
 #include <utility>
@@ -14,6 +15,32 @@ namespace trawl {
 namespace {
 
 constexpr int64_t longest_handshake_seconds = 30;
+
+std::vector<std::string> certified_names(const SSL& session, CertificateUser field) {
+  const X509* certificate = field != CertificateUser::off ? SSL_get0_peer_certificate(&session) : nullptr;
+  std::vector<std::string> names;
+  if (certificate == nullptr || SSL_get_verify_result(&session) != X509_V_OK) return names;
+  const auto add = [&](const ASN1_STRING* name) {
+    unsigned char* text = nullptr;
+    const int size = ASN1_STRING_to_UTF8(&text, name);
+    if (size > 0) names.emplace_back(text, text + size);
+    OPENSSL_free(text);
+  };
+  if (field == CertificateUser::common_name) {
+    const X509_NAME* subject = X509_get_subject_name(certificate);
+    const int index = X509_NAME_get_index_by_NID(subject, NID_commonName, -1);
+    if (index >= 0) add(X509_NAME_ENTRY_get_data(X509_NAME_get_entry(subject, index)));
+    return names;
+  }
+  const std::unique_ptr<GENERAL_NAMES, decltype(&GENERAL_NAMES_free)> alternatives(
+      static_cast<GENERAL_NAMES*>(X509_get_ext_d2i(certificate, NID_subject_alt_name, nullptr, nullptr)),
+      GENERAL_NAMES_free);
+  for (int index = 0; index < sk_GENERAL_NAME_num(alternatives.get()); ++index) {
+    const GENERAL_NAME* name = sk_GENERAL_NAME_value(alternatives.get(), index);
+    if (name->type == GEN_URI) add(name->d.uniformResourceIdentifier);
+  }
+  return names;
+}
 
 }  // namespace
 
@@ -66,6 +93,8 @@ void TlsGateway::finish(const std::shared_ptr<Handshake>& handshake, const asio:
   handshakes_.erase(handshake);
   const bool is_abandoned = !handshake->stream.lowest_layer().is_open();
   if (!error && !is_abandoned) {
+    handshake->peer.certified_names = certified_names(
+        *handshake->stream.native_handle(), network_.host().main_engine().settings().tls_auth_clients_user);
     return network_.add(std::make_shared<TlsConnection>(
         network_, std::move(handshake->peer), Client::Kind::connection, std::move(handshake->stream)));
   }

@@ -20,7 +20,13 @@ constexpr int array_version = 14;
 constexpr int latest_version = 14;
 constexpr int first_checksummed_version = 5;
 
-/// The byte that starts a record: how a key's value is laid out, or from slot_info on, what else follows.
+/// Redis 7.2's, and the last of Redis's that Valkey loads.
+constexpr int last_shared_version = 11;
+/// Valkey 9's. It is the last shared one, and a layout of Valkey's own for fields that expire.
+constexpr int valkey_version = 80;
+constexpr std::string_view valkey_magic = "VALKEY";
+
+/// The byte that starts a record: how a key's value is laid out, or from key_metadata on, what else follows.
 enum class Tag : uint8_t {
   string = 0,
   list = 1,
@@ -44,11 +50,13 @@ enum class Tag : uint8_t {
   set_listpack = 20,
   stream_with_activity = 21,
   expiring_hash_draft = 22,
+  valkey_expiring_hash = 22,
   expiring_hash_listpack_draft = 23,
   expiring_hash = 24,
   expiring_hash_listpack = 25,
   array = 28,
 
+  key_metadata = 243,
   slot_info = 244,
   function = 245,
   function_draft = 246,

@@ -10,13 +10,44 @@ constexpr int bits_a_letter = 6;
 constexpr int version_bits = 10;
 
 /// Signed integers are written as unsigned ones too.
-enum FieldKind : uint8_t { end_mark = 0, integer_field = 2, double_field = 4, string_field = 5 };
+enum FieldKind : uint8_t {
+  end_mark = 0,
+  old_signed_field = 1,
+  integer_field = 2,
+  float_field = 3,
+  double_field = 4,
+  string_field = 5
+};
 
 void expect_field(Input& in, FieldKind kind) {
   require(in.length() == kind, "a module's value has a field of the wrong kind");
 }
 
+void skip_module_fields(Input& in) {
+  std::string scratch;
+  for (;;) {
+    switch (in.length()) {
+      case end_mark: return;
+      case old_signed_field:
+      case integer_field: in.length(); break;
+      case float_field: in.bytes(sizeof(float)); break;
+      case double_field: in.bytes(sizeof(double)); break;
+      case string_field: in.string(scratch); break;
+      default: reject("a module's value has a field of an unknown kind");
+    }
+  }
+}
+
 }  // namespace
+
+void skip_key_metadata(Input& in) {
+  constexpr uint32_t may_be_ignored = 1;
+  for (size_t left = in.count(); left > 0; --left) {
+    require((in.little<uint32_t>() & may_be_ignored) != 0,
+            "a key has metadata that only its module can load, and Trawl has no modules");
+    skip_module_fields(in);
+  }
+}
 
 ModuleId read_module_id(Input& in) {
   const uint64_t packed = in.length();

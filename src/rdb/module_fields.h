@@ -23,6 +23,10 @@ void write_module_id(Output& out, std::string_view name, int version);
 /// Refuses data that belongs to a module which Trawl has no counterpart of.
 [[noreturn]] void reject_module(const ModuleId& id);
 
+/// Reads what follows Tag::key_metadata, which modules of Redis 8.6 attach to keys. It rejects what a module
+/// has not marked as safe to drop.
+void skip_key_metadata(Input& in);
+
 class ModuleOutput {
  public:
   explicit ModuleOutput(Output& out) : out_(out) {}

@@ -7,8 +7,13 @@
 namespace trawl {
 
 void AccessMeter::apply_settings() {
-  const EvictionPolicy policy = context_.settings.maxmemory_policy;
-  counts_frequency_ = policy == EvictionPolicy::allkeys_lfu || policy == EvictionPolicy::volatile_lfu;
+  switch (context_.settings.maxmemory_policy) {
+    case EvictionPolicy::allkeys_lfu:
+    case EvictionPolicy::volatile_lfu: measure_ = Measure::frequency; break;
+    case EvictionPolicy::allkeys_lrm:
+    case EvictionPolicy::volatile_lrm: measure_ = Measure::last_change; break;
+    default: measure_ = Measure::last_use;
+  }
 }
 
 int64_t AccessMeter::idle_seconds(const Entry& entry) const { return (second() - entry.access()) & 0xffffff; }
@@ -29,6 +34,7 @@ void AccessMeter::set_frequency(Entry& entry, uint8_t count) const {
 }
 
 void AccessMeter::count_use(Entry& entry) {
+  if (!counts_frequency()) return;
   uint8_t count = frequency(entry);
   const uint64_t odds = std::max(count - first_count, 0) * context_.settings.lfu_log_factor + 1;
   if (count < UINT8_MAX && random_.below(odds) == 0) ++count;

@@ -12,13 +12,16 @@ class AccessMeter {
   explicit AccessMeter(const StoreContext& context) : context_(context) { apply_settings(); }
 
   void apply_settings();
-  bool counts_frequency() const { return counts_frequency_; }
+  bool counts_frequency() const { return measure_ == Measure::frequency; }
+
+  /// Under an LRM policy a look-up is no use. Whoever hears of a change calls start() instead.
+  bool counts_only_changes() const { return measure_ == Measure::last_change; }
 
   void start(Entry& entry) const {
-    counts_frequency_ ? set_frequency(entry, first_count) : set_idle(entry, 0);
+    counts_frequency() ? set_frequency(entry, first_count) : set_idle(entry, 0);
   }
   void touch(Entry& entry) {
-    if (counts_frequency_) [[unlikely]] {
+    if (measure_ != Measure::last_use) [[unlikely]] {
       return count_use(entry);
     }
     // Leaving an equal stamp alone keeps the page shared with a process that is saving.
@@ -31,6 +34,8 @@ class AccessMeter {
   void set_frequency(Entry& entry, uint8_t count) const;
 
  private:
+  enum class Measure : uint8_t { last_use, last_change, frequency };
+
   /// A new key gets a chance to be used before it is the first to go.
   static constexpr uint8_t first_count = 5;
 
@@ -42,7 +47,7 @@ class AccessMeter {
 
   const StoreContext& context_;
   Random random_{0};
-  bool counts_frequency_ = false;
+  Measure measure_ = Measure::last_use;
 };
 
 }  // namespace trawl

@@ -14,8 +14,10 @@ bool Evictor::evict_one() {
 Evictor::Victim Evictor::choose() {
   switch (store_.context().settings.maxmemory_policy) {
     case EvictionPolicy::volatile_lru:
+    case EvictionPolicy::volatile_lrm:
     case EvictionPolicy::volatile_lfu: return coldest(true);
     case EvictionPolicy::allkeys_lru:
+    case EvictionPolicy::allkeys_lrm:
     case EvictionPolicy::allkeys_lfu: return coldest(false);
     case EvictionPolicy::volatile_random: return draw(true);
     case EvictionPolicy::allkeys_random: return draw(false);

@@ -3,6 +3,7 @@
 #include "base/crc64.h"
 #include "base/error.h"
 #include "config/settings.h"
+#include "rdb/module_fields.h"
 #include "store/saved_value.h"
 
 namespace trawl {
@@ -16,14 +17,20 @@ std::string seal_payload(rdb::Output& out, int version) {
   return std::string(out.view());
 }
 
-rdb::Input open_payload(std::string_view payload) {
+struct OpenPayload {
+  rdb::Input in;
+  int version;
+};
+
+OpenPayload open_payload(std::string_view payload) {
   constexpr size_t footer_size = sizeof(uint16_t) + sizeof(uint64_t);
   if (payload.size() >= footer_size) {
     const size_t body_size = payload.size() - footer_size;
     rdb::Input footer(payload.substr(body_size));
-    if (footer.little<uint16_t>() <= rdb::latest_version &&
+    const int version = footer.little<uint16_t>();
+    if ((version <= rdb::latest_version || version == rdb::valkey_version) &&
         footer.little<uint64_t>() == crc64(payload.substr(0, body_size + sizeof(uint16_t)))) {
-      return rdb::Input(payload.substr(0, body_size));
+      return {rdb::Input(payload.substr(0, body_size)), version};
     }
   }
   fail("ERR DUMP payload version or checksum are wrong");
@@ -31,8 +38,15 @@ rdb::Input open_payload(std::string_view payload) {
 
 }  // namespace
 
+void require_dumpable(const Entry& entry, const Settings& settings) {
+  if (Dialect(settings.emulate).is_valkey() && !saved_form_for_valkey(entry)) {
+    fail("ERR " + not_for_valkey(entry));
+  }
+}
+
 std::string dump_value(const Entry& entry, const Settings& settings) {
-  const SavedForm form = saved_form(entry);
+  SavedForm form = saved_form(entry);
+  if (Dialect(settings.emulate).is_valkey()) form = saved_form_for_valkey(entry).value_or(form);
   rdb::Output out(settings.rdbcompression);
   out.tag(form.layout);
   write_value(out, entry, form.layout);
@@ -41,9 +55,14 @@ std::string dump_value(const Entry& entry, const Settings& settings) {
 
 Entry::Owned restore_value(std::string_view payload, const ValueTypes& types, StoreContext& context,
                            std::string_view key, int64_t expiry) {
-  rdb::Input in = open_payload(payload);
+  auto [in, version] = open_payload(payload);
   try {
-    Entry::Owned entry = ValueReader(in, types, context).read(in.tag(), key, expiry);
+    rdb::Tag layout = in.tag();
+    if (layout == rdb::Tag::key_metadata && version != rdb::valkey_version) {
+      rdb::skip_key_metadata(in);
+      layout = in.tag();
+    }
+    Entry::Owned entry = ValueReader(in, version, types, context).read(layout, key, expiry);
     if (!entry) fail(bad_payload_data);
     return entry;
   } catch (const rdb::Unreadable&) {
@@ -70,7 +89,7 @@ std::vector<std::string> restore_libraries(std::string_view payload) {
   std::vector<std::string> sources;
   std::string scratch;
   try {
-    for (rdb::Input in = open_payload(payload); in.left() > 0;) {
+    for (rdb::Input in = open_payload(payload).in; in.left() > 0;) {
       const rdb::Tag tag = in.tag();
       if (tag == rdb::Tag::function_draft) fail("ERR Pre-GA function format not supported");
       if (tag != rdb::Tag::function) fail("ERR given type is not a function");

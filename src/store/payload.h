@@ -11,6 +11,10 @@
 // fail the command if a payload is not sound.
 namespace trawl {
 
+/// Fails the command if the engine emulates Valkey, and that has no such value.
+void require_dumpable(const Entry& entry, const Settings& settings);
+
+/// In Valkey's form if the engine emulates Valkey and there is one.
 std::string dump_value(const Entry& entry, const Settings& settings);
 Entry::Owned restore_value(std::string_view payload, const ValueTypes& types, StoreContext& context,
                            std::string_view key, int64_t expiry);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -30,6 +31,9 @@ struct SavedValue {
 
   /// Only with Tag::module.
   int module_version = 0;
+
+  /// Valkey gives some tags another meaning.
+  bool is_from_valkey = false;
 };
 
 /// How a value is written to a snapshot or by DUMP.
@@ -38,6 +42,9 @@ struct SavedForm {
 
   /// The lowest version of the format that can hold the value.
   int least_version = rdb::plain_version;
+
+  /// For a value that needs more than rdb::last_shared_version, if Valkey has a layout of its own for it.
+  std::optional<rdb::Tag> valkey_layout{};
 };
 
 /// A type's one description. TYPE, SCAN, keyspace events, snapshots, DUMP, the log and DEBUG DIGEST read it.

@@ -9,9 +9,10 @@ from tempfile import TemporaryDirectory
 
 from differential.family import family_names, load_family
 from differential.pools import POOLS
+from server.test_newer_files import STRING, key_metadata, valkey_hash
 from server.test_rdb_layouts import BROKEN_VALUES, OLD_VALUES, old_stream
 from support import ROOT, Server, server_binary
-from support.dataset import ARRAYS, CLASSIC, FIELD_EXPIRY, LIBRARY, fill
+from support.dataset import ARRAYS, CLASSIC, FIELD_EXPIRY, LIBRARY, YEAR_2100_MS, fill
 from support.rdb import file, record, string
 from support.resp import encode_command, to_bytes
 
@@ -97,6 +98,10 @@ def rdb() -> Seeds:
     yield from values
     yield from (file(record(b"k", value), version=12) for value in values)
     yield file(b"\xf5" + string(LIBRARY.encode()), version=12)
+    yield key_metadata(True) + STRING
+    yield file(key_metadata(True), record(b"k", STRING), version=13)
+    for value in (valkey_hash(-1), valkey_hash(YEAR_2100_MS, -1, 1)):
+        yield from (b"V" + value, b"VALKEY080" + record(b"k", value) + b"\xff" + bytes(8))
     yield from (path.read_bytes() for path in sorted((ROOT / "tests/fixtures").glob("*.rdb")))
 
 

@@ -9,10 +9,11 @@
 namespace trawl::fuzz {
 namespace {
 
-/// A mutation would never find the checksum.
+/// A mutation would never find the checksum. A leading V, which is no layout's tag, makes it Valkey's.
 std::string as_payload(std::string_view value) {
-  std::string payload(value);
-  payload += {'\x0c', '\0'};
+  const bool is_valkeys = value.starts_with('V');
+  std::string payload(value.substr(is_valkeys ? 1 : 0));
+  payload += {static_cast<char>(is_valkeys ? rdb::valkey_version : rdb::latest_version), '\0'};
   const uint64_t checksum = crc64(payload);
   for (int shift = 0; shift < 64; shift += 8) payload += static_cast<char>(checksum >> shift);
   return payload;

@@ -50,7 +50,7 @@ def start(image: Image, tmp_path_factory: pytest.TempPathFactory) -> Iterator[St
 
 
 def server_uid(container: Container) -> str:
-    return container.exec("sh", "-c", "stat -c %u /proc/$(pidof redis-server)")
+    return container.exec("sh", "-c", "stat -c %u /proc/$(pidof redis-server valkey-server)")
 
 
 def is_healthy(image: Image, container: Container) -> bool:
@@ -76,7 +76,7 @@ def test_the_defaults_hold_however_it_starts_and_sigterm_ends_pid_1(start: Start
 
 
 @pytest.mark.parametrize("command", [("redis-server", "--requirepass", "x"), ("--requirepass", "x"),
-                                     ("--timeout 30 --requirepass x",)])
+                                     ("--timeout 30 --requirepass x",), ("valkey-server", "--requirepass", "x")])
 def test_flags_work_with_or_without_the_program(start: Start, command: tuple[str, ...]) -> None:
     container = start(*command)
     assert container.cli("ping").startswith("NOAUTH")
@@ -122,6 +122,7 @@ def test_redis_cli_works_by_exec_and_as_a_health_command(start: Start) -> None:
     container = start()
     assert container.exec("redis-cli", "-h", "localhost", "set", "k", "v") == "OK"
     assert container.exec("/bin/sh", "-c", "redis-cli ping | grep PONG") == "PONG"
+    assert container.exec("valkey-cli", "ping") == "PONG"
     assert container.cli("get", "k") == "v"
 
 

@@ -68,3 +68,13 @@ def test_the_health_check_fails_while_a_script_is_busy(start_server: StartServer
     busy = check(server)
     assert redis("SCRIPT KILL") == "OK"
     assert busy == (1, "BUSY")
+
+
+@pytest.mark.parametrize("program", ["redis-server", "valkey-server", "trawl-server"])
+def test_the_entry_point_leaves_root_for_each_name_of_the_server(tmp_path: Path, program: str) -> None:
+    for name, body in {"id": "echo 0", "find": ":", "setpriv": '[ "$6" = true ] || echo "$@"'}.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
+        (tmp_path / name).chmod(0o755)
+    path = f"PATH={tmp_path}:{os.environ['PATH']}"
+    started = run("env", path, "sh", ROOT / "docker/entrypoint", program, "--hz", "5")
+    assert started.startswith("--reuid redis ") and started.endswith(f" {program} --hz 5")

@@ -99,11 +99,43 @@ def test_half_a_transaction_is_asked_for_again(redis: Client, primary: Primary) 
 
 
 def test_a_primary_can_only_change_data(server: Server, redis: Client, primary: Primary) -> None:
-    commands = stream("JSON.SET k . 1", "CONFIG SET maxclients 1", "SHUTDOWN", "SUBSCRIBE news", "LPOP copied",
+    commands = stream("CONFIG SET maxclients 1", "SHUTDOWN", "SUBSCRIBE news", "LLEN copied",
                       "BLPOP list 0", "SET last 1", "REPLCONF GETACK *")
     primary.link.send_bytes(sized(SNAPSHOT) + commands)
     wait_until(lambda: primary.link.read() == ["REPLCONF", "ACK", str(100 + len(commands))])
     assert redis.pipeline(["GET last", "CONFIG GET maxclients"]) == ["1", ["maxclients", "10000"]]
-    assert redis.info("stats")["unexpected_error_replies"] == "5"
-    assert 'its command "JSON.SET" failed here, so the data may differ' in server.log
+    assert redis.info("stats")["unexpected_error_replies"] == "4"
+    assert 'its command "CONFIG" failed here, so the data may differ' in server.log
     wait_for_link(redis)
+
+
+@pytest.mark.parametrize(("writes", "cause"), [
+    (["NOSUCH.SET k v"], '"NOSUCH.SET" can\'t be applied here: Trawl has no such command'),
+    (["SET k v NOSUCH"], '"SET" can\'t be applied here: ERR syntax error'),
+    (["SET k"], '"SET" can\'t be applied here: ERR wrong number of arguments'),
+    (["MULTI", "DECR n", "LPOP copied", "DECR n", "EXEC"], '"LPOP" can\'t be applied here: WRONGTYPE'),
+    (["MULTI", "SET last 1", "NOSUCH.SET k v", "EXEC"], '"NOSUCH.SET" can\'t be applied here'),
+])
+def test_a_write_that_fails_takes_the_link_down(server: Server, redis: Client, primary: Primary, writes: list[str],
+                                                cause: str) -> None:
+    primary.link.send_bytes(sized(SNAPSHOT) + stream("SET first 1", *writes, "SET last 1"))
+    wait_until(lambda: cause in server.log)
+    info = redis.info("replication")
+    assert info["master_link_status"] == "down" and cause in info["master_link_down_reason"]
+    assert redis("MGET copied first last") == ["1", "1", None]
+
+    primary.link.close()
+    assert redis("REPLICAOF 127.0.0.1", info["master_port"]) == "OK"
+    assert primary.accept() == ["PSYNC", "?", "-1"]
+    primary.link.send_bytes(sized(SNAPSHOT))
+    wait_for_link(redis)
+    assert "master_link_down_reason" not in redis.info("replication")
+
+
+def test_a_write_may_fail_on_what_a_writable_replica_has_changed(redis: Client, primary: Primary) -> None:
+    primary.link.send_bytes(sized(SNAPSHOT))
+    wait_for_link(redis)
+    redis.pipeline(["CONFIG SET replica-read-only no", "SET list text"])
+    primary.link.send_bytes(stream("RPUSH list a", "SET last 1"))
+    wait_until(lambda: redis("GET last") == "1")
+    assert redis.info("stats")["unexpected_error_replies"] == "1"

@@ -268,12 +268,11 @@ def test_bad_users_stop_the_start(start_server: StartServer, tmp_path: Path) -> 
         start_server("--user", "ann", "on", "--aclfile", tmp_path / "missing.acl")
 
 
-def test_rules_may_name_a_command_that_trawl_lacks(start_server: StartServer) -> None:
+def test_rules_may_name_failover_and_module_load(start_server: StartServer) -> None:
     rules = "-@all +failover +failover|abort -module|load"
     redis = start_server("--user", "ann", "on", "nopass", *rules.split()).connect(protocol=3)
     assert redis("ACL GETUSER ann")["commands"] == rules
     assert "failover" in redis("ACL CAT dangerous")
-    assert redis("FAILOVER") == ErrorStarting("ERR unknown command")
 
 
 def test_a_rule_may_name_any_first_argument_of_debug(redis: Client) -> None:

@@ -25,7 +25,7 @@ def test_without_eviction_only_what_would_grow_is_refused(redis: Client) -> None
     assert redis.pipeline(["SET k 2", "GET k", "MULTI", "GET k", "DISCARD", "DEL k"]) == [OOM, "1", "OK", OOM, "OK", 1]
 
 
-@pytest.mark.parametrize("policy", ["lru", "lfu", "random", "ttl"])
+@pytest.mark.parametrize("policy", ["lru", "lfu", "lrm", "random", "ttl"])
 def test_volatile_policies_spare_keys_without_an_expiry(redis: Client, policy: str) -> None:
     fill(redis, "kept", 1000)
     redis(f"CONFIG SET maxmemory-policy volatile-{policy} maxmemory {data_bytes(redis) + 100_000}")
@@ -114,3 +114,17 @@ def test_a_client_does_not_answer_for_the_buffer_of_anothers_request(connect: Co
     assert redis("EXISTS", "x" * 2_000_000) == 0
     fields = dict(field.split("=") for field in bystander("CLIENT INFO").split())
     assert int(fields["tot-mem"]) < 100_000
+
+
+def test_lrm_counts_changes_and_not_reads(redis: Client) -> None:
+    redis.pipeline(["TRAWL SEED 1", "TRAWL CLOCK FREEZE",
+                    "CONFIG SET maxmemory-policy allkeys-lrm maxmemory-eviction-tenacity 100 maxmemory-samples 20"])
+    fill(redis, "read", 200)
+    fill(redis, "written", 200)
+    redis("TRAWL CLOCK ADVANCE 5000")
+    redis.pipeline(line for n in range(200) for line in (f"GET read{n}", f"SETNX read{n} 1", f"EXPIRE written{n} 900"))
+    redis("RESTORE old 0", redis("DUMP read0"), "IDLETIME", 3)
+    assert redis.pipeline(f"OBJECT IDLETIME {key}" for key in ("read0", "written0", "old")) == [5, 0, 3]
+    redis(f"CONFIG SET maxmemory {data_bytes(redis) - 20_000}")
+    wait_until(lambda: survivors(redis, "read") < 150)
+    assert survivors(redis, "written") == 200

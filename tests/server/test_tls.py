@@ -231,3 +231,18 @@ def test_a_stalled_handshake_holds_nobody_up_and_times_out(server: Server, redis
         with Client.tcp(port) as silent:
             assert silent.is_closed()
         assert server.stop() == 0
+
+
+@pytest.mark.parametrize(("field", "user"), [("CN", "client"), ("URI", "urn:trawl:client"), ("off", "default")])
+def test_a_certificate_can_name_the_user(redis: Client, certificates: Certificates, port: int, field: str,
+                                         user: str) -> None:
+    def newcomer() -> Any:
+        with certificates.connect(port) as client:
+            return client.pipeline(["ACL WHOAMI", "SET k 1"])
+
+    assert redis("CONFIG SET tls-auth-clients-user", field) == "OK"
+    assert newcomer() == ["default", "OK"]
+    redis.pipeline(f"ACL SETUSER {name} on +acl" for name in ("client", "urn:trawl:client"))
+    assert newcomer() == [user, "OK" if user == "default" else ErrorStarting("NOPERM")]
+    redis.pipeline(["ACL SETUSER client off", "ACL SETUSER urn:trawl:client off", "CONFIG SET requirepass x"])
+    assert newcomer() == [ErrorStarting("NOAUTH")] * 2

@@ -34,7 +34,7 @@ class Certificates:
     def issue(self, name: str) -> Identity:
         return self._create(name, "-CA", self.authority.certificate, "-CAkey", self.authority.key,
                             "-addext", "basicConstraints=CA:FALSE",
-                            "-addext", "subjectAltName=DNS:localhost,IP:127.0.0.1,IP:::1")
+                            "-addext", "subjectAltName=DNS:localhost,IP:127.0.0.1,IP:::1,URI:urn:trawl:" + name)
 
     def server_arguments(self, port: int) -> list[object]:
         """The flags that make a server speak TLS on `port`, and ask for client certificates."""

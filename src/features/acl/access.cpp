@@ -72,10 +72,14 @@ void Access::log_in(Call& call, std::string_view name, std::string_view password
     record(call, Reason::auth, call.args.all().front(), name);
     fail("WRONGPASS invalid username-password pair or user is disabled.");
   }
+  become(call.client, *user);
+}
+
+void Access::become(Client& client, User& user) {
   // Guarded first, so that a failed allocation can't leave a restricted user unchecked.
-  guard(call.client, !user->unrestricted());
-  call.client.state<Login>().user = user;
-  call.client.authenticated = true;
+  guard(client, !user.unrestricted());
+  client.state<Login>().user = &user;
+  client.authenticated = true;
 }
 
 void Access::log_out(Client& client) {
@@ -122,6 +126,12 @@ void Access::client_joined(Client& client) {
   // A client that moves between engines brings its user along.
   if (user_of(client) != nullptr) return review(client);
   log_out(client);
+  for (const std::string& name : client.peer.certified_names) {
+    User* user = users_.find(name);
+    if (user == nullptr || !user->enabled()) continue;
+    become(client, *user);
+    break;
+  }
   const bool is_protected = engine().settings().protected_mode && !users_.default_user().needs_password();
   if (is_protected && !client.peer.is_local) {
     ++engine().host().facts().connections_rejected;

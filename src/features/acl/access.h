@@ -38,6 +38,7 @@ class Access final : public Feature {
   void reset() override { log_.clear(); }
 
  private:
+  void become(Client& client, User& user);
   void review(Client& client);
   void guard(const Client& client, bool guarded);
   void record(Call& call, Denial::Reason reason, std::string_view object, std::string_view username);

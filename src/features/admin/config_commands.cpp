@@ -4,6 +4,7 @@
 #include <set>
 
 #include "base/glob.h"
+#include "config/emulated_settings.h"
 #include "config/error.h"
 #include "config/open_files.h"
 #include "config/rewrite.h"
@@ -18,19 +19,21 @@ namespace {
 const Settings& settings_of_process(const Call& call) { return call.engine.host().main_engine().settings(); }
 
 std::string current_setting_value(const Call& call, const Setting& setting) {
-  if (setting.is(Setting::per_engine)) return setting.print(call.settings());
+  const Dialect dialect = call.engine.dialect();
+  if (setting.is(Setting::per_engine)) return print_as(dialect, setting, call.settings());
   const Settings& settings = settings_of_process(call);
   const ProcessFacts& facts = call.engine.host().facts();
   if (setting.name == "port" && settings.port == auto_port) return std::to_string(facts.port);
   if (setting.name == "tls-port" && settings.tls_port == auto_port) return std::to_string(facts.tls_port);
-  return setting.print(settings);
+  return print_as(dialect, setting, settings);
 }
 
 void config_get(Call& call) {
   std::vector<std::pair<std::string_view, const Setting*>> found;
   std::set<std::string> seen;
   const auto add = [&](std::string_view name, const Setting* setting) {
-    if (setting != nullptr && seen.insert(lower_case(name)).second) found.emplace_back(name, setting);
+    if (setting == nullptr || !has_setting(call.engine.dialect(), name)) return;
+    if (seen.insert(lower_case(name)).second) found.emplace_back(name, setting);
   };
 
   const auto settings = all_settings();
@@ -72,7 +75,7 @@ std::vector<SettingChange> read_setting_changes(Call& call) {
     const std::string_view name = call.args.text();
     const Setting* setting = find_setting(name);
     if (setting != nullptr && setting->is(Setting::sensitive)) call.hide(call.args.position());
-    changes.push_back({name, setting, call.args.text()});
+    changes.push_back({name, has_setting(call.engine.dialect(), name) ? setting : nullptr, call.args.text()});
   }
   return changes;
 }
@@ -100,7 +103,7 @@ Settings with_setting_changes(const Settings& current, const std::vector<Setting
   Settings next = current;
   for (const auto& [name, setting, value] : changes) {
     try {
-      setting->assign(next, value);
+      assign_as(Dialect(next.emulate), *setting, next, value);
     } catch (const ConfigError& error) {
       fail_config_set(lower_case(name), error.what());
     }

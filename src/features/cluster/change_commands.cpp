@@ -12,17 +12,13 @@ namespace {
 
 enum class SlotList : uint8_t { singles, ranges };
 
-int read_slot_number(Call& call) {
-  return static_cast<int>(call.args.integer(0, slot_count - 1, "ERR Invalid or out of range slot"));
-}
-
 /// Fails for a slot that is among `refused`, which "is already" in that `state`.
 ClusterSlots read_slot_list(Call& call, SlotList form, const ClusterSlots& refused, std::string_view state) {
   if (form == SlotList::ranges && call.args.left() % 2 != 0) call.fail_arity();
   std::vector<SlotRange> ranges;
   while (!call.args.done()) {
-    const int first = read_slot_number(call);
-    const int last = form == SlotList::ranges ? read_slot_number(call) : first;
+    const int first = read_slot_number(call.args);
+    const int last = form == SlotList::ranges ? read_slot_number(call.args) : first;
     if (first > last) {
       fail(fmt::format("ERR start slot number {} is greater than end slot number {}", first, last));
     }
@@ -64,10 +60,7 @@ void cluster_flushslots(Call& call) {
 
 void cluster_reset(Call& call) {
   SlotOwner& owner = slot_owner(call);
-  if (call.args.left() > 1) {
-    fail(fmt::format("ERR unknown subcommand or wrong number of arguments for '{}'. Try CLUSTER HELP.",
-                     call.args.all()[1]));
-  }
+  if (call.args.left() > 1) fail_cluster_syntax(call);
   const bool is_hard = !call.args.done() && call.args.one_of({"hard", "soft"}) == 0;
   if (call.db.size() > 0) fail("ERR CLUSTER RESET can't be called with master nodes containing keys");
   const NodeConfig& config = owner.config();
@@ -106,7 +99,7 @@ void cluster_setslot(Call& call) {
   constexpr std::string_view bad_action =
       "ERR Invalid CLUSTER SETSLOT action or number of arguments. Try CLUSTER HELP";
   SlotOwner& owner = slot_owner(call);
-  const int slot = read_slot_number(call);
+  const int slot = read_slot_number(call.args);
   // No slot is ever on the move.
   if (call.args.left() == 1 && call.args.take("stable")) return call.reply.ok();
   if (call.args.left() != 2) fail(bad_action);
@@ -136,7 +129,15 @@ void cluster_meet(Call& call) {
 }
 
 void cluster_forget(Call& call) { refuse_named_node(call, "ERR I tried hard but I can't forget myself..."); }
-void cluster_replicate(Call& call) { refuse_named_node(call, "ERR Can't replicate myself"); }
+
+void cluster_replicate(Call& call) {
+  if (call.args.left() == 1) refuse_named_node(call, "ERR Can't replicate myself");
+  slot_owner(call);
+  if (!call.args.take("no") || !call.args.take("one")) fail(errors::syntax);
+  call.args.end();
+  // The node follows nobody already.
+  call.reply.ok();
+}
 
 void cluster_failover(Call& call) {
   slot_owner(call);
@@ -181,7 +182,8 @@ void add_cluster_change_commands(CommandTable& table) {
     {.name = "cluster|forget", .run = cluster_forget, .arity = 3, .flags = changes,
      .syntax = "node-id", .summary = "Fails, because there is no other node to forget.", .since = "3.0.0"},
     {.name = "cluster|replicate", .run = cluster_replicate, .arity = 3, .flags = changes,
-     .syntax = "node-id", .summary = "Fails, because there is no other node to follow.", .since = "3.0.0"},
+     .syntax = "node-id", .summary = "Fails, because there is no other node to follow.", .since = "3.0.0",
+     .revisions = {Revision{.change = {"9.0.0", Valkey::only}, .arity = -3}}},
     {.name = "cluster|failover", .run = cluster_failover, .arity = -2, .flags = changes,
      .syntax = "[FORCE | TAKEOVER]", .summary = "Fails, because this node is no replica.", .since = "3.0.0"},
   });

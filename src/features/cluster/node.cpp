@@ -15,11 +15,18 @@ ClusterNode::ClusterNode(const Call& call)
   ip_ = !settings_.cluster_announce_ip.empty() ? settings_.cluster_announce_ip
         : has_address                          ? host_of(peer.local_address)
                                                : "127.0.0.1";
+  const std::string& for_clients = peer.local_address.starts_with('[')
+                                       ? settings_.cluster_announce_client_ipv6
+                                       : settings_.cluster_announce_client_ipv4;
+  if (!for_clients.empty()) ip_ = for_clients;
   is_tls_ =
       facts.tls_port != 0 &&
       (has_address ? peer.local_address.ends_with(fmt::format(":{}", facts.tls_port)) : facts.port == 0);
   const int64_t announced = is_tls_ ? settings_.cluster_announce_tls_port : settings_.cluster_announce_port;
   port_ = announced != 0 ? announced : is_tls_ ? facts.tls_port : facts.port;
+  const int64_t port_for_clients =
+      is_tls_ ? settings_.cluster_announce_client_tls_port : settings_.cluster_announce_client_port;
+  if (port_for_clients != 0) port_ = port_for_clients;
 }
 
 void ClusterNode::write_slots(Reply& reply) const {

@@ -120,6 +120,15 @@ SlotOwner& slot_owner(const Call& call) {
   return call.engine.feature<SlotOwner>();
 }
 
+int read_slot_number(ArgumentReader& args) {
+  return static_cast<int>(args.integer(0, slot_count - 1, "ERR Invalid or out of range slot"));
+}
+
+void fail_cluster_syntax(const Call& call) {
+  fail(fmt::format("ERR unknown subcommand or wrong number of arguments for '{}'. Try CLUSTER HELP.",
+                   call.args.all()[1]));
+}
+
 void refuse_in_cluster(const Call& call) {
   if (call.settings().cluster_enabled) {
     fail(fmt::format("ERR {} is not allowed in cluster mode", upper_case(call.command.name)));

@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "engine/argument_reader.h"
 #include "engine/client.h"
 #include "engine/feature.h"
 #include "features/cluster/node_config.h"
@@ -57,6 +58,11 @@ class SlotOwner final : public Feature {
 
 /// Fails the command outside cluster mode.
 SlotOwner& slot_owner(const Call& call);
+
+int read_slot_number(ArgumentReader& args);
+
+/// For a subcommand of CLUSTER whose arguments have none of its forms.
+[[noreturn]] void fail_cluster_syntax(const Call& call);
 
 /// For a command, or an option, that a cluster can't have.
 void refuse_in_cluster(const Call& call);

@@ -94,6 +94,7 @@ void memory_purge(Call& call) {
 void add_memory(Catalog& catalog) {
   catalog.add_feature<Eviction>(Start::with_every_engine);
   CommandTable& table = catalog.commands;
+  constexpr Revision while_loading{.change = {"9.0.0", Valkey::only}, .added = flag::loading};
   // clang-format off
   table.add(server_group, {
     {.name = "memory|usage", .run = memory_usage, .arity = -3, .flags = flag::readonly,
@@ -104,9 +105,11 @@ void add_memory(Catalog& catalog) {
     {.name = "memory|doctor", .run = memory_doctor, .arity = 2, .summary = "Point out memory that holds no data.",
      .since = "4.0.0"},
     {.name = "memory|malloc-stats", .run = memory_malloc_stats, .arity = 2,
-     .summary = "Give the data heap's figures.", .since = "4.0.0"},
+     .summary = "Give the data heap's figures.", .since = "4.0.0",
+     .revisions = {while_loading}},
     {.name = "memory|purge", .run = memory_purge, .arity = 2, .summary = "Give free memory back to the system now.",
-     .since = "4.0.0"},
+     .since = "4.0.0",
+     .revisions = {while_loading}},
   });
   // clang-format on
 }

@@ -38,6 +38,11 @@ Verdict Eviction::admit(Call& call) {
   return Verdict::proceed;
 }
 
+void Eviction::key_event(const KeyEvent& event) {
+  Entry* entry = event.modified ? event.db.keys().find(event.key) : nullptr;
+  if (entry != nullptr) engine().store().access().start(*entry);
+}
+
 Delay Eviction::maintain() {
   if (!engine().is_sandbox()) evict_clients(engine().host());
   follow_excess();
@@ -49,6 +54,7 @@ Delay Eviction::maintain() {
 
 void Eviction::settings_changed(const Settings& /*previous*/) {
   listen(Hook::admit, limit() > 0);
+  listen(Hook::key_events, engine().store().access().counts_only_changes());
   engine().store().heap().set_soft_limit(limit());
   if (engine().is_sandbox()) return;
   const size_t previous_limit = std::exchange(engine().host().facts().client_memory.limit, client_limit());

@@ -12,6 +12,7 @@ class Eviction final : public Feature {
   explicit Eviction(Engine& engine);
 
   Verdict admit(Call& call) override;
+  void key_event(const KeyEvent& event) override;
   Delay maintain() override;
   void settings_changed(const Settings& previous) override;
   void describe(Info& info) override;

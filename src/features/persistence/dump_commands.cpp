@@ -15,7 +15,9 @@ namespace {
 
 void dump_key(Call& call) {
   const Entry* entry = call.db.read(call.args.text());
-  entry != nullptr ? call.reply.bulk(dump_value(*entry, call.settings())) : call.reply.null();
+  if (entry == nullptr) return call.reply.null();
+  require_dumpable(*entry, call.settings());
+  call.reply.bulk(dump_value(*entry, call.settings()));
 }
 
 struct RestoreOptions {
@@ -71,9 +73,10 @@ void restore_key(Call& call) {
   Entry::Owned entry = restore_value(payload, call.engine.types(), store.context(), key, expiry);
   const bool replaced = call.db.erase(key);
   if (ttl == 0 || !store.is_past(expiry)) {
-    options.use.stamp(store.access(), *entry);
-    call.db.put(std::move(entry));
+    Entry& placed = call.db.put(std::move(entry));
     call.db.changed(key, EventClass::generic, "restore");
+    // Last, since under an LRM policy the change itself counts as a use.
+    options.use.stamp(store.access(), placed);
     if (ttl != 0 && !options.absolute) replay_restore_at(call, expiry);
   } else if (replaced) {
     call.db.changed(key, EventClass::generic, "del");

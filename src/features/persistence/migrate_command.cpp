@@ -149,6 +149,7 @@ void migrate(Call& call) {
   for (const std::string_view key : request.keys) {
     const Entry* entry = call.db.read(key);
     if (entry == nullptr) continue;
+    require_dumpable(*entry, call.settings());
     const NumberText ttl(entry->has_expiry() ? std::max<int64_t>(entry->expiry() - call.now_ms(), 1) : 0);
     const std::string payload = dump_value(*entry, call.settings());
     const std::array<std::string_view, 5> words{"RESTORE", key, ttl, payload, "REPLACE"};

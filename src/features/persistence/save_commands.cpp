@@ -34,7 +34,22 @@ void save_snapshot(Call& call) {
   call.reply.ok();
 }
 
+void cancel_bgsave(Call& call) {
+  call.args.end();
+  auto* snapshots = call.engine.find_feature<Snapshots>();
+  if (snapshots != nullptr && snapshots->is_saving()) {
+    snapshots->cancel_background_save();
+    return call.reply.simple("Background saving cancelled");
+  }
+  if (snapshots == nullptr || !snapshots->unschedule_background_save()) {
+    fail("ERR Background saving is currently not in progress or scheduled");
+  }
+  call.reply.simple("Scheduled background saving cancelled");
+}
+
 void bgsave(Call& call) {
+  constexpr Difference bgsave_cancel{"8.1.0", Valkey::only};
+  if (call.has(bgsave_cancel) && call.args.take("cancel")) return cancel_bgsave(call);
   const bool may_wait = call.args.take("schedule");
   call.args.end();
   Snapshots& snapshots = idle_snapshots(call);
@@ -91,7 +106,7 @@ void add_persistence(Catalog& catalog) {
     {.name = "save", .run = save_snapshot, .arity = 1, .flags = admin | noscript | no_async_loading | no_multi,
      .summary = "Write the RDB file while all clients wait.", .since = "1.0.0"},
     {.name = "bgsave", .run = bgsave, .arity = -1, .flags = admin | noscript | no_async_loading,
-     .syntax = "[SCHEDULE]", .summary = "Write the RDB file from a child process.", .since = "1.0.0"},
+     .syntax = "[SCHEDULE | CANCEL]", .summary = "Write the RDB file from a child process, or stop that.", .since = "1.0.0"},
     {.name = "lastsave", .run = lastsave, .arity = 1, .flags = anytime | fast,
      .summary = "Give the Unix time of the last save that succeeded.", .since = "1.0.0",
      .categories = category::admin | category::dangerous},

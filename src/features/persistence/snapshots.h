@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <utility>
 
 #include "engine/feature.h"
 #include "features/persistence/child_slot.h"
@@ -24,6 +25,8 @@ class Snapshots final : public Feature {
 
   /// As soon as the ChildSlot is free and no command is running.
   void schedule_background_save();
+  /// Returns whether one was scheduled.
+  bool unschedule_background_save() { return std::exchange(scheduled_, false); }
   bool is_saving() const { return unfinished_ != nullptr; }
 
   /// Keeps what FLUSHALL removed from coming back after a crash.

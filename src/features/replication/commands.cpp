@@ -18,6 +18,7 @@ Replication& main_replication(Call& call) {
 void replicaof(Call& call) {
   if (call.settings().cluster_enabled) fail("ERR REPLICAOF not allowed in cluster mode.");
   Replication& replication = main_replication(call);
+  if (replication.failover().is_under_way()) fail("ERR REPLICAOF not allowed while failing over.");
   const auto host = call.args.text();
   std::optional<HostAndPort> primary;
   if (!equals_ignoring_case(host, "no") || !call.args.take("one")) {
@@ -25,11 +26,48 @@ void replicaof(Call& call) {
     primary = {std::string(host), call.args.integer(0, UINT16_MAX, "ERR Invalid master port")};
     if (!is_host_name(host)) fail("ERR Invalid master host");
     if (primary == replication.link().primary()) {
-      return call.reply.simple("OK Already connected to specified master");
+      return call.reply.simple(replication.retry_primary() ? "OK"
+                                                           : "OK Already connected to specified master");
     }
   }
   replication.set_primary(std::move(primary));
   call.reply.ok();
+}
+
+Failover::Plan read_failover_plan(ArgumentReader& args) {
+  Failover::Plan plan;
+  while (!args.done()) {
+    if (!plan.timeout_ms && args.take("timeout", 1)) {
+      plan.timeout_ms = args.integer();
+      if (plan.timeout_ms <= 0) fail("ERR FAILOVER timeout must be greater than 0");
+    } else if (!plan.target && args.take("to", 2)) {
+      const auto host = args.text();
+      plan.target = {std::string(host), args.integer()};
+    } else if (!plan.force && args.take("force")) {
+      plan.force = true;
+    } else {
+      fail(errors::syntax);
+    }
+  }
+  return plan;
+}
+
+void fail_over(Call& call) {
+  if (call.settings().cluster_enabled) {
+    fail("ERR FAILOVER not allowed in cluster mode. Use CLUSTER FAILOVER command instead.");
+  }
+  Failover& failover = main_replication(call).failover();
+  if (call.args.left() == 1 && call.args.take("abort")) {
+    if (!failover.is_under_way()) fail("ERR No failover in progress.");
+    failover.abort("a client asked for that");
+  } else {
+    failover.begin(read_failover_plan(call.args));
+  }
+  call.reply.ok();
+}
+
+void require_no_failover(Replication& replication) {
+  if (replication.failover().is_under_way()) fail("NOMASTERLINK Can't SYNC while failing over");
 }
 
 void require_current_data(const Replication& replication) {
@@ -41,6 +79,7 @@ void require_current_data(const Replication& replication) {
 void sync_replica(Call& call) {
   if (call.client.is_replica) return;
   Replication& replication = main_replication(call);
+  require_no_failover(replication);
   require_current_data(replication);
   replication.add_replica(call.client, std::nullopt);
 }
@@ -48,7 +87,8 @@ void sync_replica(Call& call) {
 void psync(Call& call) {
   if (call.client.is_replica) return;
   Replication& replication = main_replication(call);
-  // A Redis that runs FAILOVER hands its role over this way.
+  require_no_failover(replication);
+  // A primary that runs FAILOVER hands its role over this way.
   const bool takes_over = call.args.left() > 2 && equals_ignoring_case(call.args.all()[3], "failover");
   if (!takes_over) require_current_data(replication);
   const auto id = call.args.text();
@@ -62,8 +102,8 @@ void psync(Call& call) {
   replication.add_replica(call.client, Replicas::Place{id, offset});
 }
 
-RdbContent read_snapshot_filter(std::string_view parts) {
-  RdbContent content{.keys = false, .functions = false};
+void read_snapshot_filter(std::string_view parts, RdbContent& content) {
+  content.keys = content.functions = false;
   for (const std::string_view part : split_at_spaces(parts)) {
     if (part.empty()) continue;
     if (!equals_ignoring_case(part, "functions")) {
@@ -71,10 +111,12 @@ RdbContent read_snapshot_filter(std::string_view parts) {
     }
     content.functions = true;
   }
-  return content;
 }
 
-void read_replica_wish(ArgumentReader& args, ReplicaWishes& wishes) {
+void read_replica_wish(Call& call, ReplicaWishes& wishes) {
+  // Only Valkey's replicas give their version.
+  constexpr Difference replica_version{"8.0.0", Valkey::only};
+  ArgumentReader& args = call.args;
   if (args.take("listening-port")) {
     wishes.port = args.integer();
   } else if (args.take("ip-address")) {
@@ -93,7 +135,14 @@ void read_replica_wish(ArgumentReader& args, ReplicaWishes& wishes) {
   } else if (args.take("rdb-only")) {
     wishes.snapshot_only = args.integer(0, 1) == 1;
   } else if (args.take("rdb-filter-only")) {
-    wishes.content = read_snapshot_filter(args.text());
+    read_snapshot_filter(args.text(), wishes.content);
+  } else if (call.has(replica_version) && args.take("version")) {
+    const auto version = args.text();
+    if (std::ranges::count(version, '.') != 2 ||
+        version.find_first_not_of("0123456789.") != std::string_view::npos) {
+      fail(fmt::format("ERR Unrecognized version format: {}", version));
+    }
+    wishes.content.for_valkey = true;
   } else {
     fail(fmt::format("ERR Unrecognized REPLCONF option: {}", args.text()));
   }
@@ -108,7 +157,7 @@ void replconf(Call& call) {
   while (!args.done()) {
     const bool is_ack = args.take("ack");
     if (!is_ack && !args.take("getack")) {
-      read_replica_wish(args, wishes);
+      read_replica_wish(call, wishes);
       continue;
     }
     if (call.origin != Origin::client) {
@@ -149,10 +198,12 @@ void role(Call& call) {
 void wait_for_replicas(Call& call) {
   auto& replication = call.engine.feature<Replication>();
   if (replication.is_replica()) {
-    fail(
-        "ERR WAIT cannot be used with replica instances. Please also note that since Redis 4.0 if a replica "
-        "is configured to be writable (which is not the default) writes to replicas are just local and are "
-        "not propagated.");
+    constexpr Difference names_no_release{"8.0.0", Valkey::only};
+    fail(fmt::format(
+        "ERR WAIT cannot be used with replica instances. Please also note that {}if a replica is configured "
+        "to be "
+        "writable (which is not the default) writes to replicas are just local and are not propagated.",
+        call.does(names_no_release) ? "" : "since Redis 4.0 "));
   }
   const int64_t wanted = call.args.integer();
   replication.wait(call, {.replicas = wanted}, call.timeout_in_milliseconds());
@@ -199,6 +250,9 @@ void add_replication(Catalog& catalog) {
      .since = "5.0.0"},
     {.name = "slaveof", .run = replicaof, .arity = 3, .flags = changes_role,
      .syntax = "<host port | NO ONE>", .summary = "The older name of REPLICAOF.", .since = "1.0.0"},
+    {.name = "failover", .run = fail_over, .arity = -1, .flags = admin | noscript | stale,
+     .syntax = "[TO host port [FORCE]] [ABORT] [TIMEOUT milliseconds]",
+     .summary = "Change places with a replica, once it has every write.", .since = "6.2.0"},
     {.name = "psync", .run = psync, .arity = -3, .flags = starts_stream,
      .syntax = "replicationid offset",
      .summary = "For a replica: receive the writes from an offset on, after a snapshot if need be.",
@@ -216,7 +270,6 @@ void add_replication(Catalog& catalog) {
     {.name = "debug|replicate", .run = debug_replicate, .arity = -3, .flags = admin | noscript | stale | debug,
      .syntax = "command [argument [argument ...]]", .summary = "Send a command to the replicas without running it."},
   });
-  table.add_missing(server_group, {.name = "failover", .arity = -1, .flags = admin | noscript | stale});
   table.add(generic_group, {
     {.name = "wait", .run = wait_for_replicas, .arity = 3, .flags = blocking,
      .syntax = "numreplicas timeout", .summary = "Wait until replicas have this connection's writes.",

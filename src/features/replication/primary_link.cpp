@@ -45,6 +45,15 @@ void PrimaryLink::follow(std::optional<HostAndPort> primary) {
   if (!primary_) down_since_ms_.reset();
   last_failure_.clear();
   pause_ms_ = 0;
+  has_given_up_ = false;
+  offer_ = Offer::none;
+}
+
+bool PrimaryLink::retry() {
+  if (!has_given_up_) return false;
+  follow(primary_);
+  engine_.wake_within(0);
+  return true;
 }
 
 void PrimaryLink::follow_after_leading(HostAndPort primary) {
@@ -59,7 +68,7 @@ void PrimaryLink::client_left(const Client& client) {
 
 Delay PrimaryLink::maintain() {
   constexpr int64_t check_period_ms = 100;
-  if (!primary_) return std::nullopt;
+  if (!primary_ || has_given_up_) return std::nullopt;
   if (state_ == State::resting) {
     // A load goes on even if its connection does not.
     if (Loading::is_under_way(engine_)) return check_period_ms;
@@ -103,6 +112,7 @@ void PrimaryLink::describe(Info& info) const {
   if (!is_up()) {
     info.set(section, "master_link_down_since_seconds",
              down_since_ms_ ? (now_ms() - *down_since_ms_) / 1000 : -1);
+    if (!last_failure_.empty()) info.set(section, "master_link_down_reason", last_failure_);
   }
   info.set(section, "slave_priority", settings.replica_priority);
   info.set(section, "slave_read_only", settings.replica_read_only);
@@ -152,8 +162,10 @@ void PrimaryLink::greet(Client& client) {
 
 void PrimaryLink::ask_for_stream() {
   state_ = State::asking;
+  const NumberText next_offset(history_.offset() + 1);
+  if (offer_ == Offer::open) return send({"PSYNC", history_.id(), next_offset, "FAILOVER"});
   if (!history_.is_recording()) return send({"PSYNC", "?", "-1"});
-  send({"PSYNC", history_.id(), NumberText(history_.offset() + 1)});
+  send({"PSYNC", history_.id(), next_offset});
 }
 
 bool PrimaryLink::prepare(ByteBuffer& input) try {
@@ -195,10 +207,10 @@ void PrimaryLink::hear(std::string_view line) {
   }
   // An older primary may not know an option of REPLCONF, and does without it.
   const bool is_login = std::exchange(awaits_login_, false);
-  if (line.starts_with("-NOAUTH")) return fail_link("it needs a password, in masterauth");
+  if (line.starts_with("-NOAUTH")) return hear_refusal("it needs a password, in masterauth");
   if (!line.starts_with('+') && (is_login || !line.starts_with("-ERR"))) {
     // Alerts and test harnesses look for Redis's words.
-    return fail_link("it answered " + quote(line) + (is_login ? ". Unable to AUTH to MASTER" : ""));
+    return hear_refusal("it answered " + quote(line) + (is_login ? ". Unable to AUTH to MASTER" : ""));
   }
   if (--unanswered_ == 0) ask_for_stream();
 }
@@ -213,16 +225,29 @@ void PrimaryLink::hear_verdict(std::string_view line) {
       replicas_.close_all();
     }
     log(LogLevel::notice, fmt::format("continuing from offset {}", history_.offset()));
+    close_offer(Offer::taken);
     return start_streaming();
   }
   const int64_t offset = words.size() == 3 ? parse_integer(words[2]).value_or(-1) : -1;
   if (words[0] != "+FULLRESYNC" || !has_id || offset < 0 || offset > INT64_MAX / 2) {
-    return fail_link("it answered " + quote(line));
+    return hear_refusal("it answered " + quote(line));
   }
+  close_offer(Offer::taken);
   offered_id_ = words[1];
   offered_offset_ = offset;
   state_ = State::awaiting_snapshot;
   log(LogLevel::notice, "waiting for a full copy");
+}
+
+void PrimaryLink::hear_refusal(std::string_view cause) {
+  close_offer(Offer::refused);
+  fail_link(cause);
+}
+
+void PrimaryLink::close_offer(Offer outcome) {
+  if (offer_ != Offer::open) return;
+  offer_ = outcome;
+  engine_.wake_within(0);
 }
 
 void PrimaryLink::load() {
@@ -235,7 +260,7 @@ void PrimaryLink::load() {
     download.check(engine_);
     replicas_.close_all();
     history_.forget();
-    has_own_data_ = false;
+    has_own_data_ = has_own_writes_ = false;
     const AuxFields aux_fields = download.load(engine_);
     history_.adopt(offered_id_, offered_offset_);
     history_.database = History::database_in(aux_fields);

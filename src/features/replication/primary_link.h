@@ -16,6 +16,9 @@ namespace trawl {
 /// The replica's side of replication: it connects, takes a snapshot if it must, and follows the stream.
 class PrimaryLink final : private InputHandler {
  public:
+  /// In a FAILOVER, what the new primary has said to being offered that role.
+  enum class Offer : uint8_t { none, open, taken, refused };
+
   PrimaryLink(Engine& engine, History& history, Replicas& replicas)
       : engine_(engine), history_(history), replicas_(replicas) {}
   PrimaryLink(const PrimaryLink&) = delete;
@@ -33,6 +36,16 @@ class PrimaryLink final : private InputHandler {
 
   /// For a server that has been a primary until now.
   void follow_after_leading(HostAndPort primary);
+
+  /// Right after that: the server that it now follows is a replica, and is asked to become the primary.
+  void offer_role() { offer_ = Offer::open; }
+  Offer offer() const { return offer_; }
+
+  /// Returns whether it had given up at a write that it could not apply.
+  bool retry();
+
+  /// After each command that runs on this server.
+  void finished(const Call& call);
 
   void client_left(const Client& client);
   Delay maintain();
@@ -61,6 +74,8 @@ class PrimaryLink final : private InputHandler {
   bool prepare(ByteBuffer& input) override;
   void hear(std::string_view line);
   void hear_verdict(std::string_view line);
+  void hear_refusal(std::string_view cause);
+  void close_offer(Offer outcome);
   void load();
   void send(std::initializer_list<std::string_view> request);
   void hang_up();
@@ -74,7 +89,8 @@ class PrimaryLink final : private InputHandler {
   void apply(const Command* command, Arguments request);
   void start_over_for_memory();
   bool has_database(int64_t index);
-  void record_failed_command(std::string_view name, std::string_view cause);
+  void pass_over(std::string_view name, std::string_view cause);
+  void give_up_at(std::string_view name, std::string_view cause);
   void acknowledge();
   bool advance_synced_offset();
 
@@ -86,6 +102,7 @@ class PrimaryLink final : private InputHandler {
   std::unique_ptr<Dial> dial_;
   Client* client_ = nullptr;
 
+  Offer offer_ = Offer::none;
   int unanswered_ = 0;
   bool awaits_login_ = false;
   std::string offered_id_;
@@ -101,6 +118,17 @@ class PrimaryLink final : private InputHandler {
   std::string unapplied_;
   uint64_t failed_commands_ = 0;
   bool has_logged_failed_command_ = false;
+
+  struct Failure {
+    const Command* command;
+    std::string error;
+  };
+  /// The first in the request or the transaction that is being applied.
+  std::optional<Failure> failure_;
+
+  /// A writable replica's clients have changed the data, so the primary's writes may rightly fail.
+  bool has_own_writes_ = false;
+  bool has_given_up_ = false;
 
   /// For WAITAOF on the primary. When the log is synced up to `unsynced_log_`, so is the stream up to
   /// `unsynced_offset_`.

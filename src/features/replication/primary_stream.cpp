@@ -7,12 +7,17 @@
 
 #include "base/numbers.h"
 #include "base/text.h"
-#include "engine/engine.h"
+#include "engine/call.h"
 #include "features/persistence/aof/append_only.h"
 #include "features/replication/primary_link.h"
 #include "features/transactions/transaction.h"
 
 namespace trawl {
+namespace {
+
+constexpr size_t longest_name_shown = 64;
+
+}  // namespace
 
 void PrimaryLink::start_streaming() {
   if (!has_database(history_.database)) return;
@@ -51,26 +56,53 @@ void PrimaryLink::run(const Command* command, Arguments request, std::string_vie
 }
 
 void PrimaryLink::apply(const Command* command, Arguments request) {
-  if (command == nullptr || !command->accepts(request.size())) {
-    return record_failed_command(request[0], "Trawl has no such command");
-  }
+  if (command == nullptr) return give_up_at(request[0], "Trawl has no such command");
+  if (!command->accepts(request.size())) return give_up_at(request[0], wrong_arity_error(*command));
   if (!is_replayable(*command) && command->group != &transactions_group) {
-    return record_failed_command(request[0], "a primary may only change data");
+    return pass_over(request[0], "a primary may only change data");
   }
   // The writes that follow must not land in another database.
   if (command->has(flag::selects_database) && !has_database(parse_integer(request[1]).value_or(-1))) return;
 
   Client& client = *client_;
   const Reply::Mark start = client.reply.mark();
-  const uint64_t errors = engine_.stats().error_replies;
+  failure_.reset();
   engine_.execute(client, command, request);
-  if (engine_.stats().error_replies != errors && is_up()) {
-    const std::string_view reply = client.reply.view().substr(start);
-    const std::string_view error = reply.substr(std::min(reply.find('-'), reply.size()));
-    record_failed_command(request[0], error.substr(0, error.find('\r')));
-    if (error.starts_with("-OOM ")) start_over_for_memory();
-  }
   client.reply.rewind(start);
+  if (!failure_ || !is_up()) return;
+  const std::string name = upper_case(failure_->command->name);
+  const std::string& error = failure_->error;
+  if (error.starts_with("OOM ")) {
+    pass_over(name, error);
+    return start_over_for_memory();
+  }
+  const bool may_go_on =
+      failure_->command->has(flag::readonly) || (has_own_writes_ && error != errors::syntax);
+  may_go_on ? pass_over(name, error) : give_up_at(name, error);
+}
+
+void PrimaryLink::finished(const Call& call) {
+  if (&call.client != client_) {
+    has_own_writes_ |= call.command.has(flag::write) && !call.failed() && !call.client.is_replaying();
+  } else if (call.failed() && !failure_) {
+    // The error is the last line that was written.
+    std::string_view line = call.reply.view();
+    line = line.substr(0, line.rfind('\r'));
+    line.remove_prefix(line.rfind('\n') + 1);
+    failure_ = {&call.command, std::string(line.substr(std::min<size_t>(line.size(), 1)))};
+  }
+}
+
+/// A full copy would put the data right only until the next such write, and would cost the primary a snapshot
+/// each time. So the link stays down until it is told to try again.
+void PrimaryLink::give_up_at(std::string_view name, std::string_view cause) {
+  ++failed_commands_;
+  has_given_up_ = true;
+  has_own_data_ = false;
+  history_.forget();
+  replicas_.close_all();
+  fail_link(fmt::format("its command {} can't be applied here: {}. REPLICAOF starts over with a full copy",
+                        quote(name.substr(0, longest_name_shown)), cause));
 }
 
 /// A write is missing from the data or from the history, so only a full copy can put this server right.
@@ -87,14 +119,13 @@ bool PrimaryLink::has_database(int64_t index) {
   return false;
 }
 
-void PrimaryLink::record_failed_command(std::string_view name, std::string_view cause) {
-  constexpr size_t longest_shown = 64;
+void PrimaryLink::pass_over(std::string_view name, std::string_view cause) {
   ++failed_commands_;
   if (std::exchange(has_logged_failed_command_, true)) return;
   log(LogLevel::warning,
       fmt::format("its command {} failed here, so the data may differ: {}. INFO's unexpected_error_replies "
                   "counts any more",
-                  quote(name.substr(0, longest_shown)), cause));
+                  quote(name.substr(0, longest_name_shown)), cause));
 }
 
 void PrimaryLink::acknowledge() {

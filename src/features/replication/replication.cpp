@@ -21,7 +21,8 @@ Replication::Replication(Engine& engine)
       replicas_(engine, history_),
       link_(engine, history_, replicas_),
       waits_(engine, replicas_),
-      own_expiries_(engine) {
+      own_expiries_(engine),
+      failover_(engine, *this) {
   if (engine.is_sandbox()) return;
   replicas_.before_snapshot = [this] {
     this->engine().commit_effects();
@@ -105,14 +106,13 @@ void Replication::change_role() {
 }
 
 void Replication::subscribe() {
-  engine().store().expiry_rules.follows_primary = is_replica();
-  listen(Hook::admit, is_replica() || needs_replicas() || is_leaving_);
+  engine().store().expiry_rules.follows_primary = is_replica() || failover_.is_under_way();
+  listen(Hook::admit, is_replica() || needs_replicas() || is_leaving_ || failover_.is_under_way());
   listen(Hook::key_events,
          is_replica() && (!engine().settings().replica_read_only || own_expiries_.size() > 0));
   // A replica passes on its primary's bytes instead, so that offsets mean the same everywhere.
-  for (const Hook hook : {Hook::finished, Hook::effects}) {
-    listen(hook, history_.is_recording() && !is_replica());
-  }
+  listen(Hook::effects, history_.is_recording() && !is_replica());
+  listen(Hook::finished, history_.is_recording() || is_replica());
   if (is_replica()) last_writer_ = nullptr;
 }
 
@@ -128,6 +128,7 @@ Verdict Replication::admit(Call& call) {
   if (call.origin != Origin::client || engine().current_call() == nullptr) own_expiries_.free_keys_of(call);
   if (call.origin == Origin::transaction || call.origin == Origin::retry) return Verdict::proceed;
   if (is_leaving_ && call.origin == Origin::client && !call.client.is_replica) return Verdict::hold;
+  if (failover_.is_under_way() && failover_.holds(call)) return Verdict::hold;
   const Settings& settings = engine().settings();
   const bool is_stale = is_replica() && !settings.replica_serve_stale_data && !link_.is_up() &&
                         (call.flags() & flag::stale) == 0;
@@ -145,6 +146,7 @@ Verdict Replication::admit(Call& call) {
 }
 
 void Replication::finished(Call& call) {
+  if (is_replica()) return link_.finished(call);
   Client& client = call.client.principal();
   const bool may_write = call.command.has(flag::write | flag::may_replicate | flag::test_control);
   if (may_write && client.link != nullptr && client.engine == &engine()) last_writer_ = &client;
@@ -179,14 +181,15 @@ Delay Replication::maintain() {
   if (!started_) return std::nullopt;
   input_rate_.sample(engine().clock().system_ms(), link_.received_bytes());
   output_rate_.sample(engine().clock().system_ms(), replicas_.sent_bytes());
-  const Delay delay = replicas_.maintain();
+  const Delay failover_delay = failover_.maintain();
+  const Delay delay = sooner(failover_delay, replicas_.maintain());
   if (!is_replica()) return sooner(delay, tend_stream());
   return sooner(sooner(delay, link_.maintain()), own_expiries_.maintain());
 }
 
 /// Pings the replicas, or stops recording when there have long been none.
 Delay Replication::tend_stream() {
-  if (is_leaving_) return std::nullopt;
+  if (is_leaving_ || failover_.is_under_way()) return std::nullopt;
   const Settings& settings = engine().settings();
   const int64_t now_ms = engine().clock().system_ms();
   if (!replicas_.all().empty()) {
@@ -222,7 +225,7 @@ void Replication::describe(Info& info) {
   info.set(section, "connected_slaves", replicas_.all().size());
   if (needs_replicas()) info.set(section, "min_slaves_good_slaves", good_replicas());
   replicas_.describe(info);
-  info.set(section, "master_failover_state", "no-failover");
+  info.set(section, "master_failover_state", failover_.state_name());
   history_.describe(info, engine().settings().repl_backlog_size);
 
   const auto kilobytes = [&](const Rate& rate, uint64_t total) {

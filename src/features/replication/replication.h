@@ -2,6 +2,7 @@
 
 #include "engine/effects.h"
 #include "engine/feature.h"
+#include "features/replication/failover.h"
 #include "features/replication/own_expiries.h"
 #include "features/replication/primary_link.h"
 #include "features/replication/replicas.h"
@@ -19,9 +20,13 @@ class Replication final : public Feature {
   const History& history() const { return history_; }
   const PrimaryLink& link() const { return link_; }
   Replicas& replicas() { return replicas_; }
+  Failover& failover() { return failover_; }
 
   /// REPLICAOF.
   void set_primary(std::optional<HostAndPort> primary);
+
+  /// REPLICAOF with the primary that it has. Returns whether the link had given up, and now starts over.
+  bool retry_primary() { return link_.retry(); }
 
   /// PSYNC and SYNC. On a replica, the link must be up.
   void add_replica(Client& client, std::optional<Replicas::Place> place);
@@ -52,6 +57,8 @@ class Replication final : public Feature {
   void prepare_shutdown(const ShutdownOptions& options) override;
 
  private:
+  friend Failover;
+
   // replication.cpp
   AuxFields aux_fields_for_snapshot();
   void resume_from(const AuxFields& aux_fields);
@@ -66,12 +73,14 @@ class Replication final : public Feature {
   void ask_for_acknowledgements();
   bool ask_those_behind();
   bool is_any_replica_behind() const;
+  int64_t offset_to_reach() const;
 
   History history_;
   Replicas replicas_;
   PrimaryLink link_;
   WriteWaits waits_;
   OwnExpiries own_expiries_;
+  Failover failover_;
   EffectEncoder encoder_{effect_target::replicas};
   Reply encoded_;
   Client* last_writer_ = nullptr;

@@ -22,6 +22,7 @@ void Replication::acknowledge(const Client& client, int64_t applied, std::option
   if (replica == nullptr) return;
   replica->acknowledge(applied, synced);
   waits_.answer_those_met();
+  if (failover_.is_under_way()) engine().wake_within(0);
 }
 
 /// Returns whether any replica lacks a part of the stream. Those are asked how far they have come, once.
@@ -31,9 +32,13 @@ bool Replication::ask_those_behind() {
   return is_any_behind;
 }
 
+/// A replica may answer before it counts the question's own bytes.
+int64_t Replication::offset_to_reach() const {
+  return history_.offset() == asked_at_offset_ ? asked_about_offset_ : history_.offset();
+}
+
 bool Replication::is_any_replica_behind() const {
-  // A replica may answer before it counts the question's own bytes.
-  const int64_t offset = history_.offset() == asked_at_offset_ ? asked_about_offset_ : history_.offset();
+  const int64_t offset = offset_to_reach();
   return std::ranges::any_of(replicas_.all(), [&](const Replica& replica) {
     return replica.state() == Replica::State::online && replica.acknowledges() &&
            !replica.has_applied(offset);

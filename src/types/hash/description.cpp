@@ -22,13 +22,25 @@ constexpr std::array hash_layouts{Tag::hash,
                                   Tag::expiring_hash_listpack_draft,
                                   Tag::expiring_hash_listpack};
 constexpr std::string_view bad_field_expiry = "a field's expiry is out of range";
+constexpr int64_t no_expiry_in_valkey = -1;
 
 SavedForm saved_form_of_hash(const Collection& value, int /*version*/) {
-  return value.next_expiry() ? SavedForm{Tag::expiring_hash, rdb::field_expiry_version} : SavedForm{Tag::hash};
+  if (!value.next_expiry()) return {Tag::hash};
+  return {Tag::expiring_hash, rdb::field_expiry_version, Tag::valkey_expiring_hash};
+}
+
+void save_for_valkey(const Hash& hash, rdb::Output& out) {
+  out.length(hash.size());
+  hash.for_each([&](const HashField& field) {
+    out.string(field.name);
+    out.string(field.value);
+    out.little<int64_t>(field.expiry == no_field_expiry ? no_expiry_in_valkey : field.expiry);
+  });
 }
 
 /// Expiries are written as one more than their distance from the soonest, and zero means none.
-void save_hash(const Collection& value, rdb::Output& out, Tag /*layout*/) {
+void save_hash(const Collection& value, rdb::Output& out, Tag layout) {
+  if (layout == Tag::valkey_expiring_hash) return save_for_valkey(value.as<Hash>(), out);
   const std::optional<int64_t> soonest = value.next_expiry();
   if (soonest) out.little(*soonest);
   out.length(value.size());
@@ -82,6 +94,22 @@ void load_expiring(Hash& hash, const SavedValue& saved) {
   }
 }
 
+void load_from_valkey(Hash& hash, const SavedValue& saved) {
+  const size_t total = saved.in.count();
+  hash.allow_expiries();
+  hash.expect(total);
+  for (size_t left = total; left > 0; --left) {
+    saved.batch.clear();
+    read_field(saved.batch);
+    const auto expiry = saved.in.little<int64_t>();
+    rdb::require(expiry >= no_expiry_in_valkey, bad_field_expiry);
+    // Valkey takes times beyond Redis's latest, which is thousands of years away.
+    add_expiring_field(hash, saved.batch.items[0], saved.batch.items[1],
+                       expiry == no_expiry_in_valkey ? no_field_expiry
+                                                     : std::clamp<int64_t>(expiry, 1, Hash::latest_expiry));
+  }
+}
+
 void load_expiring_listpack(Hash& hash, const SavedValue& saved) {
   if (saved.layout == Tag::expiring_hash_listpack) saved.in.little<uint64_t>();  // The soonest expiry.
   saved.batch.unpack(rdb::Packing::listpack);
@@ -103,6 +131,8 @@ std::unique_ptr<Collection> load_hash(const SavedValue& saved) {
     case Tag::hash_ziplist: load_packed(*hash, batch, rdb::Packing::ziplist); break;
     case Tag::hash_listpack: load_packed(*hash, batch, rdb::Packing::listpack); break;
     case Tag::expiring_hash_draft:
+      saved.is_from_valkey ? load_from_valkey(*hash, saved) : load_expiring(*hash, saved);
+      break;
     case Tag::expiring_hash: load_expiring(*hash, saved); break;
     case Tag::expiring_hash_listpack_draft:
     case Tag::expiring_hash_listpack: load_expiring_listpack(*hash, saved); break;

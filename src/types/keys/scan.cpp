@@ -1,10 +1,15 @@
 #include "types/keys/scan.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <vector>
 
 #include "base/glob.h"
 #include "base/numbers.h"
+#include "engine/slots.h"
+#include "features/cluster/change_commands.h"
+#include "features/cluster/slot_owner.h"
 #include "types/keys/commands.h"
 #include "types/keys/worst_case_scan.h"
 
@@ -48,7 +53,8 @@ PageSpec page_of(const Call& call, size_t count) {
 }
 
 /// Walks one page and writes the reply. `pairs` says whether an element is a name and a value.
-void reply_with_page(Call& call, Cursor cursor, size_t count, bool pairs, PageWalk walk) {
+void reply_with_page(Call& call, Cursor cursor, size_t count, bool pairs, PageWalk walk,
+                     std::string_view cursor_prefix = {}) {
   Reply& reply = call.reply;
   const Reply::Mark start = reply.mark();
   size_t items = 0;
@@ -62,7 +68,9 @@ void reply_with_page(Call& call, Cursor cursor, size_t count, bool pairs, PageWa
                           : walk_worst_case(cursor, count, walk, emit);
   reply.insert_at(start, [&] {
     reply.array(2);
-    reply.bulk(std::to_string(next));
+    std::string text = std::to_string(next);
+    if (next != 0 && !cursor_prefix.empty()) text.insert(0, cursor_prefix);
+    reply.bulk(text);
     reply.array(items);
   });
 }
@@ -88,22 +96,85 @@ class ExpiredKeys {
   std::vector<const Entry*> entries_;
 };
 
-void scan_keyspace(Call& call) {
-  const Cursor cursor = read_cursor(call.args);
-  const ScanOptions options = read_scan_options(call.args, std::nullopt);
+void reply_with_keys(Call& call, Cursor cursor, const ScanOptions& options, const auto& includes,
+                     std::string_view cursor_prefix) {
   const ValueType* type = options.type ? call.engine.types().named(*options.type) : nullptr;
   reply_with_page(
-      call, cursor, options.count, false, [&](Cursor from, size_t count, ScannableCollection::Emit emit) {
+      call, cursor, options.count, false,
+      [&](Cursor from, size_t count, ScannableCollection::Emit emit) {
         ExpiredKeys expired(call.db);
         const auto wanted = [&](const Entry& entry) {
-          return options.pattern.matches(entry.key()) && !expired.collect(entry) &&
+          return options.pattern.matches(entry.key()) && includes(entry.key()) && !expired.collect(entry) &&
                  (!options.type || &entry.type() == type);
         };
         const ScanResult page = call.db.keys().scan(from, page_of(call, count), wanted,
                                                     [&](const Entry& entry) { emit(entry.key(), {}); });
         expired.remove();
         return page.cursor;
-      });
+      },
+      cursor_prefix);
+}
+
+void scan_keyspace(Call& call) {
+  const Cursor cursor = read_cursor(call.args);
+  const ScanOptions options = read_scan_options(call.args, std::nullopt);
+  reply_with_keys(call, cursor, options, [](std::string_view) { return true; }, {});
+}
+
+/// CLUSTERSCAN's cursor is "0-{tag}-position". A cluster client sends it to the node that has the tag's slot.
+struct ClusterCursor {
+  std::string prefix;
+  int slot = 0;
+  Cursor position = 0;
+};
+
+/// Nothing for "0".
+std::optional<ClusterCursor> parse_cluster_cursor(std::string_view text) {
+  if (text == "0") return std::nullopt;
+  const size_t first_dash = text.find('-');
+  const size_t last_dash = text.rfind('-');
+  const auto position = first_dash != last_dash ? parse_unsigned(text.substr(last_dash + 1)) : std::nullopt;
+  if (!position) fail("ERR Invalid cursor");
+  const int slot = slot_of_key(text.substr(first_dash + 1, last_dash - first_dash - 1));
+  return ClusterCursor{std::string(text.substr(0, last_dash + 1)), slot, *position};
+}
+
+void scan_cluster(Call& call) {
+  slot_owner(call);
+  const std::string_view cursor_text = call.args.text();
+  std::optional<int> only_slot;
+  std::optional<int> pattern_slot;
+  std::vector<std::string_view> plain_options;
+  while (!call.args.done()) {
+    if (call.args.take("slot", 1)) {
+      if (only_slot) fail("ERR SLOT option can only be specified once");
+      only_slot = read_slot_number(call.args);
+      continue;
+    }
+    const Arguments option = call.args.texts(std::min<size_t>(call.args.left(), 2));
+    if (equals_ignoring_case(option.front(), "match")) pattern_slot = slot_of_pattern(option.back());
+    plain_options.insert(plain_options.end(), option.begin(), option.end());
+  }
+  ArgumentReader plain_reader(plain_options, 0);
+  const ScanOptions options = read_scan_options(plain_reader, std::nullopt);
+  if (options.type && call.engine.types().named(*options.type) == nullptr) {
+    fail(fmt::format("ERR unknown type name '{}'", *options.type));
+  }
+  const std::optional<ClusterCursor> cursor = parse_cluster_cursor(cursor_text);
+  if (!cursor) {
+    const int slot = only_slot.value_or(pattern_slot.value_or(0));
+    call.reply.array(2);
+    call.reply.bulk(pattern_slot.value_or(slot) == slot ? "0-{" + tag_of_slot(slot) + "}-0" : "0");
+    return call.reply.array(0);
+  }
+  const int first = cursor->slot;
+  if (only_slot.value_or(first) != first) fail("ERR Cursor slot mismatch with SLOT argument");
+  const int last = only_slot.value_or(slot_count - 1);
+  const auto includes = [&](std::string_view key) {
+    const int slot = first == 0 && !only_slot ? 0 : slot_of_key(key);
+    return slot >= first && slot <= last;
+  };
+  reply_with_keys(call, cursor->position, options, includes, cursor->prefix);
 }
 
 void matching_keys(Call& call) {
@@ -163,6 +234,12 @@ void add_scan_commands(CommandTable& table) {
     {.name = "keys", .run = matching_keys, .arity = 2, .flags = readonly,
      .syntax = "pattern", .summary = "Give all keys that match, at once.", .since = "1.0.0",
      .categories = category::dangerous},
+  });
+  table.add(cluster_group, {
+    {.name = "clusterscan", .run = scan_cluster, .arity = -2, .flags = readonly, .keys = {first_key(key_use::not_key)},
+     .syntax = "cursor [MATCH pattern] [COUNT count] [TYPE type] [SLOT slot]",
+     .summary = "Give the next page of a cluster's keys.", .since = "9.1.0", .valkey = Valkey::only,
+     .categories = category::keyspace},
   });
   // clang-format on
 }

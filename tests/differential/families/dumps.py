@@ -37,6 +37,7 @@ FAMILY = Family(
 
     Command("SAVE", weight=0.05),
     Command("BGSAVE (NOW | SCHEDULE NOW)", mutate=False, weight=0.1),
+    Command("BGSAVE CANCEL [NOW]", mutate=False, weight=0.1, since="8.1", valkey="only"),
     Command("LASTSAVE", compare=shape, weight=0.1),
     pools={"payload": [*map(to_text, PAYLOADS)], "libraries": [*map(to_text, LIBRARIES)]},
 )

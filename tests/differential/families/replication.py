@@ -5,6 +5,10 @@ from differential import Command, Family, blocking, shape
 FAMILY = Family(
     # Nothing can listen on port 0.
     Command("(REPLICAOF | SLAVEOF) (NO ONE | NO ONE | 127.0.0.1 (0 | 0 | -1 | 65536 | x))", mutate=False, weight=4),
+    Command("FAILOVER {ABORT | FORCE | TIMEOUT (0 | 5 | x) | TO 127.0.0.1 (0 | x)}", mutate=False),
+    Command("REPLCONF version (9.1.0 | x)", mutate=False, since="8.0", valkey="only"),
+    Command("CLUSTERSCAN 0", mutate=False, since="9.1", valkey="only"),
+    Command("TRIMSLOTS RANGES 1 0 0", mutate=False, since="8.4"),
     Command("ROLE", compare=shape),
     Command("WAIT (0 | 1 | -1) (0 | 1 | 100000 | -1)", run=blocking),
     Command("REPLCONF [listening-port (1 | x)] [capa psync2] [rdb-only (0 | 1 | 2)] [nosuch 1] [odd]", mutate=False),

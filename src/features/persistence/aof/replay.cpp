@@ -40,12 +40,15 @@ class FileReplay {
   FileReplay(Engine& engine, const std::string& path)
       : engine_(engine), path_(path), client_(engine, Client::Kind::replay) {}
 
-  /// Returns where the last whole step ends.
-  size_t run(std::string_view bytes, const std::function<void(size_t)>& progress) {
+  /// Whether it stopped at damage, rather than where the bytes end.
+  bool met_damage() const { return met_damage_; }
+
+  /// Returns where the last whole step ends. Up to `droppable` bytes may follow that if they are damaged.
+  size_t run(std::string_view bytes, size_t droppable, const std::function<void(size_t)>& progress) {
     const RdbLoadOptions options{.file_name = path_, .keep_expired = true, .progress = progress};
     LogParser parser(bytes, starts_as_rdb(bytes) ? load_rdb(engine_, bytes, options).end : 0);
     try {
-      while (parser.next()) {
+      while (next_step(parser, bytes.size(), droppable)) {
         run_step(parser);
         progress(parser.sound_size());
       }
@@ -62,6 +65,16 @@ class FileReplay {
   }
 
  private:
+  bool next_step(LogParser& parser, size_t size, size_t droppable) {
+    try {
+      return parser.next();
+    } catch (const LogDamage&) {
+      if (size - parser.sound_size() > droppable) throw;
+      met_damage_ = true;
+      return false;
+    }
+  }
+
   void run_step(const LogParser& parser) {
     const ReplayingStep step(engine_);
     for (const LogParser::Request& request : parser.requests()) {
@@ -103,23 +116,26 @@ class FileReplay {
   Client client_;
   uint64_t failures_ = 0;
   std::string first_failure_;
+  bool met_damage_ = false;
 };
 
-void drop_cut_off_tail(Engine& engine, const std::string& path, size_t sound_size, size_t size,
-                       bool is_last) {
+void require_cut_off_tail_allowed(Engine& engine, const std::string& path, size_t sound_size, bool is_last) {
   if (!is_last || !engine.settings().aof_load_truncated) {
     throw PersistenceError(fmt::format(
         "Unexpected end of file reading the append only file {} at offset {}: {}", path, sound_size,
         is_last ? "set aof-load-truncated to yes to drop the unfinished write"
                 : "it is not the log's last file"));
   }
+}
+
+void drop_log_tail(Engine& engine, const std::string& path, size_t sound_size, size_t size,
+                   std::string_view what) {
   const Descriptor file(open(path.c_str(), O_WRONLY | O_CLOEXEC));
   if (!file || ftruncate(file.get(), static_cast<off_t>(sound_size)) != 0 || fsync(file.get()) != 0) {
     throw_system_failure("drop the cut-off tail of", path);
   }
-  engine.host().log(LogLevel::warning,
-                    fmt::format("{} ends in an unfinished write. Dropped {} bytes from offset {}", path,
-                                size - sound_size, sound_size));
+  engine.host().log(LogLevel::warning, fmt::format("{} ends in {}. Dropped {} bytes from offset {}", path,
+                                                   what, size - sound_size, sound_size));
 }
 
 }  // namespace
@@ -138,11 +154,15 @@ void replay_log(Engine& engine, const std::vector<std::string>& paths) {
   for (size_t index = 0; index < files.size(); ++index) {
     const MappedFile file = std::move(files[index]);
     const size_t size = file.bytes().size();
-    const size_t sound_size = FileReplay(engine, paths[index]).run(file.bytes(), [&](size_t offset) {
-      loading.advance_to(done + offset);
-    });
+    const bool is_last = index + 1 == files.size();
+    const size_t droppable = is_last ? engine.settings().aof_load_corrupt_tail_max_size : 0;
+    FileReplay replay(engine, paths[index]);
+    const size_t sound_size =
+        replay.run(file.bytes(), droppable, [&](size_t offset) { loading.advance_to(done + offset); });
     if (sound_size < size) {
-      drop_cut_off_tail(engine, paths[index], sound_size, size, index + 1 == files.size());
+      if (!replay.met_damage()) require_cut_off_tail_allowed(engine, paths[index], sound_size, is_last);
+      drop_log_tail(engine, paths[index], sound_size, size,
+                    replay.met_damage() ? "damage" : "an unfinished write");
     }
     done += size;
   }

@@ -17,14 +17,18 @@ namespace trawl {
 namespace rdb {
 namespace {
 
-uint64_t read_version(Input& in) {
-  require(in.take(magic), "it is not an RDB file");
-  const auto version = parse_unsigned(in.bytes(4));
+int read_version(Input& in) {
+  const bool is_valkey = in.take(valkey_magic);
+  require(is_valkey || in.take(magic), "it is not an RDB file");
+  const auto version = parse_unsigned(in.bytes(is_valkey ? 3 : 4));
   require(version.has_value(), "it is not an RDB file");
-  if (*version < 1 || *version > latest_version) {
+  if (is_valkey && *version != valkey_version) {
+    reject(fmt::format("it has Valkey's RDB version {}, and Trawl reads {}", *version, valkey_version));
+  }
+  if (!is_valkey && (*version < 1 || *version > latest_version)) {
     reject(fmt::format("it has RDB version {}, and Trawl reads 1 to {}", *version, latest_version));
   }
-  return *version;
+  return static_cast<int>(*version);
 }
 
 /// A file that was saved without a checksum has zero in its place.
@@ -35,24 +39,22 @@ void read_checksum(Input& in, uint64_t expected, bool checks) {
 
 class FileReader {
  public:
-  FileReader(Engine& engine, std::string_view bytes, const RdbLoadOptions& options)
-      : engine_(engine), store_(engine.store()), options_(options), bytes_(bytes), in_(bytes) {
+  /// `in` is at the start of `bytes`, and outlasts a failure to tell where that was.
+  FileReader(Engine& engine, std::string_view bytes, Input& in, const RdbLoadOptions& options)
+      : engine_(engine), store_(engine.store()), options_(options), bytes_(bytes), in_(in) {
     waiting_.reserve(batch_size);
   }
 
   RdbLoaded read() {
-    const uint64_t version = read_version(in_);
     while (read_record()) {
       if (in_.offset() - summed_ >= bytes_between_reports) report_progress();
     }
     hand_over_aux_fields();
     insert_waiting();
-    if (version >= first_checksummed_version) check_sum();
+    if (version_ >= first_checksummed_version) check_sum();
     loaded_.end = in_.offset();
     return std::move(loaded_);
   }
-
-  size_t offset() const { return in_.offset(); }
 
  private:
   /// Keys wait in batches while their buckets are fetched, so that the cache misses overlap.
@@ -69,6 +71,10 @@ class FileReader {
       case Tag::frequency: use_.frequency = in_.byte(); break;
       case Tag::database: select(in_.length()); break;
       case Tag::table_sizes: read_table_sizes(); break;
+      case Tag::key_metadata:
+        require(version_ != valkey_version, "Valkey saved it in the middle of importing cluster slots");
+        skip_key_metadata(in_);
+        break;
       case Tag::slot_info:
         for (int field = 0; field < 3; ++field) in_.length();
         break;
@@ -169,8 +175,9 @@ class FileReader {
   Store& store_;
   const RdbLoadOptions& options_;
   std::string_view bytes_;
-  Input in_;
-  ValueReader values_{in_, engine_.types(), store_.context()};
+  Input& in_;
+  int version_ = read_version(in_);
+  ValueReader values_{in_, version_, engine_.types(), store_.context()};
   Database* db_ = &store_.database(0);
   std::vector<Entry::Owned> waiting_;
   std::string scratch_;
@@ -199,13 +206,13 @@ void check_rdb(std::string_view bytes, std::string_view file_name, bool checks_s
 }
 
 RdbLoaded load_rdb(Engine& engine, std::string_view bytes, const RdbLoadOptions& options) {
-  rdb::FileReader reader(engine, bytes, options);
+  rdb::Input in(bytes);
   const auto failure = [&](std::string_view why) {
     return PersistenceError(
-        fmt::format("can't load {}, at offset {}: {}", options.file_name, reader.offset(), why));
+        fmt::format("can't load {}, at offset {}: {}", options.file_name, in.offset(), why));
   };
   try {
-    return reader.read();
+    return rdb::FileReader(engine, bytes, in, options).read();
   } catch (const rdb::Unreadable& error) {
     throw failure(error.what());
   } catch (const CommandError& error) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "base/persistence_error.h"
 #include "base/version.h"
 #include "engine/engine.h"
 #include "features/persistence/child_slot.h"
@@ -13,11 +14,21 @@ namespace trawl {
 namespace rdb {
 namespace {
 
-int lowest_version_for(const Store& store, bool has_functions) {
+SavedForm form_in_file(const Entry& entry, int version, bool for_valkey) {
+  if (!for_valkey) return saved_form(entry, version);
+  const auto form = saved_form_for_valkey(entry, version);
+  if (!form) throw PersistenceError(not_for_valkey(entry));
+  return *form;
+}
+
+int lowest_version_for(const Store& store, bool has_functions, RdbContent content) {
   int version = has_functions ? streams_version : plain_version;
+  if (!content.keys) return version;
   for (const auto& db : store.databases()) {
     db->keys().for_each([&](const Entry& entry) {
-      if (!entry.is_string()) version = std::max(version, saved_form(entry).least_version);
+      if (!entry.is_string()) {
+        version = std::max(version, form_in_file(entry, 0, content.for_valkey).least_version);
+      }
     });
   }
   return version;
@@ -50,7 +61,7 @@ void write_database(Output& out, const Database& db, int version, EvictionPolicy
       out.tag(Tag::frequency);
       out.little(access.frequency(entry));
     }
-    const Tag layout = saved_form(entry, version).layout;
+    const Tag layout = form_in_file(entry, version, version == valkey_version).layout;
     out.tag(layout);
     out.string(entry.key());
     write_value(out, entry, layout);
@@ -65,10 +76,12 @@ void write_rdb(Engine& engine, int descriptor, const AuxFields& aux_fields, RdbC
   const Settings& settings = engine.settings();
   const std::vector<std::string_view> libraries =
       content.functions ? engine.feature<Functions>().sources() : std::vector<std::string_view>();
-  const int version = rdb::lowest_version_for(engine.store(), !libraries.empty());
+  content.for_valkey |= engine.dialect().is_valkey();
+  const int version = rdb::lowest_version_for(engine.store(), !libraries.empty(), content);
 
   rdb::Output out(settings.rdbcompression, descriptor);
-  out.bytes(fmt::format("{}{:04}", rdb::magic, version));
+  out.bytes(version == rdb::valkey_version ? fmt::format("{}{:03}", rdb::valkey_magic, version)
+                                           : fmt::format("{}{:04}", rdb::magic, version));
   rdb::write_aux_field(out, "redis-ver", redis_version);
   rdb::write_aux_field(out, "trawl-ver", trawl_version());
   rdb::write_aux_field(out, "ctime", engine.clock().system_ms() / 1000);

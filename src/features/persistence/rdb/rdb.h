@@ -7,6 +7,8 @@
 #include <string>
 #include <string_view>
 
+#include "rdb/format.h"
+
 namespace trawl {
 
 class Engine;
@@ -17,6 +19,9 @@ using AuxFields = std::map<std::string, std::string, std::less<>>;
 struct RdbContent {
   bool keys = true;
   bool functions = true;
+
+  /// In a form that Valkey loads. So is every file of an engine that emulates Valkey.
+  bool for_valkey = false;
 
   bool operator==(const RdbContent&) const = default;
 };
@@ -50,7 +55,9 @@ struct RdbLoaded {
   AuxFields aux_fields;
 };
 
-inline bool starts_as_rdb(std::string_view bytes) { return bytes.starts_with("REDIS"); }
+inline bool starts_as_rdb(std::string_view bytes) {
+  return bytes.starts_with(rdb::magic) || bytes.starts_with(rdb::valkey_magic);
+}
 
 /// Throws a PersistenceError unless the bytes are of a version that can be read, and have the right checksum.
 void check_rdb(std::string_view bytes, std::string_view file_name, bool checks_sum);
