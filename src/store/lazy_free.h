@@ -29,6 +29,7 @@ class LazyFree {
 
   size_t pending() const;
   uint64_t freed() const { return freed_; }
+  void count_freed(uint64_t count) { freed_ += count; }
   void reset_stats() { freed_ = 0; }
 
  private:

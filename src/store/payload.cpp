@@ -22,14 +22,16 @@ struct OpenPayload {
   int version;
 };
 
-OpenPayload open_payload(std::string_view payload) {
+OpenPayload open_payload(std::string_view payload, ZeroChecksum zero) {
   constexpr size_t footer_size = sizeof(uint16_t) + sizeof(uint64_t);
   if (payload.size() >= footer_size) {
     const size_t body_size = payload.size() - footer_size;
     rdb::Input footer(payload.substr(body_size));
     const int version = footer.little<uint16_t>();
-    if ((version <= rdb::latest_version || version == rdb::valkey_version) &&
-        footer.little<uint64_t>() == crc64(payload.substr(0, body_size + sizeof(uint16_t)))) {
+    const auto checksum = footer.little<uint64_t>();
+    const bool is_sound = (checksum == 0 && zero == ZeroChecksum::means_none) ||
+                          checksum == crc64(payload.substr(0, body_size + sizeof(uint16_t)));
+    if (is_sound && (version <= rdb::latest_version || version == rdb::valkey_version)) {
       return {rdb::Input(payload.substr(0, body_size)), version};
     }
   }
@@ -54,8 +56,8 @@ std::string dump_value(const Entry& entry, const Settings& settings) {
 }
 
 Entry::Owned restore_value(std::string_view payload, const ValueTypes& types, StoreContext& context,
-                           std::string_view key, int64_t expiry) {
-  auto [in, version] = open_payload(payload);
+                           std::string_view key, int64_t expiry, ZeroChecksum zero) {
+  auto [in, version] = open_payload(payload, zero);
   try {
     rdb::Tag layout = in.tag();
     if (layout == rdb::Tag::key_metadata && version != rdb::valkey_version) {
@@ -85,11 +87,11 @@ std::string dump_libraries(std::span<const std::string_view> sources, const Sett
   return seal_payload(out, rdb::streams_version);
 }
 
-std::vector<std::string> restore_libraries(std::string_view payload) {
+std::vector<std::string> restore_libraries(std::string_view payload, ZeroChecksum zero) {
   std::vector<std::string> sources;
   std::string scratch;
   try {
-    for (rdb::Input in = open_payload(payload).in; in.left() > 0;) {
+    for (rdb::Input in = open_payload(payload, zero).in; in.left() > 0;) {
       const rdb::Tag tag = in.tag();
       if (tag == rdb::Tag::function_draft) fail("ERR Pre-GA function format not supported");
       if (tag != rdb::Tag::function) fail("ERR given type is not a function");

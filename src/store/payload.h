@@ -11,18 +11,20 @@
 // fail the command if a payload is not sound.
 namespace trawl {
 
+enum class ZeroChecksum : uint8_t { wrong, means_none };
+
 /// Fails the command if the engine emulates Valkey, and that has no such value.
 void require_dumpable(const Entry& entry, const Settings& settings);
 
 /// In Valkey's form if the engine emulates Valkey and there is one.
 std::string dump_value(const Entry& entry, const Settings& settings);
 Entry::Owned restore_value(std::string_view payload, const ValueTypes& types, StoreContext& context,
-                           std::string_view key, int64_t expiry);
+                           std::string_view key, int64_t expiry, ZeroChecksum zero = ZeroChecksum::wrong);
 
 /// The size of the value alone.
 size_t serialized_size(const Entry& entry, const Settings& settings);
 
 std::string dump_libraries(std::span<const std::string_view> sources, const Settings& settings);
-std::vector<std::string> restore_libraries(std::string_view payload);
+std::vector<std::string> restore_libraries(std::string_view payload, ZeroChecksum zero);
 
 }  // namespace trawl

@@ -128,3 +128,11 @@ def test_lrm_counts_changes_and_not_reads(redis: Client) -> None:
     redis(f"CONFIG SET maxmemory {data_bytes(redis) - 20_000}")
     wait_until(lambda: survivors(redis, "read") < 150)
     assert survivors(redis, "written") == 200
+
+
+@pytest.mark.parametrize("flush", ["FLUSHALL", "FLUSHDB SYNC", "FLUSHALL ASYNC"])
+@pytest.mark.parametrize("keys", [3, 9000])
+def test_each_flushed_key_counts_once_as_lazily_freed(redis: Client, flush: str, keys: int) -> None:
+    redis.pipeline([f"DEBUG POPULATE {keys}", flush])
+    wait_until(lambda: redis.info("memory")["lazyfree_pending_objects"] == "0")
+    assert redis.info("memory")["lazyfreed_objects"] == str(keys)

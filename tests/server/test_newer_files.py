@@ -139,3 +139,10 @@ def test_a_background_save_can_be_cancelled(start_server: StartServer) -> None:
         Error("ERR Background saving is currently not in progress or scheduled")]
     assert redis.pipeline(["BGSAVE", "BGSAVE CANCEL"]) == ["Background saving started", "Background saving cancelled"]
     assert redis.info("persistence")["rdb_bgsave_in_progress"] == "0"
+
+
+@pytest.mark.parametrize("pin", ["any", *PINS])
+def test_only_redis_8_takes_a_payload_without_a_checksum(redis: Client, pin: str) -> None:
+    redis("CONFIG SET emulate", pin)
+    assert redis("RESTORE k 0", rdb.payload(STRING)[:-8] + bytes(8)) == (
+        "OK" if pin == "redis-8.8" else ErrorStarting("ERR DUMP payload version or checksum"))

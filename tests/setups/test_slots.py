@@ -75,7 +75,7 @@ COMMANDS = Family(
     Command("CLUSTER MIGRATION (STATUS | CANCEL | x) (ALL | ID a | ID | ALL a | x)", mutate=False, since="8.4"),
     Command("CLUSTER (GETSLOTMIGRATIONS | CANCELSLOTMIGRATIONS | FLUSHSLOT <slot> [SYNC | ASYNC | x])", valkey="only",
             since="9.0"),
-    Command("CLUSTERSCAN (0 | 0 | 1 | x-y) {SLOT <slot> | MATCH <tagged> | COUNT 5 | TYPE (set | x)} [COUNT 0]",
+    Command("CLUSTERSCAN (0 | 0 | 1 | x-y) {SLOT <slot> | MATCH <tagged> | COUNT (5 | 0) | TYPE (set | x)}",
             mutate=False, valkey="only", since="9.1"),
     pools={"tagged": ["a", "{a}1", "b", "{b}1", "c"], "slot": ["15495", "3300", "0", "16383", "16384", "x"]},
 )

@@ -11,7 +11,15 @@ void flush_databases(Call& call, Database* db) {
   Freeing freeing = Freeing::soon;
   if (!call.args.done()) freeing = call.args.one_of({"sync", "async"}) == 0 ? Freeing::now : Freeing::lazy;
   call.args.end();
+  Store& store = call.engine.store();
+  const uint64_t changes = store.changes();
+  const size_t pending = store.lazy_free().pending();
   call.engine.flush(db, freeing);
+  // Redis counts every key as lazily freed if the client could wait for that. Those left pending count later.
+  if (call.may_block()) {
+    const uint64_t keys = store.changes() - changes;
+    store.lazy_free().count_freed(keys - std::min<uint64_t>(keys, store.lazy_free().pending() - pending));
+  }
   // It is replayed even if there was nothing to remove here.
   call.replay_as(call.args.all());
   call.reply.ok();

@@ -20,6 +20,12 @@ void dump_key(Call& call) {
   call.reply.bulk(dump_value(*entry, call.settings()));
 }
 
+ZeroChecksum zero_checksum_for(const Call& call) {
+  constexpr Difference optional_checksum{"8.4.0"};
+  const bool is_optional = call.does(optional_checksum) || call.client.is_replaying();
+  return is_optional ? ZeroChecksum::means_none : ZeroChecksum::wrong;
+}
+
 struct RestoreOptions {
   bool replace = false;
   bool absolute = false;
@@ -70,7 +76,8 @@ void restore_key(Call& call) {
 
   Store& store = call.engine.store();
   ++call.engine.stats().restored_payloads;
-  Entry::Owned entry = restore_value(payload, call.engine.types(), store.context(), key, expiry);
+  Entry::Owned entry =
+      restore_value(payload, call.engine.types(), store.context(), key, expiry, zero_checksum_for(call));
   const bool replaced = call.db.erase(key);
   if (ttl == 0 || !store.is_past(expiry)) {
     Entry& placed = call.db.put(std::move(entry));
@@ -102,7 +109,7 @@ void function_restore(Call& call) {
   const Policy policy =
       policies[call.args.done() ? 0 : call.args.one_of({"append", "replace", "flush"}, bad_policy)];
 
-  const std::vector<std::string> sources = restore_libraries(payload);
+  const std::vector<std::string> sources = restore_libraries(payload, zero_checksum_for(call));
   call.engine.feature<Functions>().load(std::vector<std::string_view>(sources.begin(), sources.end()),
                                         policy);
   call.engine.store().count_changes(1);

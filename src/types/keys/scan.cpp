@@ -152,14 +152,17 @@ void scan_cluster(Call& call) {
       continue;
     }
     const Arguments option = call.args.texts(std::min<size_t>(call.args.left(), 2));
+    // Each is read where it stands too, so that the first mistake is the one that is reported.
+    ArgumentReader option_reader(option, 0);
+    const auto type = read_scan_options(option_reader, std::nullopt).type;
+    if (type && call.engine.types().named(*type) == nullptr) {
+      fail(fmt::format("ERR unknown type name '{}'", *type));
+    }
     if (equals_ignoring_case(option.front(), "match")) pattern_slot = slot_of_pattern(option.back());
     plain_options.insert(plain_options.end(), option.begin(), option.end());
   }
   ArgumentReader plain_reader(plain_options, 0);
   const ScanOptions options = read_scan_options(plain_reader, std::nullopt);
-  if (options.type && call.engine.types().named(*options.type) == nullptr) {
-    fail(fmt::format("ERR unknown type name '{}'", *options.type));
-  }
   const std::optional<ClusterCursor> cursor = parse_cluster_cursor(cursor_text);
   if (!cursor) {
     const int slot = only_slot.value_or(pattern_slot.value_or(0));

@@ -7,7 +7,8 @@ from support.rdb import listpack, payload, strings, ziplist
 from support.resp import to_text
 
 PAYLOADS = [payload(b"\x00\x01v"), payload(b"\x01\x02" + strings(b"a", b"1")), payload(b"\x0d" + ziplist(b"a", 1)),
-            payload(b"\x11" + listpack(b"a", 1, b"b", 2), 10), payload(b"\x02\x00"), payload(b"\x00\x01v", 99), b"junk"]
+            payload(b"\x11" + listpack(b"a", 1, b"b", 2), 10), payload(b"\x02\x00"), payload(b"\x00\x01v", 99), b"junk",
+            b"\x00\x01v\x09\x00" + bytes(8)]
 LIBRARIES = [payload(b"", 10), payload(b"\x00\x01v"), b"junk",
              payload(b"\xf5" + strings(b"#!lua name=one\nredis.register_function('f', function() end)"), 10)]
 
