@@ -119,6 +119,10 @@ class Controls {
   void seed(std::uint64_t value);
   void set_scan_mode(ScanStyle style);
 
+  /// Answers as that server from now on: "redis-7.2", "valkey-9.1", or "any" as at first. The error for an
+  /// unknown one lists those that are known.
+  void emulate(std::string_view server);
+
   TableReport table(const TableName& name = {}) const;
   void pause_rehash(const TableName& name = {});
   /// Returns whether the resize is still under way.

@@ -284,6 +284,12 @@ struct Settings {
 
   int64_t slowlog_log_slower_than = 10000;
   int64_t slowlog_max_len = 128;
+  int64_t slowlog_entry_max_argc = 32;
+  int64_t slowlog_entry_max_string_len = 128;
+  int64_t commandlog_request_larger_than = 1 << 20;
+  int64_t commandlog_reply_larger_than = 1 << 20;
+  int64_t commandlog_large_request_max_len = 128;
+  int64_t commandlog_large_reply_max_len = 128;
   int64_t latency_monitor_threshold = 0;
   bool latency_tracking = true;
   std::vector<double> latency_tracking_info_percentiles{50, 99, 99.9};

@@ -52,6 +52,7 @@ void Call::fail_arity() const { fail(wrong_arity_error(command)); }
 void Call::limit_arguments(size_t most) const {
   const Arguments request = args.all();
   if (request.size() <= 2 + most) return;
+  if (!has(declared_subcommands)) fail(unknown_command_error(engine, request));
   fail(fmt::format("ERR unknown subcommand or wrong number of arguments for '{}'. Try {} HELP.", request[1],
                    upper_case(request[0])));
 }

@@ -49,6 +49,18 @@ struct BufferSizes {
   size_t memory = 0;
 };
 
+/// A client's totals, for CLIENT LIST.
+struct Traffic {
+  uint64_t input_bytes = 0;
+  uint64_t output_bytes = 0;
+  uint64_t commands = 0;
+  uint64_t reads = 0;
+
+  /// Requests that arrive together are parsed as a batch.
+  uint64_t batches = 0;
+  uint64_t batched_requests = 0;
+};
+
 /// What a client needs from its connection.
 class Link {
  public:
@@ -233,6 +245,10 @@ class Client {
   bool is_replica = false;
   bool is_subscriber = false;
   bool never_idles = false;
+
+  /// The bytes in which its current request came. Zero for a script's.
+  size_t request_size = 0;
+  Traffic traffic;
 
   const uint64_t id;
   const Peer peer;

@@ -9,11 +9,39 @@ namespace trawl {
 namespace {
 
 constexpr std::string_view flag_order = "OSMPxbtRBdcUreT";
-constexpr auto field_order = std::to_array<std::string_view>(
-    {"id",       "addr",      "laddr", "fd",    "name",  "age",      "idle",   "flags",
-     "db",       "sub",       "psub",  "ssub",  "multi", "watch",    "qbuf",   "qbuf-free",
-     "argv-mem", "multi-mem", "rbs",   "rbp",   "obl",   "oll",      "omem",   "tot-mem",
-     "events",   "cmd",       "user",  "redir", "resp",  "lib-name", "lib-ver"});
+
+struct ClientField {
+  constexpr ClientField(const char* text, Difference added = {}) : name(text), since(added) {}
+
+  std::string_view name;
+  Difference since;
+};
+
+constexpr Difference shows_capabilities{"8.1.0", Valkey::only};
+constexpr Difference shows_thread{"8.0.0"};
+constexpr Difference shows_totals{"8.2.0", Valkey::too};
+constexpr Difference shows_details{"8.8.0"};
+
+// clang-format off
+constexpr auto field_order = std::to_array<ClientField>({
+    "id", "addr", "laddr", "fd", "name", "age", "idle", "flags", {"capa", shows_capabilities}, "db",
+    "sub", "psub", "ssub", "multi", "watch", "qbuf", "qbuf-free", "argv-mem", "multi-mem", "rbs", "rbp",
+    "obl", "oll", "omem", {"omem-shared", shows_details}, {"omem-unshared", shows_details}, "tot-mem",
+    "events", "cmd", "user", "redir", "resp", "lib-name", "lib-ver", {"io-thread", shows_thread},
+    {"tot-net-in", shows_totals}, {"tot-net-out", shows_totals}, {"tot-cmds", shows_totals},
+    {"read-events", shows_details}, {"avg-pipeline-len-sum", shows_details},
+    {"avg-pipeline-len-cnt", shows_details}});
+// clang-format on
+
+void report_traffic(const Traffic& traffic, ClientReport& report) {
+  report.set("io-thread", 0);
+  report.set("tot-net-in", traffic.input_bytes);
+  report.set("tot-net-out", traffic.output_bytes);
+  report.set("tot-cmds", traffic.commands);
+  report.set("read-events", traffic.reads);
+  report.set("avg-pipeline-len-sum", traffic.batched_requests);
+  report.set("avg-pipeline-len-cnt", traffic.batches);
+}
 
 size_t running_argument_bytes(const Client& client) {
   const Call* call = client.engine->current_call();
@@ -35,22 +63,36 @@ void report_buffers(const Client& client, ClientReport& report) {
   report.set("obl", unsent);
   report.set("oll", is_sending ? 1 : 0);
   report.set("omem", buffers.output);
+  report.set("omem-shared", 0);
+  report.set("omem-unshared", buffers.output);
   report.set("tot-mem", client.memory_usage());
   report.set("events", is_sending ? "rw" : "r");
 }
 
 }  // namespace
 
-std::string ClientReport::line() && {
-  std::stable_sort(flags_.begin(), flags_.end(),
+std::string ClientReport::flags() const {
+  std::string sorted = flags_;
+  std::stable_sort(sorted.begin(), sorted.end(),
                    [](char left, char right) { return flag_order.find(left) < flag_order.find(right); });
-  set("flags", flags_.empty() ? "N" : flags_);
+  return sorted.empty() ? "N" : sorted;
+}
+
+std::string ClientReport::line(Dialect dialect) && {
+  set("flags", flags());
   std::string text;
-  auto next = fields_.begin();
-  for (const std::string_view name : field_order) {
+  ptrdiff_t placed = 0;
+  for (const ClientField& known : field_order) {
+    const auto next = fields_.begin() + placed;
     const auto found =
-        std::find_if(next, fields_.end(), [&](const auto& field) { return field.first == name; });
-    if (found != fields_.end()) std::rotate(next++, found, found + 1);
+        std::find_if(next, fields_.end(), [&](const auto& field) { return field.first == known.name; });
+    if (found == fields_.end()) continue;
+    if (dialect.does(known.since)) {
+      std::rotate(next, found, found + 1);
+      ++placed;
+    } else {
+      fields_.erase(found);
+    }
   }
   for (const auto& [name, value] : fields_) {
     text.append(text.empty() ? "" : " ").append(name).append("=").append(value);
@@ -58,7 +100,7 @@ std::string ClientReport::line() && {
   return text;
 }
 
-std::string report_client(const Client& client) {
+ClientReport describe_client(const Client& client) {
   const int64_t now_ms = client.engine->clock().system_ms();
   const auto seconds_since = [now_ms](int64_t then_ms) {
     return std::max<int64_t>(now_ms - then_ms, 0) / 1000;
@@ -73,6 +115,7 @@ std::string report_client(const Client& client) {
   report.set("idle", seconds_since(client.active_ms));
   report.set("db", client.db->index());
   report_buffers(client, report);
+  report_traffic(client.traffic, report);
   report.set("cmd", client.last_command != nullptr ? client.last_command->name : "NULL");
   report.set("resp", client.reply.protocol());
   report.set("lib-name", client.library_name);
@@ -86,7 +129,11 @@ std::string report_client(const Client& client) {
   report.set_flag('e', client.no_evict);
   report.set_flag('T', client.no_touch);
   for (const auto describe : client.engine->catalog().client_describers) describe(client, report);
-  return std::move(report).line();
+  return report;
+}
+
+std::string report_client(const Client& client) {
+  return describe_client(client).line(client.engine->dialect());
 }
 
 }  // namespace trawl

@@ -25,12 +25,16 @@ class ClientReport {
     if (is_set) flags_ += letter;
   }
 
-  std::string line() &&;
+  /// As the line gives them.
+  std::string flags() const;
+  std::string line(Dialect dialect) &&;
 
  private:
   std::vector<std::pair<std::string_view, std::string>> fields_;
   std::string flags_;
 };
+
+ClientReport describe_client(const Client& client);
 
 /// The line, without its end.
 std::string report_client(const Client& client);

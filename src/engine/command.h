@@ -113,6 +113,15 @@ inline constexpr Group server_group{"server"};
 /// Which arguments name channels that the user must have the right to.
 enum class Channels : uint8_t { none, first, all, patterns };
 
+/// Which databases the user must have the right to, besides the selected one for a command that uses data.
+enum class Databases : uint8_t {
+  none,
+  arguments,  // Every argument is one, and the selected one is not used.
+  last_argument,
+  after_keyword,  // DB, among the options that follow two keys.
+  all,
+};
+
 /// What a request does that other commands would do. It runs only for a client that may run those too.
 struct Rights {
   std::vector<std::string_view> commands{};
@@ -145,6 +154,7 @@ struct Command {
   Flags flags = 0;
   std::array<KeySpec, 3> keys{};
   Channels channels = Channels::none;
+  Databases databases = Databases::none;
 
   /// The arguments after the name, as a manual writes them: `key [NX | XX] <LEFT | RIGHT> field [field ...]`.
   std::string_view syntax{};
@@ -189,6 +199,12 @@ struct Command {
 
   bool exists_in(Dialect dialect) const {
     return dialect.has({since, valkey}) && (container == nullptr || container->exists_in(dialect));
+  }
+
+  /// To the real servers DEBUG is one command, so under a pin no list shows its subcommands.
+  bool is_listed_in(Dialect dialect) const {
+    return exists_in(dialect) &&
+           !(dialect.is_pinned() && container != nullptr && container->has(flag::debug));
   }
 
   /// The command as that server declares it, or null if it lacks it.

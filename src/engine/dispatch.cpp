@@ -13,7 +13,6 @@ namespace {
 constexpr size_t longest_quoted_in_error = 128;
 constexpr std::string_view allocation_failed = "OOM the server could not allocate memory for this command";
 
-constexpr Difference declared_subcommands{"7.0.0"};
 constexpr Difference no_empty_argument_list{"8.6.0"};
 constexpr Difference names_command_unfit_for_multi{"9.0.0", Valkey::only};
 
@@ -211,9 +210,12 @@ inline void Engine::run(Call& call) try {
     counts.count(call.duration_us_, settings_.latency_tracking);
     counts.failed += call.failed_ ? 1 : 0;
     ++stats_.commands;
+    ++call.client.principal().traffic.commands;
   }
   notify(Hook::finished, [&](Feature& feature) { feature.finished(call); });
-  if (call.duration_us_ >= slow_threshold_us_ && !call.blocked_) [[unlikely]] {
+  const bool is_costly = call.duration_us_ >= slow_threshold_us_ ||
+                         call.client.request_size > large_request_ || call.reply_size() > large_reply_;
+  if (is_costly && !call.blocked_) [[unlikely]] {
     for_each_feature([&](Feature& feature) { feature.slow(call); });
   }
 } catch (const std::bad_alloc&) {

@@ -138,6 +138,9 @@ void Engine::apply_settings(const Settings& previous) {
 void Engine::follow_settings() {
   store_.access().apply_settings();
   slow_threshold_us_ = settings_.slowlog_log_slower_than >= 0 ? settings_.slowlog_log_slower_than : INT64_MAX;
+  // -1 becomes a size that nothing exceeds.
+  large_request_ = static_cast<size_t>(settings_.commandlog_request_larger_than);
+  large_reply_ = static_cast<size_t>(settings_.commandlog_reply_larger_than);
   const int64_t latency_ms = std::min(settings_.latency_monitor_threshold, INT64_MAX / 1000);
   if (latency_ms > 0) slow_threshold_us_ = std::min(slow_threshold_us_, latency_ms * 1000);
 }

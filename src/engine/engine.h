@@ -227,6 +227,8 @@ class Engine final : private StoreListener {
   std::map<uint64_t, Client*> clients_;
   Call* current_call_ = nullptr;
   int64_t slow_threshold_us_ = INT64_MAX;
+  size_t large_request_ = SIZE_MAX;
+  size_t large_reply_ = SIZE_MAX;
   int64_t instant_us_ = 0;
   int64_t wake_at_ms_ = INT64_MAX;
   std::optional<uint64_t> commands_at_slice_end_;  // Set while background work has been cut short.
@@ -234,6 +236,9 @@ class Engine final : private StoreListener {
   bool settling_ = false;
   bool occupied_ = false;
 };
+
+/// Before this, a subcommand was only an argument, and errors were worded otherwise.
+constexpr Difference declared_subcommands{"7.0.0"};
 
 /// Redis's texts for a request that names no command, and for one with too few or too many arguments.
 std::string unknown_command_error(const Engine& engine, Arguments request);

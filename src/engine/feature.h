@@ -72,7 +72,7 @@ class Feature {
 
   // Every feature that has been made gets the rest.
 
-  /// After finished(), if the command took long enough for SLOWLOG or the latency monitor.
+  /// After finished(), if the command was slow or large enough for a log or the latency monitor.
   virtual void slow(Call& /*call*/) {}
 
   /// Once for each FLUSHDB, FLUSHALL or load of other data.

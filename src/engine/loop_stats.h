@@ -31,6 +31,7 @@ class LoopStats {
   }
 
   uint64_t cycles = 0;
+  uint64_t cycles_with_commands = 0;
   uint64_t busy_us = 0;
   uint64_t command_us = 0;
   uint64_t background_us = 0;
@@ -44,6 +45,7 @@ class LoopStats {
   uint64_t count_cycle(int64_t started_us) {
     const auto duration_us = static_cast<uint64_t>(std::max<int64_t>(system_time_us() - started_us, 0));
     ++cycles;
+    cycles_with_commands += commands_in_cycle_ > 0 ? 1 : 0;
     busy_us += duration_us;
     longest_cycle_us = std::max(longest_cycle_us, duration_us);
     most_commands_in_cycle = std::max(most_commands_in_cycle, std::exchange(commands_in_cycle_, 0));

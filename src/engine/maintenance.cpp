@@ -81,7 +81,10 @@ Delay Engine::maintain_store() {
       commands_at_slice_end_ = stats_.commands;
       return 0;
     }
+    const StoreStats before = store_.stats;
     more = expires && store_.expire_some();
+    stats_.actively_expired_keys += store_.stats.expired_keys - before.expired_keys;
+    stats_.actively_expired_fields += store_.stats.expired_fields - before.expired_fields;
     if (is_expiry_due) stats_.expiry_us += std::max<int64_t>(system_time_us() - step_started_us, 0);
     commit_effects();
     store_.lazy_free().free_some();
@@ -94,7 +97,7 @@ Delay Engine::maintain_store() {
 
 void Engine::finish_batch() {
   active_ = false;
-  stats_.peak_memory = std::max(stats_.peak_memory, used_memory());
+  stats_.note_memory(used_memory(), clock_.system_ms());
   notify(Hook::before_replies, [](Feature& feature) { feature.before_replies(); });
   int64_t delay_ms = store_.lazy_free().empty() ? idle_work_delay_ms(settings_) : 0;
   if (store_.expiry_rules.active && store_.expiry_rules.removes()) {

@@ -16,7 +16,16 @@ inline bool Session::serve(const Request& request, Arguments arguments) {
     return true;
   }
   if (request.command == nullptr && (arguments.empty() || drops_as_http(arguments))) return true;
+  client_.request_size = request.length;
   return client_.engine->execute(client_, request.command, arguments);
+}
+
+inline void Session::count_batch(size_t count) {
+  Stats& stats = client_.engine->stats();
+  ++stats.batches;
+  stats.batched_requests += count;
+  ++client_.traffic.batches;
+  client_.traffic.batched_requests += count;
 }
 
 Session::Stop Session::run(size_t most_output) {
@@ -40,6 +49,7 @@ Session::Stop Session::run(size_t most_output) {
       return client_.may_run() ? Stop::starved : Stop::waiting;
     }
     if (!client_.fits_memory_limit()) break;
+    count_batch(count);
     if (count > 1) prefetch(count);
     for (const Request& request : requests_) {
       Engine& engine = *client_.engine;

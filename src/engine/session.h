@@ -57,6 +57,7 @@ class Session {
   bool exceeds_query_buffer_limit(size_t length) const;
   bool must_wait_for_engine();
   size_t parse_batch();
+  void count_batch(size_t count);
   void prefetch(size_t count) const;
   bool drops_as_http(Arguments request);
 

@@ -9,6 +9,9 @@ CommandStats CommandStats::plus(CommandStats other) const {
   other.microseconds += microseconds;
   other.rejected += rejected;
   other.failed += failed;
+  other.slow_calls += slow_calls;
+  other.slow_us += slow_us;
+  other.slowest_us = std::max(other.slowest_us, slowest_us);
   for (size_t power = 0; power < histogram.size(); ++power) other.histogram[power] += histogram[power];
   return other;
 }

@@ -20,6 +20,11 @@ struct CommandStats {
   uint64_t rejected = 0;
   uint64_t failed = 0;
 
+  /// Of the calls that SLOWLOG took.
+  uint64_t slow_calls = 0;
+  uint64_t slow_us = 0;
+  uint64_t slowest_us = 0;
+
   /// Element n counts the calls that took at most 2^n microseconds, and more than half that.
   std::array<uint64_t, 32> histogram{};
 
@@ -55,6 +60,8 @@ class Stats {
   uint64_t error_replies = 0;
   uint64_t reads = 0;
   uint64_t writes = 0;
+  uint64_t batches = 0;
+  uint64_t batched_requests = 0;
   uint64_t input_bytes = 0;
   uint64_t output_bytes = 0;
   uint64_t reply_buffer_expands = 0;
@@ -64,7 +71,19 @@ class Stats {
   /// Of background expiry: its time, and how often it gave way to clients with work left.
   uint64_t expiry_us = 0;
   uint64_t expiry_cut_short = 0;
+
+  /// What background expiry removed, as against a look-up.
+  uint64_t actively_expired_keys = 0;
+  uint64_t actively_expired_fields = 0;
+
   size_t peak_memory = 0;
+  int64_t peak_memory_at_ms = 0;
+
+  void note_memory(size_t used, int64_t now_ms) {
+    if (used <= peak_memory) return;
+    peak_memory = used;
+    peak_memory_at_ms = now_ms;
+  }
 
  private:
   CommandStats& add(const Command& command);

@@ -176,6 +176,8 @@ void Connection::finish_read(Outcome outcome, size_t count) {
     uses_large_buffers_ |= session_.input().size() > least_read / 2;
     ++client_.engine->stats().reads;
     client_.engine->stats().input_bytes += count;
+    ++client_.traffic.reads;
+    client_.traffic.input_bytes += count;
   } else if (outcome == Outcome::done && !executing_) {
     // The read was cancelled to get its room back.
     session_.input().shrink();
@@ -252,6 +254,7 @@ void Connection::count_written(size_t count) {
   Stats& stats = client_.engine->stats();
   stats.writes += count > 0 ? 1 : 0;
   stats.output_bytes += count;
+  client_.traffic.output_bytes += count;
 }
 
 }  // namespace trawl

@@ -13,6 +13,7 @@ Catalog make_catalog() {
   // Features hear each hook in this order. For admitting a command, that is the order of Redis's checks.
   TRAWL_ADD(acl);
   TRAWL_ADD(cluster);
+  TRAWL_ADD(redirects);
   TRAWL_ADD(memory);
   TRAWL_ADD(persistence);
   TRAWL_ADD(replication);
@@ -25,6 +26,7 @@ Catalog make_catalog() {
   TRAWL_ADD(blocking);
   TRAWL_ADD(tracking);
   TRAWL_ADD(diagnostics);
+  TRAWL_ADD(hotkeys);
 
   TRAWL_ADD(keys);
   TRAWL_ADD(string);

@@ -113,6 +113,8 @@ void Controls::set_scan_mode(ScanStyle style) {
   run({"CONFIG", "SET", "scan-mode", style == ScanStyle::exact ? "exact" : "worst-case"});
 }
 
+void Controls::emulate(std::string_view server) { run({"CONFIG", "SET", "emulate", std::string(server)}); }
+
 TableReport Controls::table(const TableName& name) const {
   ReplyReader reply(run_on_table({"TRAWL", "TABLE"}, name));
   reply.integer();

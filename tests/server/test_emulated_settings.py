@@ -37,8 +37,9 @@ def test_a_file_of_all_the_real_servers_settings_is_read(start_server: StartServ
 ])
 def test_a_setting_that_the_server_lacks_is_unknown(redis: Client, pin: str, has: str, lacks: str) -> None:
     assert redis(f"CONFIG SET {lacks} 7 emulate {pin}") == "OK"
-    assert redis.pipeline([f"CONFIG SET {has} 8", f"CONFIG GET {has} {lacks}", f"CONFIG SET {lacks.upper()} 9"]) == [
-        "OK", [has, "8"], Error(f"ERR Unknown option or number of arguments for CONFIG SET - '{lacks.upper()}'")]
+    assert redis.pipeline([f"CONFIG SET {has} 8", f"CONFIG GET {has}", f"CONFIG GET {lacks}",
+                           f"CONFIG SET {lacks.upper()} 9"]) == [
+        "OK", [has, "8"], [], Error(f"ERR Unknown option or number of arguments for CONFIG SET - '{lacks.upper()}'")]
 
 
 def test_valkeys_names_are_the_same_settings(start_server: StartServer) -> None:

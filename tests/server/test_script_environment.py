@@ -58,6 +58,7 @@ def environment(client: Client, kind: str) -> dict[str, str]:
 
 @pytest.mark.parametrize("kind", ["script", "function"])
 def test_the_globals_are_those_of_redis(redis: Client, real: Client, kind: str) -> None:
+    redis("CONFIG SET emulate redis-7.4")  # Without a pin there are also the later additions.
     ours, theirs = environment(redis, kind), environment(real, kind)
     assert len(theirs) > 150
     assert {path for path, _ in ours.items() ^ theirs.items()} <= DIFFERENT

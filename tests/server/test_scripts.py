@@ -14,6 +14,13 @@ def sha1(script: str) -> str:
     return hashlib.sha1(script.encode()).hexdigest()
 
 
+def test_empty_json_arrays_stay_arrays_if_a_script_asks(redis: Client) -> None:
+    round_trip = "return cjson.encode(cjson.decode(ARGV[1]))"
+    text = r'[[],{},"[]\"",{"a":[[]]}]'
+    assert redis("EVAL", f"cjson.decode_array_with_array_mt(true) {round_trip}", 0, text) == text
+    assert redis("EVAL", round_trip, 0, "[[]]") == "[{}]"
+
+
 def test_keys_and_arguments(redis: Client) -> None:
     assert redis("EVAL 'return {KEYS, ARGV}' 2 a b c") == [["a", "b"], ["c"]]
     assert redis("EVAL 'return {KEYS, ARGV}' 0") == [[], []]

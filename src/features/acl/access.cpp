@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "base/numbers.h"
 #include "engine/call.h"
 #include "engine/client_report.h"
 #include "engine/info.h"
@@ -19,22 +20,26 @@ constexpr std::string_view protected_mode_refusal =
 
 std::string_view denied_object(const Denial& denial, const Command& command, Arguments request) {
   if (!denial.implied.empty()) return denial.implied;
-  return denial.reason == Reason::command ? command.name : request[denial.index];
+  return denial.index == 0 ? command.name : request[denial.index];
 }
 
 std::string denial_error(const Call& call, const User& user, const Denial& denial) {
   const bool of_command = denial.reason == Reason::command;
-  const std::string_view what = denial.reason == Reason::key ? "key" : "channel";
+  const bool of_database = denial.reason == Reason::database;
+  const std::string_view what = of_database                    ? "database"
+                                : denial.reason == Reason::key ? "a key"
+                                                               : "a channel";
   if (call.origin == Origin::transaction) {
     return fmt::format(
         "NOPERM ACLs rules changed between the moment the transaction was accumulated and the EXEC call. "
         "This command is no longer allowed for the following reason: no permission to {}",
         of_command                     ? "execute the command or subcommand"
+        : of_database                  ? "access database"
         : denial.reason == Reason::key ? "touch the specified keys"
                                        : "access one of the channels used as arguments");
   }
   const std::string text = of_command ? explain_denial(user, denial, call.command, call.args.all())
-                                      : fmt::format("No permissions to access a {}", what);
+                                      : fmt::format("No permissions to access {}", what);
   return (call.origin == Origin::script ? "ERR ACL failure in script: " : "NOPERM ") + text;
 }
 
@@ -61,6 +66,10 @@ std::string explain_denial(const User& user, const Denial& denial, const Command
   const std::string_view object = denied_object(denial, command, request);
   if (denial.reason == Reason::command) {
     return fmt::format("User {} has no permissions to run the '{}' command", user.name(), object);
+  }
+  if (denial.reason == Reason::database) {
+    return fmt::format("User {} has no permissions to access database {}", user.name(),
+                       request[denial.index]);
   }
   return fmt::format("User {} has no permissions to access the '{}' {}", user.name(), object,
                      denial.reason == Reason::key ? "key" : "channel");
@@ -115,8 +124,18 @@ Verdict Access::admit(Call& call) {
   if (user == nullptr || user->unrestricted()) return Verdict::proceed;
 
   const Arguments request = call.args.all();
-  const auto denial = user->check(call.command, request, engine().commands());
-  if (!denial) return Verdict::proceed;
+  std::optional<int>& queued_database = client.find_state<Login>()->queued_database;
+  if (!client.queue) queued_database.reset();
+  Selection selection = selection_of(call.client);
+  selection.database = queued_database.value_or(selection.database);
+  const auto denial = user->check(call.command, request, engine().commands(), selection);
+  if (!denial) {
+    if (client.queue && call.command.has(flag::selects_database)) {
+      const int64_t index = parse_integer(request[1]).value_or(-1);
+      if (index >= 0 && index < selection.database_count) queued_database = static_cast<int>(index);
+    }
+    return Verdict::proceed;
+  }
   record(call, denial->reason, denied_object(*denial, call.command, request), user->name());
   fail(denial_error(call, *user, *denial));
 }
@@ -145,6 +164,9 @@ void Access::describe(Info& info) {
   info.set("stats", "acl_access_denied_cmd", log_.total(Reason::command));
   info.set("stats", "acl_access_denied_key", log_.total(Reason::key));
   info.set("stats", "acl_access_denied_channel", log_.total(Reason::channel));
+  if (engine().dialect().has(has_database_rules)) {
+    info.set("stats", "acl_access_denied_db", log_.total(Reason::database));
+  }
 }
 
 void Access::review(Client& client) {

@@ -42,7 +42,7 @@ class AccessLog {
   static constexpr int64_t recent_ms = 60'000;
 
   std::deque<Entry> entries_;
-  std::array<uint64_t, 4> totals_{};
+  std::array<uint64_t, 5> totals_{};
   int64_t next_id_ = 0;
 };
 

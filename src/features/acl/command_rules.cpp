@@ -13,17 +13,19 @@ void CommandRules::reset(bool allow_all) {
   base_ = allow_all;
 }
 
-void CommandRules::change(bool allow, std::string_view target, const CommandTable& table) {
+void CommandRules::change(bool allow, std::string_view target, const RuleContext& context) {
+  const CommandTable& table = context.commands;
   using enum RuleError::Kind;
   if (equals_ignoring_case(target, "@all")) return reset(allow);
 
   if (target.starts_with('@')) {
     const auto wanted = table.find_category(target.substr(1));
-    if (!wanted) throw RuleError(unknown_command);
+    if (!wanted || (table.categories_in(context.dialect) & *wanted) == 0) throw RuleError(unknown_command);
     for (const Command& command : table.all()) {
       if ((command.categories & *wanted) != 0) set(command, allow);
     }
   } else if (const Command* named = table.find(target)) {
+    if (!named->exists_in(context.dialect)) throw RuleError(unknown_command);
     set(*named, allow);
     for (const Command* subcommand : named->subcommands) set(*subcommand, allow);
   } else {

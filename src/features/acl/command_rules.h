@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/command.h"
+#include "features/acl/rule.h"
 
 namespace trawl {
 
@@ -15,7 +16,7 @@ class CommandRules {
  public:
   /// `target` is "@category", "command", "container|subcommand" or "command|first-argument".
   /// Throws RuleError.
-  void change(bool allow, std::string_view target, const CommandTable& table);
+  void change(bool allow, std::string_view target, const RuleContext& context);
   void reset(bool allow_all);
 
   bool allows_all() const { return base_ && rules_.empty(); }

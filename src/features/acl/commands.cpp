@@ -18,10 +18,12 @@ Users& users_to_change(const Call& call) {
 Users& users_with_file(const Call& call) {
   Users& users = users_to_change(call);
   if (call.settings().aclfile.empty()) {
-    fail(
-        "ERR This Redis instance is not configured to use an ACL file. You may want to specify users via the "
-        "ACL SETUSER command and then issue a CONFIG REWRITE (assuming you have a Redis configuration file "
-        "set) in order to store users in the Redis configuration.");
+    constexpr Difference names_no_product{"8.0.0", Valkey::only};
+    fail(fmt::format(
+        "ERR This {0}instance is not configured to use an ACL file. You may want to specify users via the "
+        "ACL SETUSER command and then issue a CONFIG REWRITE (assuming you have a {0}configuration file "
+        "set) in order to store users in the {0}configuration.",
+        call.does(names_no_product) ? "" : "Redis "));
   }
   return users;
 }
@@ -57,13 +59,20 @@ void acl_deluser(Call& call) {
   call.reply.integer(removed);
 }
 
-void write_selector_fields(Reply& reply, const Selector& selector) {
+/// A limit is never hidden, even where the emulated server could have none.
+bool shows_databases(const Call& call, const Selector& selector) {
+  return call.does(has_database_rules) || !selector.databases().allows_all();
+}
+
+void write_selector_fields(Call& call, const Selector& selector) {
+  Reply& reply = call.reply;
   reply.bulk("commands");
   reply.bulk(selector.describe_commands());
   reply.bulk("keys");
   reply.bulk(selector.describe_keys());
   reply.bulk("channels");
   reply.bulk(selector.describe_channels());
+  if (shows_databases(call, selector)) reply.field("databases", selector.databases().describe());
 }
 
 void acl_getuser(Call& call) {
@@ -72,7 +81,7 @@ void acl_getuser(Call& call) {
   const User* user = users_of(call.engine).find(call.args.text());
   if (user == nullptr) return reply.null();
 
-  reply.map(6);
+  reply.map(shows_databases(call, user->selectors().front()) ? 7 : 6);
   reply.bulk("flags");
   const std::vector<std::string_view> flags = user->flags();
   reply.set(flags.size());
@@ -80,19 +89,19 @@ void acl_getuser(Call& call) {
   reply.bulk("passwords");
   reply.array(user->passwords().size());
   for (const PasswordHash& hash : user->passwords()) reply.bulk(hash.hex());
-  write_selector_fields(reply, user->selectors().front());
+  write_selector_fields(call, user->selectors().front());
   reply.bulk("selectors");
   reply.array(user->selectors().size() - 1);
   for (const Selector& selector : std::span(user->selectors()).subspan(1)) {
-    reply.map(3);
-    write_selector_fields(reply, selector);
+    reply.map(shows_databases(call, selector) ? 4 : 3);
+    write_selector_fields(call, selector);
   }
 }
 
 void acl_list(Call& call) {
   const UserMap& users = users_of(call.engine).all();
   call.reply.array(users.size());
-  for (const auto& [name, user] : users) call.reply.bulk(user.describe());
+  for (const auto& [name, user] : users) call.reply.bulk(user.describe(call.engine.dialect()));
 }
 
 void acl_users(Call& call) {
@@ -123,7 +132,9 @@ void acl_cat(Call& call) {
   }
 
   for (const Command& command : call.engine.commands().all()) {
-    if ((command.categories & *wanted) != 0) names.push_back(command.name);
+    if ((command.categories & *wanted) != 0 && command.is_listed_in(call.engine.dialect())) {
+      names.push_back(command.name);
+    }
   }
   call.reply.bulks(names);
 }
@@ -134,11 +145,11 @@ void acl_dryrun(Call& call) {
   const Arguments request = call.args.rest();
   const User* user = users_of(call.engine).find(name);
   if (user == nullptr) fail(fmt::format("ERR User '{}' not found", name));
-  const Command* command = call.engine.commands().find(request);
+  const Command* command = call.engine.commands().find(request, call.engine.dialect());
   if (command == nullptr) fail(fmt::format("ERR Command '{}' not found", request.front()));
   if (!command->accepts(request.size())) fail(wrong_arity_error(*command));
 
-  const auto denial = user->check(*command, request, call.engine.commands());
+  const auto denial = user->check(*command, request, call.engine.commands(), selection_of(call.client));
   denial ? call.reply.bulk(explain_denial(*user, *denial, *command, request)) : call.reply.ok();
 }
 
@@ -155,7 +166,7 @@ void acl_genpass(Call& call) {
 }
 
 void write_access_log_entry(Reply& reply, const AccessLog::Entry& entry, int64_t now_ms) {
-  constexpr std::array<std::string_view, 4> reasons{"auth", "command", "key", "channel"};
+  constexpr std::array<std::string_view, 5> reasons{"auth", "database", "command", "key", "channel"};
   reply.map(10);
   reply.field("count", entry.count);
   reply.field("reason", reasons[static_cast<size_t>(entry.reason)]);

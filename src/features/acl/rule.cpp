@@ -19,6 +19,7 @@ const char* RuleError::what() const noexcept {
              "characters";
     case Kind::no_such_password: return "The password you are trying to remove from the user does not exist";
     case Kind::open_selector: return "Unmatched parenthesis in selector definition";
+    case Kind::bad_database: return "The provided database ID is out of range";
     case Kind::syntax: break;
   }
   return "Syntax error";

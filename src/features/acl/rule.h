@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "config/dialect.h"
 #include "resp/arguments.h"
 
 namespace trawl {
@@ -17,7 +18,13 @@ struct RuleContext {
 
   /// Whether a new selector starts with every channel (acl-pubsub-default).
   bool all_channels = false;
+
+  /// A file may hold the rules of any server.
+  Dialect dialect{Emulate::any};
 };
+
+/// Selectors in parentheses, and key patterns for only reading or only writing.
+constexpr Difference has_selectors{"7.0.0"};
 
 /// Why a rule was refused. The text never quotes the rule, which may hold a password.
 class RuleError : public std::exception {
@@ -31,6 +38,7 @@ class RuleError : public std::exception {
     bad_hash,
     no_such_password,
     open_selector,
+    bad_database,
   };
 
   explicit RuleError(Kind kind, std::string_view rule = {}) : kind_(kind), rule_(rule) {}

@@ -6,7 +6,7 @@
 
 namespace trawl {
 
-void Selector::apply(std::string_view rule, const CommandTable& table) {
+void Selector::apply(std::string_view rule, const RuleContext& context) {
   const auto is = [rule](std::string_view word) { return equals_ignoring_case(rule, word); };
   if (is("allkeys") || is("~*")) return reset_keys(true);
   if (is("resetkeys")) return reset_keys(false);
@@ -14,14 +14,15 @@ void Selector::apply(std::string_view rule, const CommandTable& table) {
   if (is("resetchannels")) return reset_channels(false);
   if (is("allcommands")) return commands_.reset(true);
   if (is("nocommands")) return commands_.reset(false);
-  if (rule.empty()) return;
+  if (rule.empty() || (context.dialect.has(has_database_rules) && databases_.apply(rule))) return;
+  if (rule.front() == '%' && !context.dialect.has(has_selectors)) throw RuleError(RuleError::Kind::syntax);
 
   switch (rule.front()) {
     case '~':
     case '%': return add_key_pattern(rule);
     case '&': return add_channel_pattern(rule.substr(1));
-    case '+': return commands_.change(true, rule.substr(1), table);
-    case '-': return commands_.change(false, rule.substr(1), table);
+    case '+': return commands_.change(true, rule.substr(1), context);
+    case '-': return commands_.change(false, rule.substr(1), context);
     default: throw RuleError(RuleError::Kind::syntax);
   }
 }
@@ -58,7 +59,12 @@ void Selector::add_channel_pattern(std::string_view pattern) {
   if (!allows_channel(pattern, true)) channels_.push_back({std::string(pattern), Glob(pattern)});
 }
 
-std::optional<Denial> Selector::check(const Command& command, Arguments arguments) const {
+std::optional<Denial> Selector::check(const Command& command, Arguments arguments,
+                                      Selection selection) const {
+  if (const auto index = databases_.check_named(command, arguments, selection)) {
+    return Denial{Denial::Reason::database, *index};
+  }
+  if (!databases_.allows_selected(command, selection)) return Denial{Denial::Reason::database};
   if (!command.has(flag::no_auth) && !commands_.allows(command, arguments)) {
     return Denial{Denial::Reason::command};
   }
@@ -131,10 +137,14 @@ std::string Selector::describe_channels() const {
   return text;
 }
 
-std::string Selector::describe() const {
+std::string Selector::describe(Dialect dialect) const {
   std::string text = describe_keys();
   if (!all_channels_) append_rule(text, "resetchannels");
   append_rule(text, describe_channels());
+  if (!databases_.allows_all() || dialect.does(has_database_rules)) {
+    const std::string databases = databases_.describe();
+    append_rule(text, databases.empty() ? "resetdbs" : databases);
+  }
   append_rule(text, describe_commands());
   return text;
 }

@@ -50,16 +50,16 @@ void User::apply_rule(std::string_view rule, const RuleContext& context) {
     add_password(hash_in_rule(rule.substr(1)));
   } else if (rule.starts_with('!')) {
     remove_password(hash_in_rule(rule.substr(1)));
-  } else if (rule.starts_with('(')) {
+  } else if (rule.starts_with('(') && context.dialect.has(has_selectors)) {
     add_selector(rule.substr(1, rule.size() - 2), context);
   } else {
-    selectors_.front().apply(rule, context.commands);
+    selectors_.front().apply(rule, context);
   }
 }
 
 void User::add_selector(std::string_view rules, const RuleContext& context) {
   Selector selector(context.all_channels);
-  for (const std::string_view rule : split_rules(rules)) selector.apply(rule, context.commands);
+  for (const std::string_view rule : split_rules(rules)) selector.apply(rule, context);
   selectors_.push_back(std::move(selector));
 }
 
@@ -88,36 +88,42 @@ bool User::accepts(std::string_view password) const {
   return known && enabled_;
 }
 
-std::optional<Denial> User::check(const Command& command, Arguments arguments,
-                                  const CommandTable& table) const {
-  Denial furthest{Denial::Reason::command};
+std::optional<Denial> User::check(const Command& command, Arguments arguments, const CommandTable& table,
+                                  Selection selection) const {
+  Denial furthest{Denial::Reason::database};
   for (const Selector& selector : selectors_) {
-    if (const auto denial = selector.check(command, arguments)) {
+    if (const auto denial = selector.check(command, arguments, selection)) {
       furthest = std::max(furthest, *denial);
       continue;
     }
     if (command.find_rights == nullptr) return std::nullopt;
-    return check_rights(command.find_rights(arguments), arguments, table);
+    return check_rights(command.find_rights(arguments), arguments, table, selection);
   }
   return furthest;
 }
 
-std::optional<Denial> User::check_rights(const Rights& rights, Arguments arguments,
-                                         const CommandTable& table) const {
+std::optional<Denial> User::check_rights(const Rights& rights, Arguments arguments, const CommandTable& table,
+                                         Selection selection) const {
   const auto any_selector = [this](const auto& allows) {
     return std::any_of(selectors_.begin(), selectors_.end(), allows);
   };
   for (const std::string_view name : rights.commands) {
     const Command& command = *table.find(name);
     const auto runs = [&](const Selector& selector) { return selector.allows_command(command); };
+    const auto runs_everywhere = [&](const Selector& selector) {
+      return runs(selector) && selector.databases().allows_all();
+    };
     const auto runs_on_all = [&](const Selector& selector) {
-      return runs(selector) && selector.writes_every_key();
+      return runs_everywhere(selector) && selector.writes_every_key();
     };
     if (!any_selector(runs)) return Denial{Denial::Reason::command, 0, command.name};
+    const bool spans_databases = rights.writes_every_key || command.databases == Databases::all;
+    if (spans_databases && !any_selector(runs_everywhere)) return Denial{Denial::Reason::database};
     if (rights.writes_every_key && !any_selector(runs_on_all)) return Denial{Denial::Reason::key, 0, "*"};
   }
   const auto reads = [&](const Selector& selector) {
-    return selector.allows_key(arguments[rights.read_key], key_use::access);
+    return selector.allows_key(arguments[rights.read_key], key_use::access) &&
+           selector.databases().allows(selection.database);
   };
   if (rights.read_key != 0 && !any_selector(reads)) return Denial{Denial::Reason::key, rights.read_key};
   return std::nullopt;
@@ -128,9 +134,9 @@ bool User::allows_channel(std::string_view channel, bool is_pattern) const {
                      [&](const Selector& selector) { return selector.allows_channel(channel, is_pattern); });
 }
 
-bool User::reads_every_key(const Command& command, Arguments arguments) const {
+bool User::reads_every_key(const Command& command, Arguments arguments, Selection selection) const {
   return std::any_of(selectors_.begin(), selectors_.end(), [&](const Selector& selector) {
-    return selector.reads_every_key() && !selector.check(command, arguments);
+    return selector.reads_every_key() && !selector.check(command, arguments, selection);
   });
 }
 
@@ -141,12 +147,14 @@ std::vector<std::string_view> User::flags() const {
   return names;
 }
 
-std::string User::describe() const {
+std::string User::describe(Dialect dialect) const {
   std::string text = "user " + name_;
   for (const std::string_view name : flags()) append_rule(text, name);
   for (const PasswordHash& hash : passwords_) append_rule(text, '#' + hash.hex());
-  append_rule(text, selectors_.front().describe());
-  for (size_t i = 1; i < selectors_.size(); ++i) append_rule(text, '(' + selectors_[i].describe() + ')');
+  append_rule(text, selectors_.front().describe(dialect));
+  for (size_t i = 1; i < selectors_.size(); ++i) {
+    append_rule(text, '(' + selectors_[i].describe(dialect) + ')');
+  }
   return text;
 }
 

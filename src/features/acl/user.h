@@ -28,11 +28,12 @@ class User {
 
   /// If so, check() allows every request.
   bool unrestricted() const { return unrestricted_; }
-  std::optional<Denial> check(const Command& command, Arguments arguments, const CommandTable& table) const;
+  std::optional<Denial> check(const Command& command, Arguments arguments, const CommandTable& table,
+                              Selection selection) const;
   bool allows_channel(std::string_view channel, bool is_pattern) const;
 
   /// Whether a selector that allows the request also allows reading any key at all.
-  bool reads_every_key(const Command& command, Arguments arguments) const;
+  bool reads_every_key(const Command& command, Arguments arguments, Selection selection) const;
 
   const std::string& name() const { return name_; }
   std::vector<std::string_view> flags() const;
@@ -42,11 +43,11 @@ class User {
   const std::vector<Selector>& selectors() const { return selectors_; }
 
   /// The line that declares this user in a file.
-  std::string describe() const;
+  std::string describe(Dialect dialect = Dialect(Emulate::any)) const;
 
  private:
-  std::optional<Denial> check_rights(const Rights& rights, Arguments arguments,
-                                     const CommandTable& table) const;
+  std::optional<Denial> check_rights(const Rights& rights, Arguments arguments, const CommandTable& table,
+                                     Selection selection) const;
   void apply_rule(std::string_view rule, const RuleContext& context);
   void reset_passwords(bool accept_any);
   void add_password(const PasswordHash& hash);
@@ -65,6 +66,9 @@ class User {
 /// Whom a client is logged in as, or will be if it never logs in.
 struct Login : ClientState {
   const User* user = nullptr;
+
+  /// What the last SELECT in its open transaction will select.
+  std::optional<int> queued_database;
 };
 
 /// Null for a client that may do anything: a primary, a log, or the program that embeds the server.

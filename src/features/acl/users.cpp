@@ -23,8 +23,10 @@ User* Users::find(std::string_view name) {
 
 void Users::change(std::string_view name, Arguments rules) {
   const User* old = find(name);
-  User changed = old != nullptr ? *old : User(name, rule_context());
-  changed.apply(rules, rule_context());
+  RuleContext context = rule_context();
+  context.dialect = engine().dialect();
+  User changed = old != nullptr ? *old : User(name, context);
+  changed.apply(rules, context);
   users_.insert_or_assign(std::string(name), std::move(changed));
   if (old != nullptr) review_clients();
 }

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <string>
 
 #include "engine/call.h"
@@ -6,6 +7,7 @@
 #include "features/admin/client_filter.h"
 #include "features/admin/commands.h"
 #include "features/admin/pause.h"
+#include "features/admin/redirects.h"
 #include "features/blocking/blocking.h"
 
 namespace trawl {
@@ -38,28 +40,40 @@ void client_setinfo(Call& call) {
 
 void client_info(Call& call) { call.reply.verbatim(report_client(call.client) + '\n'); }
 
+/// Whether it goes beyond Redis's CLIENT LIST, which takes a type or some ids.
+bool is_valkey_list(const Call& call) {
+  if (call.does(more_client_filters)) return true;
+  const Arguments request = call.args.all();
+  if (!call.has(more_client_filters) || request.size() < 4) return false;
+  if (!equals_ignoring_case(request[2], "id") && !equals_ignoring_case(request[2], "type")) return true;
+  return std::any_of(request.begin() + 4, request.end(), ClientFilter::is_option);
+}
+
 void client_list(Call& call) {
+  const bool has_any_filter = is_valkey_list(call);
   std::string lines;
-  if (call.args.take("id", 1)) {
+  if (!has_any_filter && call.args.take("id", 1)) {
     while (!call.args.done()) {
       const Client* client = call.engine.find_client(call.args.integer("ERR Invalid client ID"));
       if (client != nullptr) lines += report_client(*client) + '\n';
     }
-  } else {
-    ClientFilter filter;
-    if (call.args.left() == 2 && call.args.take("type")) filter.type = read_client_type(call.args);
-    call.args.end();
-    for (const Client* client : call.engine.clients()) {
-      if (filter.matches(*client)) lines += report_client(*client) + '\n';
-    }
+    return call.reply.verbatim(lines);
+  }
+  if (!has_any_filter && !call.args.done() &&
+      (call.args.left() != 2 || !equals_ignoring_case(call.args.peek(), "type"))) {
+    fail(errors::syntax);
+  }
+  const ClientFilter filter(call, /*skips_caller=*/false);
+  for (const Client* client : call.engine.clients()) {
+    if (filter.matches(*client)) lines += report_client(*client) + '\n';
   }
   call.reply.verbatim(lines);
 }
 
-size_t close_matching_clients(Call& call, const ClientFilter& filter) {
+size_t close_matching_clients(Call& call, FunctionRef<bool(const Client&)> matches) {
   size_t closed = 0;
   for (Client* client : call.engine.clients()) {
-    if (!filter.matches(*client)) continue;
+    if (!matches(*client)) continue;
     client == &call.client ? client->close_after_reply() : client->close();
     ++closed;
   }
@@ -67,8 +81,30 @@ size_t close_matching_clients(Call& call, const ClientFilter& filter) {
 }
 
 void client_kill(Call& call) {
-  if (call.args.left() > 1) return call.reply.integer(close_matching_clients(call, read_kill_filter(call)));
-  if (close_matching_clients(call, {.address = call.args.text()}) == 0) fail("ERR No such client");
+  if (call.args.left() > 1) {
+    const ClientFilter filter(call, /*skips_caller=*/true);
+    return call.reply.integer(
+        close_matching_clients(call, [&](const Client& client) { return filter.matches(client); }));
+  }
+  const auto address = call.args.text();
+  if (close_matching_clients(call, [&](const Client& client) { return client.peer.address == address; }) ==
+      0) {
+    fail("ERR No such client");
+  }
+  call.reply.ok();
+}
+
+/// A capability that is unknown is no error, since a client may be newer than the server.
+void client_capa(Call& call) {
+  for (const std::string_view name : call.args.rest()) {
+    if (equals_ignoring_case(name, "redirect")) call.engine.feature<Redirects>().offer_to(call.client);
+  }
+  call.reply.ok();
+}
+
+/// Trawl has no import mode.
+void client_import_source(Call& call) {
+  if (!call.args.take("off")) fail("ERR Server is not in import mode");
   call.reply.ok();
 }
 
@@ -122,18 +158,21 @@ void client_switch(Call& call) {
 void add_client_commands(CommandTable& table) {
   using namespace flag;
   constexpr Flags own = noscript | anytime | keeps_caching_choice;
+  constexpr Revision runs_while_busy{.change = {"9.0.0", Valkey::only}, .added = allow_busy};
+  constexpr Revision stays_out_of_multi{.change = runs_while_busy.change, .added = allow_busy | no_multi};
   // clang-format off
   table.add(connection_group, {
     {.name = "client", .summary = "Inspect and control connections.", .since = "2.4.0"},
     {.name = "client|id", .run = client_id, .arity = 2, .flags = own, .summary = "Get this connection's id.",
-     .since = "5.0.0"},
+     .since = "5.0.0", .revisions = {runs_while_busy}},
     {.name = "client|getname", .run = client_getname, .arity = 2, .flags = own,
-     .summary = "Get this connection's name.", .since = "2.6.9"},
+     .summary = "Get this connection's name.", .since = "2.6.9", .revisions = {runs_while_busy}},
     {.name = "client|setname", .run = client_setname, .arity = 3, .flags = own,
-     .syntax = "connection-name", .summary = "Name this connection.", .since = "2.6.9"},
+     .syntax = "connection-name", .summary = "Name this connection.", .since = "2.6.9",
+     .revisions = {runs_while_busy}},
     {.name = "client|setinfo", .run = client_setinfo, .arity = 4, .flags = own,
      .syntax = "<LIB-NAME libname | LIB-VER libver>", .summary = "Say which library this connection uses.",
-     .since = "7.2.0"},
+     .since = "7.2.0", .revisions = {runs_while_busy}},
     {.name = "client|info", .run = client_info, .arity = 2, .flags = own, .summary = "Describe this connection.",
      .since = "6.2.0"},
     {.name = "client|list", .run = client_list, .arity = -2, .flags = own | admin,
@@ -152,12 +191,20 @@ void add_client_commands(CommandTable& table) {
     {.name = "client|unpause", .run = client_unpause, .arity = 2, .flags = own | admin,
      .summary = "End a pause early.", .since = "6.2.0"},
     {.name = "client|reply", .run = client_reply, .arity = 3, .flags = own | switches_replies,
-     .syntax = "<ON | OFF | SKIP>", .summary = "Choose whether this connection gets replies.", .since = "3.2.0"},
+     .syntax = "<ON | OFF | SKIP>", .summary = "Choose whether this connection gets replies.", .since = "3.2.0",
+     .revisions = {stays_out_of_multi}},
     {.name = "client|no-evict", .run = client_switch<&Client::no_evict>, .arity = 3, .flags = own | admin,
-     .syntax = "<ON | OFF>", .summary = "Exempt this connection from maxmemory-clients.", .since = "7.0.0"},
+     .syntax = "<ON | OFF>", .summary = "Exempt this connection from maxmemory-clients.", .since = "7.0.0",
+     .revisions = {runs_while_busy}},
     {.name = "client|no-touch", .run = client_switch<&Client::no_touch>, .arity = 3, .flags = own,
      .syntax = "<ON | OFF>", .summary = "Keep this connection's commands from counting as uses of a key.",
-     .since = "7.2.0"},
+     .since = "7.2.0", .revisions = {runs_while_busy}},
+    {.name = "client|capa", .run = client_capa, .arity = -3, .flags = own | allow_busy,
+     .syntax = "capability [capability ...]", .summary = "With `redirect`, have a replica point to its primary.",
+     .since = "8.0.0", .valkey = Valkey::only},
+    {.name = "client|import-source", .run = client_import_source, .arity = 3, .flags = own,
+     .syntax = "<ON | OFF>", .summary = "Accept OFF. There is no import mode.", .since = "8.1.0",
+     .valkey = Valkey::only},
   });
   // clang-format on
 }

@@ -1,32 +1,32 @@
 #pragma once
 
-#include <cstdint>
-#include <optional>
+#include <functional>
+#include <map>
 #include <string_view>
 
 #include "engine/call.h"
-#include "features/acl/user.h"
 
 namespace trawl {
 
-enum class ClientType : uint8_t { normal, replica, pubsub, primary };
+/// Chooses clients for CLIENT LIST and CLIENT KILL. A client must meet every condition.
+class ClientFilter {
+ public:
+  using Condition = std::function<bool(const Client&)>;
 
-ClientType read_client_type(ArgumentReader& args);
+  /// Reads the rest of the arguments. The filter lasts as long as they do.
+  ClientFilter(Call& call, bool skips_caller);
 
-/// Chooses clients for CLIENT LIST and CLIENT KILL. A client must meet every condition that is set.
-struct ClientFilter {
-  std::optional<ClientType> type;
-  std::optional<uint64_t> id;
-  std::optional<std::string_view> address;
-  std::optional<std::string_view> local_address;
-  std::optional<int64_t> least_age_seconds;
-  const User* user = nullptr;
-  const Client* skipped = nullptr;
+  /// Whether the word starts a condition.
+  static bool is_option(std::string_view word);
 
   bool matches(const Client& client) const;
+
+ private:
+  /// By option, and whether it is negated, so that a repeat replaces the first.
+  std::map<std::pair<std::string_view, bool>, Condition> conditions_;
 };
 
-/// Reads all of CLIENT KILL's options.
-ClientFilter read_kill_filter(Call& call);
+/// Valkey's further conditions, and its use of CLIENT KILL's in CLIENT LIST.
+constexpr Difference more_client_filters{"9.0.0", Valkey::only};
 
 }  // namespace trawl

@@ -28,7 +28,10 @@ std::string current_setting_value(const Call& call, const Setting& setting) {
   return print_as(dialect, setting, settings);
 }
 
+constexpr Difference several_settings{"7.0.0"};
+
 void config_get(Call& call) {
+  if (!call.has(several_settings)) call.limit_arguments(1);
   std::vector<std::pair<std::string_view, const Setting*>> found;
   std::set<std::string> seen;
   const auto add = [&](std::string_view name, const Setting* setting) {
@@ -126,6 +129,7 @@ Settings with_setting_changes(const Settings& current, const std::vector<Setting
 }
 
 void config_set(Call& call) {
+  if (!call.has(several_settings)) call.limit_arguments(2);
   const auto changes = read_setting_changes(call);
   check_setting_changes(call, changes);
   try {

@@ -12,11 +12,16 @@
 #include "engine/call.h"
 #include "engine/info.h"
 #include "features/admin/commands.h"
+#include "features/admin/info_additions.h"
 #include "features/memory/memory_figures.h"
 #include "features/replication/replication.h"
 
 namespace trawl {
 namespace {
+
+constexpr Difference valkey_names{"8.0.0", Valkey::only};
+constexpr Difference slow_calls_by_command{"8.8.0"};
+constexpr Difference several_sections{"7.0.0"};
 
 /// Counters of what Trawl never does.
 void set_zeros(Info& info, std::string_view section, std::initializer_list<std::string_view> names) {
@@ -46,11 +51,17 @@ void describe_server(Engine& engine, Info& info) {
   uname(&system);
   const int64_t uptime = (engine.clock().system_ms() - facts.started_ms) / 1000;
   info.set(section, "redis_version", engine.dialect().version_as_redis().text());
+  const bool is_valkey = engine.dialect().does(valkey_names);
+  if (is_valkey) {
+    info.set(section, "server_name", "valkey");
+    info.set(section, "valkey_version", engine.dialect().version().text());
+    info.set(section, "valkey_release_stage", "ga");
+  }
   info.set(section, "trawl_version", trawl_version());
   info.set(section, "redis_git_sha1", "00000000");
   info.set(section, "redis_git_dirty", 0);
   info.set(section, "redis_build_id", 0);
-  info.set(section, "redis_mode", server_mode(settings));
+  info.set(section, is_valkey ? "server_mode" : "redis_mode", server_mode(settings));
   info.set(section, "os",
            fmt::format("{} {} {}", &system.sysname[0], &system.release[0], &system.machine[0]));
   info.set(section, "arch_bits", sizeof(void*) * 8);
@@ -199,7 +210,8 @@ void describe_stats(Engine& engine, Info& info) {
   info.set(section, "instantaneous_input_kbps", kilobytes(engine.input_rate, stats.input_bytes));
   info.set(section, "instantaneous_output_kbps", kilobytes(engine.output_rate, stats.output_bytes));
   info.set(section, "rejected_connections", facts.connections_rejected);
-  info.set(section, "expired_subkeys", store.expired_fields);
+  info.set(section, engine.dialect().does(valkey_names) ? "expired_fields" : "expired_subkeys",
+           store.expired_fields);
   info.set(section, "expired_keys", store.expired_keys);
   info.set(section, "expired_stale_perc", two_decimals(stale_percent(engine)));
   info.set(section, "expired_time_cap_reached_count", stats.expiry_cut_short);
@@ -250,10 +262,14 @@ void for_each_used_command(Engine& engine, FunctionRef<void(std::string_view, co
 
 void describe_commands(Engine& engine, Info& info) {
   for_each_used_command(engine, [&](std::string_view name, const CommandStats& stats) {
-    info.set("commandstats", fmt::format("cmdstat_{}", name),
-             fmt::format("calls={},usec={},usec_per_call={:.2f},rejected_calls={},failed_calls={}",
-                         stats.calls, stats.microseconds, ratio_of(stats.microseconds, stats.calls),
-                         stats.rejected, stats.failed));
+    std::string line = fmt::format("calls={},usec={},usec_per_call={:.2f},rejected_calls={},failed_calls={}",
+                                   stats.calls, stats.microseconds, ratio_of(stats.microseconds, stats.calls),
+                                   stats.rejected, stats.failed);
+    if (stats.slow_calls > 0 && engine.dialect().does(slow_calls_by_command)) {
+      line += fmt::format(",slowlog_count={},slowlog_time_ms_sum={:.2f},slowlog_time_ms_max={:.2f}",
+                          stats.slow_calls, ratio_of(stats.slow_us, 1000), ratio_of(stats.slowest_us, 1000));
+    }
+    info.set("commandstats", fmt::format("cmdstat_{}", name), line);
   });
 }
 
@@ -286,8 +302,10 @@ void describe_keyspace(Engine& engine, Info& info) {
   for (const auto& db : engine.store().databases()) {
     if (db->size() == 0) continue;
     info.set("keyspace", fmt::format("db{}", db->index()),
-             fmt::format("keys={},expires={},avg_ttl={},subexpiry={}", db->size(), db->expiring().size(),
-                         average_ttl(*db), db->keys_with_expiring_elements()));
+             fmt::format("keys={},expires={},avg_ttl={},{}={}", db->size(), db->expiring().size(),
+                         average_ttl(*db),
+                         engine.dialect().does(valkey_names) ? "keys_with_volatile_items" : "subexpiry",
+                         db->keys_with_expiring_elements()));
   }
 }
 
@@ -299,16 +317,22 @@ struct InfoSection {
   /// The fields that are no feature's.
   void (*describe)(Engine&, Info&) = nullptr;
   Shown shown = Shown::by_default;
+
+  /// Without a pin, a later section is shown by name only.
+  Difference since{};
+  bool walks_keys = false;
 };
 
-constexpr std::array<InfoSection, 14> info_sections{{
+constexpr std::array<InfoSection, 17> info_sections{{
     {"Server", describe_server},
     {"Clients", describe_clients},
     {"Memory", describe_memory},
     {"Persistence"},
+    {"Threads", describe_threads, InfoSection::Shown::by_default, {"8.0.0"}},
     {"Stats", describe_stats},
     {"Replication"},
     {"CPU", describe_cpu},
+    {"Hotkeys", nullptr, InfoSection::Shown::by_default, {"8.6.0"}},
     {"Modules"},
     {"Commandstats", describe_commands, InfoSection::Shown::in_all},
     {"Errorstats", describe_errors},
@@ -318,29 +342,42 @@ constexpr std::array<InfoSection, 14> info_sections{{
        info.set("cluster", "cluster_enabled", engine.settings().cluster_enabled);
      }},
     {"Keyspace", describe_keyspace},
+    {"Keysizes", describe_key_sizes, InfoSection::Shown::by_default, {"8.0.0"}, true},
     {"Debug", describe_debug, InfoSection::Shown::by_name},
 }};
 
+/// Whether a walk through the keys is too short for other clients to notice.
+bool has_few_keys(Engine& engine) {
+  constexpr size_t few = 10'000;
+  size_t count = 0;
+  for (const auto& db : engine.store().databases()) count += db->size();
+  return count <= few;
+}
+
 void server_info(Call& call) {
   const Arguments names = call.args.rest();
+  if (names.size() > 1 && !call.has(several_sections)) fail(errors::syntax);
+  const auto is_named = [&](std::string_view title) {
+    return std::any_of(names.begin(), names.end(),
+                       [&](std::string_view name) { return equals_ignoring_case(name, title); });
+  };
   const auto is_wanted = [&](const InfoSection& section) {
-    const bool by_default = section.shown == InfoSection::Shown::by_default;
-    if (names.empty()) return by_default;
-    return std::any_of(names.begin(), names.end(), [&](std::string_view name) {
-      if (equals_ignoring_case(name, "all") || equals_ignoring_case(name, "everything")) {
-        return section.shown != InfoSection::Shown::by_name;
-      }
-      return equals_ignoring_case(name, section.title) ||
-             (by_default && equals_ignoring_case(name, "default"));
-    });
+    if (is_named(section.title)) return call.has(section.since);
+    if (section.shown == InfoSection::Shown::by_name || !call.does(section.since)) return false;
+    if (is_named("all") || is_named("everything")) return true;
+    return section.shown == InfoSection::Shown::by_default && (names.empty() || is_named("default"));
   };
   Info info;
   for (const InfoSection& section : info_sections) {
-    if (section.describe != nullptr && is_wanted(section)) section.describe(call.engine, info);
+    if (section.describe == nullptr || !is_wanted(section)) continue;
+    if (!section.walks_keys || is_named(section.title) || has_few_keys(call.engine)) {
+      section.describe(call.engine, info);
+    }
   }
   // Replication keeps the id that it shows.
   call.engine.feature<Replication>();
   call.engine.describe_features(info);
+  describe_additions(call.engine, info);
   std::string text;
   const auto show = [&](const InfoSection& section) {
     if (!is_wanted(section)) return;

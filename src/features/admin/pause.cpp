@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "engine/call.h"
+#include "engine/info.h"
 
 namespace trawl {
 
@@ -41,6 +42,16 @@ Delay Pause::maintain() {
   if (left_ms >= 0) return left_ms + 1;
   end();
   return std::nullopt;
+}
+
+void Pause::describe(Info& info) {
+  constexpr Difference describes_pause{"8.1.0", Valkey::only};
+  constexpr std::array<std::string_view, 3> scopes{"none", "write", "all"};
+  if (!engine().dialect().has(describes_pause)) return;
+  info.set("clients", "paused_reason", scope_ == Scope::none ? "none" : "client_pause");
+  info.set("clients", "paused_actions", scopes[static_cast<size_t>(scope_)]);
+  info.set("clients", "paused_timeout_milliseconds",
+           std::max<int64_t>(end_ms_ - engine().clock().system_ms(), 0));
 }
 
 void Pause::set_scope(Scope scope) {

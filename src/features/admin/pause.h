@@ -20,6 +20,7 @@ class Pause final : public Feature {
 
   Verdict admit(Call& call) override;
   Delay maintain() override;
+  void describe(Info& info) override;
   void reset() override { end(); }
 
  private:

@@ -50,18 +50,32 @@ void server_time(Call& call) {
   call.reply.bulks({{NumberText(now_us / us_a_second), NumberText(now_us % us_a_second)}});
 }
 
+constexpr Difference shutdown_modifiers{"7.0.0"};
+constexpr Difference shutdown_in_cluster{"9.0.0", Valkey::only};
+
 void shut_down_server(Call& call) {
   ShutdownOptions options;
   bool abort = false;
+  bool only_if_safe = false;
   while (!call.args.done()) {
+    if (call.has(shutdown_in_cluster) && call.args.take("safe")) {
+      only_if_safe = true;
+      continue;
+    }
+    // It hands a cluster's slots to a replica, and there is never such a replica.
+    if (call.has(shutdown_in_cluster) && call.args.take("failover")) continue;
     const std::array choices{&options.nosave, &options.save, &options.now, &options.force, &abort};
     *choices[call.args.one_of({"nosave", "save", "now", "force", "abort"})] = true;
   }
   if ((options.save && options.nosave) || (abort && call.args.all().size() > 2)) fail(errors::syntax);
+  if ((options.now || options.force || abort) && !call.has(shutdown_modifiers)) fail(errors::syntax);
   if (abort) fail("ERR No shutdown in progress.");
   if (call.engine.is_sandbox()) fail("ERR SHUTDOWN is not allowed in a sandbox");
   call.engine.host().log(LogLevel::notice, "User requested shutdown");
   try {
+    if (only_if_safe && !options.force && call.settings().cluster_enabled) {
+      fail("SHUTDOWN SAFE would leave the cluster's slots unserved");
+    }
     call.engine.shut_down(options);
   } catch (const CommandError& error) {
     call.engine.host().log(LogLevel::warning, error.text());
@@ -90,15 +104,18 @@ void add_server_commands(CommandTable& table) {
     {.name = "flushdb", .run = flushdb, .arity = -1, .flags = write,
      .syntax = "[ASYNC | SYNC]", .summary = "Empty this database.", .since = "1.0.0", .categories = risky},
     {.name = "flushall", .run = flushall, .arity = -1, .flags = write,
+     .databases = Databases::all,
      .syntax = "[ASYNC | SYNC]", .summary = "Empty every database.", .since = "1.0.0", .categories = risky},
     {.name = "swapdb", .run = swapdb, .arity = 3, .flags = write | fast,
+     .databases = Databases::arguments,
      .syntax = "index1 index2", .summary = "Exchange the contents of two databases.", .since = "4.0.0",
      .categories = risky},
     {.name = "time", .run = server_time, .arity = 1, .flags = anytime | fast,
      .summary = "Give the clock's seconds and microseconds.", .since = "2.6.0"},
     {.name = "shutdown", .run = shut_down_server, .arity = -1,
      .flags = admin | noscript | anytime | no_multi | allow_busy,
-     .syntax = "[NOSAVE | SAVE] [NOW] [FORCE] [ABORT]", .summary = "Save as configured, and stop the server.",
+     .syntax = "[NOSAVE | SAVE] [NOW] [FORCE] [SAFE] [FAILOVER] [ABORT]",
+     .summary = "Save as configured, and stop the server.",
      .since = "1.0.0", .find_flags = shutdown_flags},
   });
   // clang-format on

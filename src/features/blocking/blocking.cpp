@@ -61,6 +61,7 @@ bool Blocking::unblock(Client& client, std::optional<std::string_view> error) {
 void Blocking::answer(Client& client, FunctionRef<void(Reply&)> write) {
   engine().stats().of(*waiters_.at(&client).command).count(0, engine().settings().latency_tracking);
   ++engine().stats().commands;
+  ++client.traffic.commands;
   if (client.replies == Client::Replies::on) write(client.reply);
   remove(client);
   client.resume();

@@ -76,7 +76,7 @@ Verdict SlotOwner::admit(Call& call) {
     if (const auto error = refusal(call, slot, is_shared, call.flags()); !error.empty()) fail(error);
     return Verdict::proceed;
   }
-  for (const auto& [command, arguments] : transaction->commands()) {
+  for (const auto& [command, arguments, request_size] : transaction->commands()) {
     is_shared &= slot.add(*command, arguments.view());
   }
   const auto error = refusal(call, slot, is_shared, transaction->flags());

@@ -22,8 +22,8 @@ MemoryFigures measure_memory(Engine& engine) {
   if (const auto* replication = engine.find_feature<Replication>()) {
     memory.replicas += replication->history().backlog.memory_usage();
   }
-  memory.peak = std::max(engine.stats().peak_memory + memory.startup, memory.used());
-  engine.stats().peak_memory = memory.peak - memory.startup;
+  engine.stats().note_memory(memory.used() - memory.startup, engine.clock().system_ms());
+  memory.peak = engine.stats().peak_memory + memory.startup;
   memory.resident = resident_memory();
   return memory;
 }

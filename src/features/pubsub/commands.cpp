@@ -105,20 +105,21 @@ void add_pubsub(Catalog& catalog) {
   constexpr Flags publishes = pubsub | anytime | fast | may_replicate | changes_nothing_itself;
   constexpr Flags asks = pubsub | anytime;
   constexpr KeySpec shard_channels = keys_from(1, key_use::not_key);
+  constexpr Revision needs_memory{.change = {"8.8.0"}, .added = flag::denyoom};
   // clang-format off
   table.add(pubsub_group, {
     {.name = "subscribe", .run = subscribe_to_topics<channel>, .arity = -2, .flags = listens,
      .channels = Channels::all,
      .syntax = "channel [channel ...]", .summary = "Start to receive what is published on some channels.",
-     .since = "2.0.0"},
+     .since = "2.0.0", .revisions = {needs_memory}},
     {.name = "psubscribe", .run = subscribe_to_topics<pattern>, .arity = -2, .flags = listens,
      .channels = Channels::patterns,
      .syntax = "pattern [pattern ...]", .summary = "Start to receive from every channel that a pattern matches.",
-     .since = "2.0.0"},
+     .since = "2.0.0", .revisions = {needs_memory}},
     {.name = "ssubscribe", .run = subscribe_to_topics<shard>, .arity = -2, .flags = listens,
      .keys = {shard_channels}, .channels = Channels::all,
      .syntax = "shardchannel [shardchannel ...]", .summary = "Start to receive from some shard channels.",
-     .since = "7.0.0"},
+     .since = "7.0.0", .revisions = {needs_memory}},
     {.name = "unsubscribe", .run = unsubscribe_from_topics<channel>, .arity = -1, .flags = listens,
      .syntax = "[channel [channel ...]]", .summary = "Leave some channels, or all.", .since = "2.0.0"},
     {.name = "punsubscribe", .run = unsubscribe_from_topics<pattern>, .arity = -1, .flags = listens,

@@ -29,7 +29,7 @@ void Functions::load(std::span<const std::string_view> sources, Policy policy) {
   Index incoming_index;
   size_t incoming_memory = 0;
   for (const std::string_view source : sources) {
-    if (!compiler_) compiler_ = std::make_unique<LibraryCompiler>(engine().host());
+    if (!compiler_) compiler_ = std::make_unique<LibraryCompiler>(engine().host(), engine().dialect());
     Library compiled = compiler_->compile(source);
     if (incoming.contains(compiled.name)) fail_library_exists(compiled.name);
     const Library& library = incoming.emplace(std::string(compiled.name), std::move(compiled)).first->second;
@@ -91,6 +91,10 @@ void Functions::clear() {
 const Function* Functions::find(std::string_view name) const {
   const auto found = index_.find(name);
   return found != index_.end() ? found->second.function : nullptr;
+}
+
+void Functions::settings_changed(const Settings& previous) {
+  if (compiler_ && previous.emulate != engine().settings().emulate) compiler_->follow(engine().dialect());
 }
 
 void Functions::describe(Info& info) {

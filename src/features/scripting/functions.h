@@ -45,6 +45,7 @@ class Functions final : public Feature {
   /// There is one as long as there is a function.
   lua::Interpreter& interpreter() { return compiler_->interpreter(); }
 
+  void settings_changed(const Settings& previous) override;
   void describe(Info& info) override;
   void reset() override { clear(); }
 

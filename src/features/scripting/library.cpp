@@ -5,6 +5,7 @@
 #include <chrono>
 
 #include "base/error.h"
+#include "features/scripting/lua/libraries.h"
 #include "features/scripting/lua/read_only.h"
 #include "features/scripting/lua/redis_table.h"
 #include "features/scripting/lua/stack.h"
@@ -41,26 +42,26 @@ class LibraryLoad final : public lua::Supervisor {
       std::chrono::steady_clock::now() + std::chrono::milliseconds(500);
 };
 
-[[noreturn]] void refuse_registration(std::string_view argument, std::string_view wanted) {
-  fail(fmt::format("ERR {} to redis.register_function {}", argument, wanted));
+[[noreturn]] void refuse_registration(lua_State* state, std::string_view argument, std::string_view wanted) {
+  fail(fmt::format("ERR {} to {}.register_function {}", argument, lua::api_name(state), wanted));
 }
 
 // Each of these reads the value on top of the stack.
 
 std::string registered_text(lua_State* state, std::string_view argument) {
-  if (!lua_isstring(state, -1)) refuse_registration(argument, "must be a string");
+  if (!lua_isstring(state, -1)) refuse_registration(state, argument, "must be a string");
   return std::string(lua::text_at(state, -1));
 }
 
 lua::Reference registered_callback(lua_State* state, std::string_view argument) {
-  if (!lua_isfunction(state, -1)) refuse_registration(argument, "must be a function");
+  if (!lua_isfunction(state, -1)) refuse_registration(state, argument, "must be a function");
   lua_pushvalue(state, -1);
   return lua::Reference(state);
 }
 
 ScriptFlags registered_flags(lua_State* state) {
   if (!lua_istable(state, -1)) {
-    refuse_registration("flags argument", "must be a table representing function flags");
+    refuse_registration(state, "flags argument", "must be a table representing function flags");
   }
   ScriptFlags flags = 0;
   for (int i = 1; lua_rawgeti(state, -1, i), !lua_isnil(state, -1); ++i) {
@@ -76,15 +77,16 @@ ScriptFlags registered_flags(lua_State* state) {
 Function read_named_registration(lua_State* state) {
   if (!lua_istable(state, 1)) {
     fail(
-        "ERR calling redis.register_function with a single argument is only applicable to Lua table "
-        "(representing named arguments).");
+        fmt::format("ERR calling {}.register_function with a single argument is only applicable to Lua table "
+                    "(representing named arguments).",
+                    lua::api_name(state)));
   }
   std::optional<std::string> name;
   std::optional<std::string> description;
   std::optional<lua::Reference> callback;
   ScriptFlags flags = 0;
   for (lua_pushnil(state); lua_next(state, 1); lua_pop(state, 1)) {
-    if (!lua_isstring(state, -2)) refuse_registration("named argument key given", "is not a string");
+    if (!lua_isstring(state, -2)) refuse_registration(state, "named argument key given", "is not a string");
     const auto key = lua::text_at(state, -2);
     if (equals_ignoring_case(key, "function_name")) {
       name = registered_text(state, "function_name argument given");
@@ -95,11 +97,15 @@ Function read_named_registration(lua_State* state) {
     } else if (equals_ignoring_case(key, "flags")) {
       flags = registered_flags(state);
     } else {
-      fail("ERR unknown argument given to redis.register_function");
+      fail(fmt::format("ERR unknown argument given to {}.register_function", lua::api_name(state)));
     }
   }
-  if (!name) fail("ERR redis.register_function must get a function name argument");
-  if (!callback) fail("ERR redis.register_function must get a callback argument");
+  if (!name) {
+    fail(fmt::format("ERR {}.register_function must get a function name argument", lua::api_name(state)));
+  }
+  if (!callback) {
+    fail(fmt::format("ERR {}.register_function must get a callback argument", lua::api_name(state)));
+  }
   return {std::move(*name), std::move(description), flags, std::move(*callback)};
 }
 
@@ -113,26 +119,25 @@ Function read_positional_registration(lua_State* state) {
 int redis_register_function(lua_State* state) {
   auto& interpreter = lua::Interpreter::of(state);
   auto* load = dynamic_cast<LibraryLoad*>(&interpreter.supervisor());
-  if (!load) fail("ERR redis.register_function can only be called on FUNCTION LOAD command");
+  if (!load) {
+    fail(fmt::format("ERR {}.register_function can only be called on FUNCTION LOAD command",
+                     lua::api_name(state)));
+  }
   const int count = lua_gettop(state);
-  if (count != 1 && count != 2) fail("ERR wrong number of arguments to redis.register_function");
+  if (count != 1 && count != 2) {
+    fail(fmt::format("ERR wrong number of arguments to {}.register_function", lua::api_name(state)));
+  }
   interpreter.tick(state);
   load->add(count == 1 ? read_named_registration(state) : read_positional_registration(state));
   return 0;
 }
 
-void add_function_globals(lua_State* state) {
-  lua::push_redis_table(state);
-  lua::make_read_only(state);
-  lua_setfield(state, -2, "redis");
-}
-
 void push_loading_globals(lua_State* state) {
+  lua_newtable(state);
   lua::push_basic_redis_table(state);
   lua::set_functions(state, {{"register_function", lua::native<redis_register_function>}});
   lua::forbid_missing_fields(state);
-  lua::make_read_only(state);
-  lua::wrap_in_table(state, "redis");
+  lua::publish_redis_table(state);
   lua::forbid_missing_fields(state);
 }
 
@@ -147,9 +152,17 @@ size_t Library::memory() const {
   return total;
 }
 
-LibraryCompiler::LibraryCompiler(Host& host)
-    : host_(host), interpreter_([](lua_State* state) { add_function_globals(state); }) {
+LibraryCompiler::LibraryCompiler(Host& host, Dialect dialect) : host_(host), interpreter_([](lua_State*) {}) {
+  follow(dialect);
+}
+
+void LibraryCompiler::follow(Dialect dialect) {
+  interpreter_.dialect = dialect;
   interpreter_.enter([&](lua_State* state) {
+    interpreter_.push_globals();
+    lua::fit_libraries_to_dialect(state);
+    lua::push_redis_table(state);
+    lua::publish_redis_table(state);
     push_loading_globals(state);
     loading_globals_.emplace(state);
   });

@@ -43,7 +43,10 @@ struct Library {
 /// An interpreter for functions. It turns source code into libraries, which must not outlive it.
 class LibraryCompiler {
  public:
-  explicit LibraryCompiler(Host& host);
+  LibraryCompiler(Host& host, Dialect dialect);
+
+  /// Gives libraries that server's globals.
+  void follow(Dialect dialect);
 
   /// Runs the code, which registers the functions. Throws CommandError.
   Library compile(std::string_view source);

@@ -6,28 +6,30 @@
 
 #include "base/error.h"
 #include "base/text.h"
-#include "features/scripting/lua/read_only.h"
+#include "features/scripting/lua/libraries.h"
 #include "features/scripting/lua/redis_table.h"
 #include "features/scripting/lua/stack.h"
 #include "features/scripting/shebang.h"
 
 namespace trawl {
-namespace {
 
-void add_eval_globals(lua_State* state) {
-  lua::push_eval_redis_table(state);
-  lua::make_read_only(state);
-  lua_setfield(state, -2, "redis");
-  lua::set_functions(state, {{"__redis__err__handler", lua::locate_error}});
+ScriptCache::ScriptCache(Heap& heap, uint64_t& evictions, Dialect dialect)
+    : interpreter_([](lua_State*) {}), scripts_(heap), queue_(heap), evictions_(evictions) {
+  follow(dialect);
 }
 
-}  // namespace
-
-ScriptCache::ScriptCache(Heap& heap, uint64_t& evictions)
-    : interpreter_([](lua_State* state) { add_eval_globals(state); }),
-      scripts_(heap),
-      queue_(heap),
-      evictions_(evictions) {}
+void ScriptCache::follow(Dialect dialect) {
+  interpreter_.dialect = dialect;
+  interpreter_.enter([&](lua_State* state) {
+    interpreter_.push_globals();
+    lua::fit_libraries_to_dialect(state);
+    lua::push_eval_redis_table(state);
+    lua::publish_redis_table(state);
+    lua::set_functions(state, {{"__redis__err__handler", lua::locate_error}});
+    dialect.has(lua::server_table) ? lua_pushcfunction(state, lua::locate_error) : lua_pushnil(state);
+    lua_setfield(state, -2, "__server__err__handler");
+  });
+}
 
 const Script* ScriptCache::find(std::string_view name) const {
   Sha1Hex lower;
@@ -65,7 +67,10 @@ ScriptCache::Slot& ScriptCache::compile(const Sha1Hex& name, std::string_view so
     if (!lua::compile(state, parsed.code, "@user_script")) {
       fail(fmt::format("ERR Error compiling script (new function): {}", lua::text_at(state, -1)));
     }
-    slot = &scripts_.emplace(name, Slot{{name, parsed.flags, lua::Reference(state)}}).first->second;
+    Script script{
+        name, parsed.flags, lua::Reference(state), {source.data(), source.size(), scripts_.get_allocator()}};
+    slot = &scripts_.emplace(name, Slot{std::move(script)}).first->second;
+    source_bytes_ += source.size();
   });
   return *slot;
 }
@@ -73,6 +78,7 @@ ScriptCache::Slot& ScriptCache::compile(const Sha1Hex& name, std::string_view so
 void ScriptCache::enqueue(Slot& slot) {
   slot.place_in_queue = queue_.insert(queue_.end(), slot.name);
   if (queue_.size() <= most_evictable) return;
+  source_bytes_ -= scripts_.at(queue_.front()).source.size();
   scripts_.erase(queue_.front());
   queue_.pop_front();
   ++evictions_;

@@ -2,6 +2,7 @@
 
 #include <list>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <unordered_map>
 
@@ -16,6 +17,9 @@ struct Script {
   Sha1Hex name;
   ScriptFlags flags;
   lua::Reference function;
+
+  /// For SCRIPT SHOW.
+  std::basic_string<char, std::char_traits<char>, HeapAllocator<char>> source;
 };
 
 /// The compiled scripts of EVAL and SCRIPT LOAD, with the interpreter that they run in.
@@ -27,7 +31,10 @@ class ScriptCache {
   enum class Tenure : uint8_t { evictable, permanent };
 
   /// Counts each eviction in `evictions`.
-  ScriptCache(Heap& heap, uint64_t& evictions);
+  ScriptCache(Heap& heap, uint64_t& evictions, Dialect dialect);
+
+  /// Gives scripts that server's globals.
+  void follow(Dialect dialect);
 
   /// By its SHA-1, in either case. Null if there is none.
   const Script* find(std::string_view name) const;
@@ -42,7 +49,7 @@ class ScriptCache {
   size_t size() const { return scripts_.size(); }
 
   /// Outside the interpreter.
-  size_t memory() const { return size() * sizeof(Slot) + queue_.size() * sizeof(Sha1Hex); }
+  size_t memory() const { return size() * sizeof(Slot) + queue_.size() * sizeof(Sha1Hex) + source_bytes_; }
 
  private:
   using Queue = std::list<Sha1Hex, HeapAllocator<Sha1Hex>>;
@@ -61,6 +68,7 @@ class ScriptCache {
   lua::Interpreter interpreter_;
   Slots scripts_;
   Queue queue_;  // The evictable scripts, least recently used first.
+  size_t source_bytes_ = 0;
   uint64_t& evictions_;
 };
 

@@ -15,6 +15,7 @@ namespace {
 
 constexpr Difference errors_name_no_product{"8.0.0", Valkey::only};
 constexpr Difference errors_omit_script_name{"9.1.0", Valkey::only};
+constexpr Difference acl_check_counts_arguments{"8.6.0"};
 constexpr Difference reworded_refusals{"7.0.0"};
 
 /// The error for a request that a script can't make at all.
@@ -170,13 +171,19 @@ void ScriptRun::check_slots(const Call& call) {
 
 bool ScriptRun::permits(Arguments request) {
   const Command* command = call_.engine.commands().find(request, call_.engine.dialect());
-  if (command == nullptr) fail("ERR Invalid command passed to redis.acl_check_cmd()");
+  if (command == nullptr) {
+    fail(fmt::format("ERR Invalid command passed to {}.acl_check_cmd()",
+                     call_.does(lua::server_table) ? "server" : "redis"));
+  }
+  if (!command->accepts(request.size()) && call_.does(acl_check_counts_arguments)) {
+    fail("ERR Wrong number of args for redis.acl_check_cmd()");
+  }
   const User* user = user_of(call_.client);
   if (user == nullptr) return true;
   // Arguments may be left out. The check needs stand-ins for them, and what it says of those doesn't count.
   std::vector<std::string_view> whole(request.begin(), request.end());
   whole.resize(std::max<size_t>(request.size(), std::abs(command->arity)));
-  const auto denial = user->check(*command, whole, call_.engine.commands());
+  const auto denial = user->check(*command, whole, call_.engine.commands(), selection_of(client_));
   return !denial || denial->index >= request.size();
 }
 

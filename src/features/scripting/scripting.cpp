@@ -9,7 +9,9 @@ Scripting::Scripting(Engine& engine)
     : Feature(engine), client_(engine, Client::Kind::script), replay_client_(engine, Client::Kind::replay) {}
 
 ScriptCache& Scripting::cache() {
-  if (!cache_) cache_ = std::make_unique<ScriptCache>(engine().store().heap(), evictions_);
+  if (!cache_) {
+    cache_ = std::make_unique<ScriptCache>(engine().store().heap(), evictions_, engine().dialect());
+  }
   return *cache_;
 }
 
@@ -21,6 +23,10 @@ void Scripting::set_running(ScriptRun* run) {
 Verdict Scripting::admit(Call& call) {
   running_->admit(call);
   return Verdict::proceed;
+}
+
+void Scripting::settings_changed(const Settings& previous) {
+  if (cache_ && previous.emulate != engine().settings().emulate) cache_->follow(engine().dialect());
 }
 
 void Scripting::describe(Info& info) {

@@ -25,6 +25,7 @@ class Scripting final : public Feature {
   ScriptRun* running() const { return running_; }
 
   Verdict admit(Call& call) override;
+  void settings_changed(const Settings& previous) override;
   void describe(Info& info) override;
   void reset_stats() override { evictions_ = 0; }
   void reset() override { flush(); }

@@ -174,6 +174,7 @@ void add_tracking(Catalog& catalog) {
   catalog.client_describers.push_back(report_tracking);
   CommandTable& table = catalog.commands;
   constexpr Flags flags = flag::noscript | flag::anytime | flag::keeps_caching_choice;
+  constexpr Revision runs_while_busy{.change = {"9.0.0", Valkey::only}, .added = flag::allow_busy};
   // clang-format off
   table.add(connection_group, {
     {.name = "client|tracking", .run = client_tracking, .arity = -3, .flags = flags,
@@ -181,9 +182,11 @@ void add_tracking(Catalog& catalog) {
      .summary = "Be told when keys that this client may have cached change.", .since = "6.0.0"},
     {.name = "client|caching", .run = client_caching, .arity = 3, .flags = flags,
      .syntax = "<YES | NO>", .summary = "Say whether the keys that the next command reads will be cached.",
-     .since = "6.0.0"},
+     .since = "6.0.0",
+     .revisions = {runs_while_busy}},
     {.name = "client|getredir", .run = client_getredir, .arity = 2, .flags = flags,
-     .summary = "Give the id of the client that gets this one's invalidations.", .since = "6.0.0"},
+     .summary = "Give the id of the client that gets this one's invalidations.", .since = "6.0.0",
+     .revisions = {runs_while_busy}},
     {.name = "client|trackinginfo", .run = client_trackinginfo, .arity = 2, .flags = flags,
      .summary = "Describe how this client's keys are tracked.", .since = "6.2.0"},
   });

@@ -24,7 +24,8 @@ void exec(Call& call) {
   if (watch_broken) return call.reply.null_array();
 
   call.reply.array(transaction->commands().size());
-  for (const auto& [command, arguments] : transaction->commands()) {
+  for (const auto& [command, arguments, request_size] : transaction->commands()) {
+    client.request_size = request_size;
     const Reply::Mark start = call.reply.mark();
     const bool is_dropped = client.is_over_output_limit(start) || !client.fits_memory_limit();
     call.engine.execute_nested(client, command, arguments.view(), Origin::transaction);

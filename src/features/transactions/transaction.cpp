@@ -7,7 +7,7 @@ namespace trawl {
 
 void Transaction::add(Call& call) {
   if (!is_spoiled_) {
-    commands_.push_back({&call.command, SavedArguments(call.args.all())});
+    commands_.push_back({&call.command, SavedArguments(call.args.all()), call.client.request_size});
     memory_.add(sizeof(Queued) + commands_.back().arguments.memory_usage());
     const Flags flags = call.flags();
     flags_ |= flags;

@@ -15,6 +15,7 @@ class Transaction final : public CommandQueue {
   struct Queued {
     const Command* command;
     SavedArguments arguments;
+    size_t request_size;
   };
 
   explicit Transaction(Client& client) : memory_(client) {}

@@ -71,7 +71,7 @@ void check_sort_pattern(const Call& call, std::string_view option, std::string_v
   }
   // Which keys a pattern reads depends on the data, so no narrower permission will do.
   const User* user = user_of(call.client.principal());
-  if (user != nullptr && !user->reads_every_key(call.command, call.args.all())) {
+  if (user != nullptr && !user->reads_every_key(call.command, call.args.all(), selection_of(call.client))) {
     fail(fmt::format("ERR {} option of SORT denied due to insufficient ACL permissions.", option));
   }
 }

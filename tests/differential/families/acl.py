@@ -14,6 +14,9 @@ same_verdict = by(lambda frame: (frame.kind, str(frame.body).split(" has no perm
 FAMILY = Family(
     Command("ACL SETUSER <user> <rule>...", weight=6),
     Command("ACL SETUSER <user> on nopass +@all [%R~a* | %W~b* | ~a1] [&a*]", mutate=False),
+    Command("ACL SETUSER <user> [+@all ~*] <database-rule>...", valkey="only", weight=3),
+    Command("ACL DRYRUN <user> (SWAPDB <db> <db> | MOVE a1 <db> | FLUSHALL | FLUSHDB | WATCH a1 | EVAL x 0)",
+            valkey="only", weight=2, mutate=False),
     Command("ACL DELUSER (<user> | default | nobody)...", weight=0.2),
     Command("(ACL GETUSER <user> | ACL LIST)", since="7.2", weight=2),
     "(ACL USERS | ACL WHOAMI | ACL LOAD | ACL SAVE)",
@@ -30,6 +33,7 @@ FAMILY = Family(
     Command("ACL LOG RESET", compare=same_kind, weight=0.2),
     pools={
         "user": ["ann", "bob"],
+        "database-rule": ["alldbs", "alldbs", "resetdbs", "db=0", "db=0,1", "DB=2,1", "db=", "db=-1", "(+@all ~* db=1)"],
         "name": ["a1", "a2", "b1", "c"],
         "rule": ["on", "on", "off", "nopass", ">one", ">two", "<one", "resetpass", "#abc", "reset",
                  "skip-sanitize-payload", "~a*", "~b1", "%R~b*", "%W~b*", "%RW~c", "%W~a*", "allkeys", "resetkeys",

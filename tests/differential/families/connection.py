@@ -6,12 +6,14 @@ from differential import Command, Family, by, ignoring, same_kind, unordered
 
 # What CLIENT INFO says about a client's state, as against its socket and its buffers.
 client_state = by(lambda frame: (frame.kind, re.findall(
-    r" (?:name|flags|db|sub|psub|multi|cmd|user|redir|resp)=\S*", str(frame.body))))
+    r" (?:name|flags|capa|db|sub|psub|multi|cmd|user|redir|resp)=\S*", str(frame.body))))
+field_names = by(lambda frame: re.findall(r"([\w-]+)=", str(frame.body)))
+line_count = by(lambda frame: (frame.kind, str(frame.body).count("\n")))
 
 FAMILY = Family(
     "(PING [<value>] | ECHO <value>)",
     "SELECT (<db> | 4 | 99999999999)",
-    Command("HELLO [(2 | 3 | 4) [AUTH (default | nobody) x] [SETNAME <name>]]", compare=ignoring("id", "version")),
+    Command("HELLO [(2 | 3 | 4) [AUTH (default | nobody) x] [SETNAME <name>]]", compare=ignoring("id", "version", "modules")),
     Command("QUIT", weight=0.05),
     Command("RESET", weight=0.3),
 
@@ -25,6 +27,11 @@ FAMILY = Family(
     Command("CLIENT KILL (nowhere:1 | ID 99999999 {TYPE <client_type> | USER (default | nobody) | SKIPME (yes | no)})",
             mutate=False),
     Command("CLIENT KILL ADDR nowhere:1 {ID (0 | x) | MAXAGE (100 | 0 | x) | LADDR a | ID}", since="7.4", mutate=False),
+    Command("CLIENT INFO", compare=field_names, since="7.4", weight=0.3),
+    Command("CLIENT LIST (<condition> <operand>)... TYPE normal", compare=line_count, valkey="only", weight=6),
+    Command("CLIENT KILL (<condition> <operand>)... ID 99999998 99999999", valkey="only", mutate=False, weight=2),
+    Command("CLIENT CAPA (redirect | other)...", valkey="only"),
+    Command("CLIENT IMPORT-SOURCE (ON | OFF)", valkey="only"),
     "CLIENT UNBLOCK 99999999 [TIMEOUT | ERROR]",
     Command("CLIENT PAUSE (100000 | -1 | x) (WRITE | SOON | WRITE x) ; CLIENT UNPAUSE", mutate=False),
     Command("CLIENT PAUSE 0 [ALL]", mutate=False),
@@ -40,10 +47,14 @@ FAMILY = Family(
             weight=4, since="7.4"),
 
     "SLOWLOG (GET [<count>] | LEN | RESET)",
+    Command("COMMANDLOG (GET <count> | LEN | RESET) (slow | large-request | LARGE-REPLY)", valkey="only"),
     "LATENCY (LATEST | HISTORY command | GRAPH command | RESET [command])",
     Command("(LATENCY DOCTOR | LATENCY HISTOGRAM ping | LOLWUT)", compare=same_kind, mutate=False),
-    "MODULE LIST",
+    Command("MODULE LIST", compare=same_kind),
     pools={"name": ["worker", "a", "", "two words", "line\nbreak"],
+           "condition": [f"{prefix}{name}" for prefix in ("", "NOT-") for name in
+                         ("NAME", "FLAGS", "LIB-NAME", "LIB-VER", "DB", "CAPA", "IP", "USER", "TYPE", "ADDR", "LADDR")],
+           "operand": ["worker", "a", "N", "r", "0", "1", "default", "primary", "127.0.0.1"],
            "client_type": ["normal", "master", "replica", "slave", "pubsub", "nosuch"]},
     settings={"slowlog-log-slower-than": -1},
     exempt={"MONITOR": "its lines hold times and addresses",

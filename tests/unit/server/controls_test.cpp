@@ -127,6 +127,12 @@ TEST_CASE_METHOD(Controlled, "the seed and the scan mode decide what SCAN gives"
   CHECK(redis("SCAN 0 COUNT 100") == first);
 }
 
+TEST_CASE_METHOD(Controlled, "the emulated server can be chosen") {
+  server.emulate("redis-8.8");
+  CHECK(redis("INFO server").find("redis_version:8.8.0") != std::string::npos);
+  CHECK_THROWS_WITH(server.emulate("redis-9"), Catch::Contains("valkey-9.1"));
+}
+
 TEST_CASE("rename-command does not hold back the program that embeds the server") {
   Server server{"--rename-command", "flushall", "", "--rename-command", "config", ""};
   CHECK_NOTHROW(server.set_scan_mode(ScanStyle::worst_case));

@@ -121,9 +121,7 @@ void write_key_use(Reply& reply, uint16_t use) {
 }
 
 bool is_listed(const Call& call, const Command* command) {
-  const Dialect dialect = call.engine.dialect();
-  return command != nullptr && !command->called.empty() && command->exists_in(dialect) &&
-         !(dialect.is_pinned() && command->container != nullptr && command->container->has(flag::debug));
+  return command != nullptr && !command->called.empty() && command->is_listed_in(call.engine.dialect());
 }
 
 std::vector<const Command*> listed_subcommands(const Call& call, const Command& container) {

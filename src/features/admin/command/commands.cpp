@@ -11,6 +11,7 @@
 namespace trawl {
 namespace {
 
+constexpr Difference key_list_may_be_empty{"8.8.0"};
 constexpr Difference describes_all_by_default{"7.0.0"};
 
 std::vector<const Command*> top_level_commands(const Call& call) {
@@ -88,7 +89,9 @@ std::vector<std::pair<std::string_view, uint16_t>> read_keys_of_request(Call& ca
   std::vector<std::pair<std::string_view, uint16_t>> keys;
   const bool fits = command->for_each_key(
       request, [&](size_t index, uint16_t use) { keys.emplace_back(request[index], use); });
-  if (!fits) keys.clear();
+  const KeySpec& second = command->keys[1];
+  const bool omits_list = second.last == -1 && std::cmp_equal(second.index, request.size());
+  if (!fits && !(omits_list && call.does(key_list_may_be_empty))) keys.clear();
   if (keys.empty() && !command->has(flag::no_mandatory_keys)) {
     fail("ERR Invalid arguments specified for command");
   }

@@ -9,7 +9,7 @@
 
 namespace trawl {
 
-/// Whether COMMAND shows it. A pinned server's DEBUG is one command, as the real one's is.
+/// Whether COMMAND shows it.
 bool is_listed(const Call& call, const Command* command);
 std::vector<const Command*> listed_subcommands(const Call& call, const Command& container);
 

@@ -2,8 +2,10 @@
 // one can't grow. So each job is sized before lua-cjson is given it.
 
 #include <algorithm>
+#include <array>
 
 #include "features/scripting/lua/interpreter.h"
+#include "features/scripting/lua/json_arrays.h"
 #include "features/scripting/lua/libraries.h"
 #include "features/scripting/lua/stack.h"
 
@@ -16,6 +18,13 @@ namespace {
 
 /// In the registry: the unguarded functions of the `cjson` that all scripts share.
 constexpr const char* shared_cjson_key = "cjson";
+constexpr const char* guarded_cjson_key = "guarded cjson";
+
+/// In an instance's unguarded table: whether decode() marks arrays.
+constexpr const char* marks_arrays_key = "marks arrays";
+
+/// Where encode() keeps the empty marked arrays that it has met, as a table's keys. It is nil until then.
+constexpr int empty_arrays_index = 2;
 
 /// Finds an upper bound for the buffer that a value's JSON needs.
 class JsonSizer {
@@ -59,9 +68,21 @@ class JsonSizer {
         add_value(depth);
       }
     }
+    if (count == 0 && is_marked_array(state_)) keep_empty_array();
     if (last_index > count && fills_gaps(count, last_index)) {
       add(static_cast<size_t>(std::min<double>(last_index, INT32_MAX)) * sizeof "null");
     }
+  }
+
+  void keep_empty_array() {
+    add(64);
+    if (lua_isnil(state_, empty_arrays_index)) {
+      lua_newtable(state_);
+      lua_replace(state_, empty_arrays_index);
+    }
+    lua_pushvalue(state_, -1);
+    lua_pushboolean(state_, true);
+    lua_rawset(state_, empty_arrays_index);
   }
 
   /// Whether such a sparse array is written with a null for each missing element.
@@ -87,10 +108,17 @@ class JsonSizer {
 int encode_sized_json(lua_State* state) {
   if (lua_gettop(state) == 1) {
     JsonSizer sizer(state, lua_upvalueindex(3));
+    lua_pushnil(state);
+    lua_pushvalue(state, 1);
     sizer.add_value(0);
     // The buffer is kept for the next call. Resetting the settings frees it.
     constexpr size_t largest_kept = 1 << 20;
     if (sizer.size() > largest_kept) Interpreter::of(state).record_changed_settings();
+    if (!lua_isnil(state, empty_arrays_index)) {
+      encode_with_empty_arrays(state, lua_upvalueindex(2), 1, empty_arrays_index);
+      return 1;
+    }
+    lua_settop(state, 1);
   }
   return run_guarded(state);
 }
@@ -102,7 +130,40 @@ int decode_sized_json(lua_State* state) {
   const auto starts_value = [](char byte) { return byte == ',' || byte == '[' || byte == '{'; };
   const size_t value_count = std::count_if(json.begin(), json.end(), starts_value);
   Interpreter::of(state).require_memory(json.size() + value_count * bytes_for_a_value);
-  return run_guarded(state);
+  run_guarded(state);
+  lua_getfield(state, lua_upvalueindex(3), marks_arrays_key);
+  const bool marks_arrays = lua_toboolean(state, -1);
+  lua_pop(state, 1);
+  if (!marks_arrays || !lua_istable(state, -1)) return 1;
+  Interpreter::of(state).require_memory(2 * (json.size() + value_count * bytes_for_a_value));
+  decode_marking_arrays(state, lua_upvalueindex(2), 1);
+  return 1;
+}
+
+/// Its upvalue is lua-cjson's own table.
+int set_array_marking(lua_State* state) {
+  luaL_argcheck(state, lua_gettop(state) <= 1, 2, "found too many arguments");
+  if (!lua_isnoneornil(state, 1)) {
+    constexpr std::array<const char*, 3> words{"off", "on", nullptr};
+    lua_pushboolean(state, lua_isboolean(state, 1) ? lua_toboolean(state, 1)
+                                                   : luaL_checkoption(state, 1, nullptr, words.data()));
+    lua_setfield(state, lua_upvalueindex(1), marks_arrays_key);
+    Interpreter::of(state).record_changed_settings();
+  }
+  lua_getfield(state, lua_upvalueindex(1), marks_arrays_key);
+  lua_pushboolean(state, lua_toboolean(state, -1));
+  return 1;
+}
+
+/// lua-cjson's own table and the guarded one are on top of the stack.
+void offer_array_marking(lua_State* state) {
+  if (Interpreter::of(state).dialect.has(marked_json_arrays)) {
+    lua_pushvalue(state, -2);
+    lua_pushcclosure(state, set_array_marking, 1);
+  } else {
+    lua_pushnil(state);
+  }
+  lua_setfield(state, -2, "decode_array_with_array_mt");
 }
 
 /// Pushes lua-cjson's own table, and then a guarded copy.
@@ -129,8 +190,7 @@ void push_cjson_instance(lua_State* state) {
   }
 
   set_functions(state, {{"new", new_cjson_instance}});
-  guard_functions(state, {{"decode", native<decode_sized_json>},
-                          {"decode_invalid_numbers", run_setter},
+  guard_functions(state, {{"decode_invalid_numbers", run_setter},
                           {"decode_max_depth", run_setter},
                           {"encode_invalid_numbers", run_setter},
                           {"encode_keep_buffer", run_setter},
@@ -138,21 +198,34 @@ void push_cjson_instance(lua_State* state) {
                           {"encode_number_precision", run_setter},
                           {"encode_sparse_array", run_setter}});
 
-  // A guard like the others, with the stock table as a third upvalue.
-  lua_getfield(state, stock, "encode");
-  lua_getupvalue(state, -1, 1);
-  lua_insert(state, -2);
-  lua_pushvalue(state, stock);
-  lua_pushcclosure(state, encode_sized_json, 3);
-  lua_setfield(state, -2, "encode");
+  // Guards like the others, with the stock table as a third upvalue.
+  for (const auto& [name, guard] :
+       {luaL_Reg{"encode", native<encode_sized_json>}, {"decode", native<decode_sized_json>}}) {
+    lua_getfield(state, stock, name);
+    lua_getupvalue(state, -1, 1);
+    lua_insert(state, -2);
+    lua_pushvalue(state, stock);
+    lua_pushcclosure(state, guard, 3);
+    lua_setfield(state, -2, name);
+  }
+  offer_array_marking(state);
 }
 
 }  // namespace
 
 void push_cjson(lua_State* state) {
   push_cjson_instance(state);
+  lua_pushvalue(state, -1);
+  lua_setfield(state, LUA_REGISTRYINDEX, guarded_cjson_key);
   lua_insert(state, -2);
   lua_setfield(state, LUA_REGISTRYINDEX, shared_cjson_key);
+}
+
+void fit_cjson_to_dialect(lua_State* state) {
+  lua_getfield(state, LUA_REGISTRYINDEX, shared_cjson_key);
+  lua_getfield(state, LUA_REGISTRYINDEX, guarded_cjson_key);
+  offer_array_marking(state);
+  lua_pop(state, 2);
 }
 
 void reset_cjson_settings(lua_State* state) {
@@ -170,6 +243,8 @@ void reset_cjson_settings(lua_State* state) {
   set("encode_max_depth", {"1000"});
   set("encode_number_precision", {"14"});
   set("encode_sparse_array", {"off", "2", "10"});
+  lua_pushnil(state);
+  lua_setfield(state, -2, marks_arrays_key);
   lua_pop(state, 1);
 }
 

@@ -93,6 +93,9 @@ class Interpreter {
   size_t memory() const { return heap_.used(); }
   size_t memory_limit() const { return memory_limit_; }
 
+  /// The server whose libraries and error texts scripts meet.
+  Dialect dialect{Emulate::any};
+
   /// The rest is for native functions, during a run.
   Supervisor& supervisor() const { return *run_->supervisor; }
 

@@ -166,6 +166,8 @@ void open_libraries(lua_State* state) {
   lua_getfield(state, -1, "clock");
   wrap_in_table(state, "clock");
   publish("os");
+  lua_getfield(state, globals, "os");
+  lua_setfield(state, LUA_REGISTRYINDEX, "os");
 
   open_stock_library(state, luaopen_bit);
   guard_functions(state, {{"tohex", tohex_within_buffer}});
@@ -177,6 +179,14 @@ void open_libraries(lua_State* state) {
   publish("cmsgpack");
   push_struct(state);
   publish("struct");
+}
+
+void fit_libraries_to_dialect(lua_State* state) {
+  constexpr Difference os_clock{"7.4.0", Valkey::too};
+  Interpreter::of(state).dialect.has(os_clock) ? lua_getfield(state, LUA_REGISTRYINDEX, "os")
+                                               : lua_pushnil(state);
+  lua_setfield(state, -2, "os");
+  fit_cjson_to_dialect(state);
 }
 
 int run_setter(lua_State* state) {

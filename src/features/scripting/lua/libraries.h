@@ -7,6 +7,9 @@ namespace trawl::lua {
 /// Fills the table of globals, which is on top of the stack, with all that a script may use but `redis`.
 void open_libraries(lua_State* state);
 
+/// Shows what the interpreter's dialect has of the libraries, and hides the rest. The globals are on top.
+void fit_libraries_to_dialect(lua_State* state);
+
 /// Undoes what a script did to the settings of cjson and the collector.
 void reset_library_settings(lua_State* state);
 
@@ -16,6 +19,7 @@ void push_cmsgpack(lua_State* state);
 void push_struct(lua_State* state);
 
 void reset_cjson_settings(lua_State* state);
+void fit_cjson_to_dialect(lua_State* state);
 
 /// Replaces random() and randomseed() in the table on top of the stack. Lua's share one state in a process.
 void set_random_functions(lua_State* state);

@@ -10,6 +10,7 @@
 #include "base/sha1.h"
 #include "base/version.h"
 #include "features/scripting/formats/byte_order.h"
+#include "features/scripting/lua/read_only.h"
 #include "features/scripting/lua/replies.h"
 #include "features/scripting/lua/stack.h"
 
@@ -17,6 +18,10 @@ namespace trawl::lua {
 namespace {
 
 enum Propagation { to_nowhere, to_file, to_replicas, to_both };
+
+constexpr Difference version_and_acl_check{"7.0.0"};
+
+bool speaks_as_valkey(lua_State* state) { return Interpreter::of(state).dialect.does(server_table); }
 
 Session& session_of(lua_State* state) { return dynamic_cast<Session&>(Interpreter::of(state).supervisor()); }
 
@@ -34,7 +39,10 @@ NumberText argument_text(double number) {
 /// The views are of the strings on the stack.
 Arguments read_request(lua_State* state, Session& session) {
   const int count = lua_gettop(state);
-  if (count == 0) fail("ERR Please specify at least one argument for this redis lib call");
+  if (count == 0) {
+    fail(fmt::format("ERR Please specify at least one argument for this {}call",
+                     speaks_as_valkey(state) ? "" : "redis lib "));
+  }
   auto& request = session.request_buffer();
   request.clear();
   for (int index = 1; index <= count; ++index) {
@@ -43,7 +51,8 @@ Arguments read_request(lua_State* state, Session& session) {
       push(state, argument_text(lua_tonumber(state, index)));
       lua_replace(state, index);
     } else if (type != LUA_TSTRING) {
-      fail("ERR Lua redis lib command arguments must be strings or integers");
+      fail(fmt::format("ERR {} arguments must be strings or integers",
+                       speaks_as_valkey(state) ? "Command" : "Lua redis lib command"));
     }
     request.push_back(text_at(state, index));
   }
@@ -84,7 +93,7 @@ int redis_acl_check_cmd(lua_State* state) {
 }
 
 int redis_setresp(lua_State* state) {
-  if (lua_gettop(state) != 1) fail("ERR redis.setresp() requires one argument.");
+  if (lua_gettop(state) != 1) fail(fmt::format("ERR {}.setresp() requires one argument.", api_name(state)));
   const int64_t protocol = truncate_to_integer(lua_tonumber(state, 1));
   if (protocol != 2 && protocol != 3) fail("ERR RESP version must be 2 or 3.");
   session_of(state).set_protocol(static_cast<int>(protocol));
@@ -92,7 +101,7 @@ int redis_setresp(lua_State* state) {
 }
 
 int redis_set_repl(lua_State* state) {
-  if (lua_gettop(state) != 1) fail("ERR redis.set_repl() requires one argument.");
+  if (lua_gettop(state) != 1) fail(fmt::format("ERR {}.set_repl() requires one argument.", api_name(state)));
   const int64_t targets = truncate_to_integer(lua_tonumber(state, 1));
   if (targets < to_nowhere || targets > to_both) {
     fail("ERR Invalid replication flags. Use REPL_AOF, REPL_REPLICA, REPL_ALL or REPL_NONE.");
@@ -103,7 +112,7 @@ int redis_set_repl(lua_State* state) {
 
 int redis_log(lua_State* state) {
   const int count = lua_gettop(state);
-  if (count < 2) fail("ERR redis.log() requires two arguments or more.");
+  if (count < 2) fail(fmt::format("ERR {}.log() requires two arguments or more.", api_name(state)));
   if (!lua_isnumber(state, 1)) fail("ERR First argument must be a number (log level).");
   const int64_t level = truncate_to_integer(lua_tonumber(state, 1));
   if (level < 0 || level > 3) fail("ERR Invalid log level.");
@@ -167,37 +176,45 @@ void set_numbers(lua_State* state, std::initializer_list<std::pair<const char*, 
   }
 }
 
-/// A byte for each part.
-constexpr int version_number(std::string_view version) {
-  int number = 0;
-  int part = 0;
-  for (const char byte : version) {
-    if (byte == '.') number = (number + part) << 8;
-    part = byte == '.' ? 0 : part * 10 + (byte - '0');
-  }
-  return number + part;
-}
-
 }  // namespace
 
 void push_basic_redis_table(lua_State* state) {
   lua_newtable(state);
   set_functions(state, {{"log", native<redis_log>}});
   set_numbers(state, {{"LOG_DEBUG", 0}, {"LOG_VERBOSE", 1}, {"LOG_NOTICE", 2}, {"LOG_WARNING", 3}});
-  set_text(state, "REDIS_VERSION", redis_version);
-  set_numbers(state, {{"REDIS_VERSION_NUM", version_number(redis_version)}});
+  const Dialect dialect = Interpreter::of(state).dialect;
+  if (dialect.has(version_and_acl_check)) {
+    set_text(state, "REDIS_VERSION", dialect.version_as_redis().text());
+    set_numbers(state, {{"REDIS_VERSION_NUM", dialect.version_as_redis().number()}});
+  }
+  if (dialect.does(server_table)) {
+    set_text(state, "SERVER_NAME", "valkey");
+    set_text(state, "VALKEY_VERSION", dialect.version().text());
+    set_numbers(state, {{"VALKEY_VERSION_NUM", dialect.version().number()}});
+  }
 }
+
+void publish_redis_table(lua_State* state) {
+  make_read_only(state);
+  Interpreter::of(state).dialect.has(server_table) ? lua_pushvalue(state, -1) : lua_pushnil(state);
+  lua_setfield(state, -3, "server");
+  lua_setfield(state, -2, "redis");
+}
+
+std::string_view api_name(lua_State* state) { return speaks_as_valkey(state) ? "server" : "redis"; }
 
 void push_redis_table(lua_State* state) {
   push_basic_redis_table(state);
   set_functions(state, {{"call", native<redis_call>},
                         {"pcall", native<redis_pcall>},
-                        {"acl_check_cmd", native<redis_acl_check_cmd>},
                         {"setresp", native<redis_setresp>},
                         {"set_repl", native<redis_set_repl>},
                         {"sha1hex", native<redis_sha1hex>},
                         {"status_reply", redis_status_reply},
                         {"error_reply", native<redis_error_reply>}});
+  if (Interpreter::of(state).dialect.has(version_and_acl_check)) {
+    set_functions(state, {{"acl_check_cmd", native<redis_acl_check_cmd>}});
+  }
   set_numbers(state, {{"REPL_NONE", to_nowhere},
                       {"REPL_AOF", to_file},
                       {"REPL_REPLICA", to_replicas},

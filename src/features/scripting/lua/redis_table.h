@@ -35,6 +35,16 @@ void push_basic_redis_table(lua_State* state);
 void push_redis_table(lua_State* state);
 void push_eval_redis_table(lua_State* state);
 
+/// Pops such a table, and makes it read-only as `redis`, and as `server` where the dialect has that, in the
+/// table under it.
+void publish_redis_table(lua_State* state);
+
+/// What errors call that table.
+std::string_view api_name(lua_State* state);
+
+/// Valkey's name for the table, and its wording of errors.
+constexpr Difference server_table{"7.2.5", Valkey::only};
+
 /// A handler for xpcall, which gives the error as a table with `err`, `source` and `line`.
 int locate_error(lua_State* state);
 
