@@ -17,7 +17,7 @@ namespace {
 constexpr size_t max_addresses = 16;
 
 /// In the order of EventClass's bits.
-constexpr std::string_view event_letters = "KEg$lshzxetdmna";
+constexpr std::string_view event_letters = "KEg$lshzxetdmnaocSTIV";
 
 constexpr EventMask events_of(std::string_view letters) {
   EventMask mask = 0;
@@ -29,6 +29,18 @@ constexpr EventMask events_of(std::string_view letters) {
 constexpr EventMask all_data_events = events_of("g$lshzxetda");
 
 constexpr Difference array_events{"8.8.0"};
+constexpr Difference new_key_events{"7.0.0"};
+constexpr Difference overwrite_events{"8.2.0"};
+constexpr Difference subkey_events{"8.8.0"};
+
+bool has_event_letter(Dialect dialect, char letter) {
+  if (event_letters.find(letter) == std::string_view::npos) return false;
+  const EventMask mask = events_of({&letter, 1});
+  if ((mask & subkey_channels) != 0) return dialect.has(subkey_events);
+  if ((mask & events_of("oc")) != 0) return dialect.has(overwrite_events);
+  if (letter == 'a') return dialect.has(array_events);
+  return letter != 'n' || dialect.has(new_key_events);
+}
 
 /// Where Redis is less strict than usual: spaces and a plus may lead, zeros too, and empty text is 0.
 std::optional<int64_t> parse_loose_count(std::string_view text, int base = 10) {
@@ -193,9 +205,11 @@ Custom timer_rate() {
 Custom event_classes() {
   const auto assign = [](Settings& settings, std::string_view text) {
     EventMask mask = 0;
+    const Dialect dialect(settings.emulate);
     for (const char letter : text) {
-      if (letter != 'A' && event_letters.find(letter) == std::string_view::npos) {
-        throw ConfigError("Invalid event class character. Use 'Ag$lshzxeKEtmdn'.");
+      if (letter != 'A' && !has_event_letter(dialect, letter)) {
+        throw ConfigError(fmt::format("Invalid event class character. Use 'Ag$lshzxeKEtmdn{}'.",
+                                      dialect.does(subkey_events) ? "ocaSTIV" : ""));
       }
       mask |= letter == 'A' ? all_data_events : events_of({&letter, 1});
     }
@@ -209,12 +223,12 @@ Custom event_classes() {
       text = "A";
       mask &= ~all_data_events;
     }
-    for (const char letter : std::string_view("g$lshzxetdanKEm")) {
+    for (const char letter : std::string_view("g$lshzxetdanocKEmSTIV")) {
       if ((mask & events_of({&letter, 1})) != 0) text += letter;
     }
     return text;
   };
-  return {"letters of KEA g$lshzxetda mn", assign, print};
+  return {"letters of KEA g$lshzxetda mnoc STIV", assign, print};
 }
 
 Custom folder() {

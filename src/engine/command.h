@@ -141,6 +141,9 @@ struct Revision {
   int arity = 0;
   Flags added = 0;
   Flags removed = 0;
+
+  /// What it does with its first key. Zero keeps that.
+  uint16_t first_key_use = 0;
 };
 
 /// A command's one declaration. Dispatch, ACL, prefetch, COMMAND and the docs all read it.

@@ -197,6 +197,7 @@ void CommandTable::revise(Command& command) {
     Command& copy = revised_.emplace_back(command);
     if (revision.arity != 0) copy.arity = revision.arity;
     copy.flags = (copy.flags | revision.added) & ~revision.removed;
+    if (revision.first_key_use != 0) copy.keys[0].use = revision.first_key_use;
     copy.revised = {};
     command.revised[index] = &copy;
   }

@@ -131,10 +131,11 @@ class Database {
 
   /// Tells WATCH, blocked clients, keyspace events and client-side caches, and has the command replayed. An
   /// empty `event` sends no keyspace event.
-  void changed(std::string_view key, EventClass event_class, std::string_view event, uint64_t changes = 1) {
+  void changed(std::string_view key, EventClass event_class, std::string_view event, uint64_t changes = 1,
+               std::span<const std::string_view> subkeys = {}) {
     store_.count_changes(changes);
     if (store_.listener != nullptr) [[unlikely]] {
-      store_.listener->key_event({*this, key, event_class, event, true});
+      store_.listener->key_event({*this, key, event_class, event, true, subkeys});
     }
   }
 
@@ -205,10 +206,10 @@ class Writer {
   bool is_new() const { return fresh_ != nullptr; }
 
   /// As Database::changed(). An emptied collection also announces "del".
-  void changed(std::string_view event, uint64_t changes = 1) {
+  void changed(std::string_view event, uint64_t changes = 1, std::span<const std::string_view> subkeys = {}) {
     const bool gone = value_->size() == 0 && !T::described_by.lives_when_empty;
     if (!gone) commit();
-    db_.changed(key_, T::described_by.event_class, event, changes);
+    db_.changed(key_, T::described_by.event_class, event, changes, subkeys);
     if (gone && !is_new() && !removed_) {
       removed_ = db_.remove(db_.keys().locate(key_));
       db_.changed(key_, EventClass::generic, "del", 0);

@@ -63,7 +63,7 @@ Entry* Database::expire_elements(Entry& entry, size_t limit) {
     std::vector<std::string_view> command{"HDEL", entry.key()};
     command.insert(command.end(), names.begin(), names.end());
     store_.listener->removed(*this, command);
-    changed(entry.key(), EventClass::hash, "hexpired", 0);
+    changed(entry.key(), EventClass::hash, "hexpired", 0, std::span(command).subspan(2));
   }
   if (collection.size() > 0) {
     schedule_element_expiry(entry);

@@ -19,6 +19,9 @@ struct KeyEvent {
 
   /// False for what WATCH and client-side caches ignore: "keymiss", "new", "xgroup-create".
   bool modified;
+
+  /// The fields of a hash that changed. They may be left out unless notify-keyspace-events asks for them.
+  std::span<const std::string_view> subkeys{};
 };
 
 /// Hears what happens in a store. It must not change any data.

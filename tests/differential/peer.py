@@ -66,9 +66,9 @@ class TracedPeer(Peer):
     def __init__(self, server: Server, protocol: int) -> None:
         super().__init__(server, protocol)
         self._listener = server.connect(protocol=3)
-        # All but "expired", which each server sends when it comes to the key. An older server refuses "a".
-        self._listener.pipeline(["CONFIG SET notify-keyspace-events Eg$lshztmn",
-                                 "CONFIG SET notify-keyspace-events Eg$lshztmna", "PSUBSCRIBE __keyevent@*"])
+        # All but "expired", which each server sends when it comes to the key.
+        newer = "aocSTIV" if self._listener.info("server")["redis_version"].startswith("8.") else ""
+        self._listener.pipeline([f"CONFIG SET notify-keyspace-events Eg$lshztmn{newer}", "PSUBSCRIBE __*"])
 
     def traces(self) -> Frame:
         self._listener.send_bytes(encode_command(["INFO", "stats"]) + encode_command(["CONFIG", "RESETSTAT"]))
@@ -111,7 +111,7 @@ def whole_scan(peer: Peer, words: list[str]) -> Frame:
     """Follows the cursor from 0 to the end. The reply is the distinct elements, sorted, since pages may differ."""
     name = words[0].upper()
     at = 1 if name == "SCAN" else 2
-    paired = name in ("HSCAN", "ZSCAN") and "NOVALUES" not in map(str.upper, words[at:])
+    paired = name in ("HSCAN", "ZSCAN") and {"NOVALUES", "NOSCORES"}.isdisjoint(map(str.upper, words[at:]))
     reply = once(peer, words)
     if reply.kind != "*":
         return reply

@@ -71,6 +71,11 @@ def test_events_hits_and_misses_are_those_of_redis(start_server: StartServer, na
     compare(start_server, emulate, SCAN_PAGES if name == "scans" else load_family(name), 2, peer=TracedPeer, draws=30)
 
 
+@pytest.mark.parametrize("name", ["field_expiry", "keys", "strings"])
+def test_events_for_past_times_are_those_of_valkey(start_server: StartServer, name: str) -> None:
+    compare(start_server, "valkey-9.1", load_family(name), 2, peer=TracedPeer, draws=30)
+
+
 def test_a_different_reply_is_reported(start_server: StartServer) -> None:
     family = Family("SELECT 5")
     trawl, redis = start_both(start_server, family, pairing_for("any"))

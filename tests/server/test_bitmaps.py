@@ -1,5 +1,7 @@
 """Bitmaps and bit fields."""
 
+from random import Random
+
 import pytest
 
 from support import SYNTAX_ERROR, WRONG_TYPE, Client, Error, ErrorStarting
@@ -72,3 +74,18 @@ def test_reading_fields_creates_nothing(redis: Client) -> None:
     assert redis("BITFIELD k GET u8 100") == redis("BITFIELD_RO k GET u8 100") == [0]
     assert redis("BITFIELD_RO k SET u8 0 1") == Error("ERR BITFIELD_RO only supports the GET subcommand")
     assert redis("EXISTS k") == 0
+
+
+def test_bitop_combines_long_sources_of_any_lengths(redis: Client) -> None:
+    random = Random(1)
+    for _ in range(8):
+        sources = [random.randbytes(random.choice([0, 17, 8191, 8192, 8193, 20_001])) for _ in range(4)]
+        size = max(map(len, sources))
+        redis.pipeline(("SET", key, source) for key, source in zip("abcd", sources))
+        a, b, c, d = (int.from_bytes(source.ljust(size, b"\0")) for source in sources)
+        others = b | c | d
+        repeated = a & others | b & (c | d) | c & d
+        for operation, bits in {"AND": a & b & c & d, "OR": a | others, "XOR": a ^ b ^ c ^ d, "DIFF": a & ~others,
+                                "DIFF1": ~a & others, "ANDOR": a & others, "ONE": (a | others) & ~repeated}.items():
+            assert redis(f"BITOP {operation} out a b c d") == size
+            assert redis("DELEX out IFEQ", bits.to_bytes(size)) == 1, operation

@@ -157,3 +157,45 @@ def test_bad_arguments_change_nothing(hashes: Client) -> None:
     assert hashes(f"HPEXPIREAT h {LATEST_MS} FIELDS 1 a") == [1]
     hashes("SET text 1")
     assert hashes("HEXPIRE text x FIELDS 1 a") == WRONG_TYPE
+
+
+def test_hgetdel_takes_fields_out_and_wants_its_keyword(hashes: Client) -> None:
+    for emulate in ("valkey-9.1", "any"):
+        hashes("CONFIG SET emulate", emulate)
+        assert "FIELDS" in str(hashes("HGETDEL h COLUMNS 1 a"))
+    assert hashes("HGETDEL h FIELDS 3 a a z") == ["1", None, None]
+    assert hashes.pipeline(["HGETDEL h fields 2 b c", "EXISTS h"]) == [["2", "3"], 0]
+
+
+def test_hgetex_reads_fields_and_changes_their_expiries(hashes: Client) -> None:
+    assert hashes(f"HGETEX h EXAT {LATER} FIELDS 3 a b z") == ["1", "2", None]
+    assert hashes.pipeline(["HGETEX h FIELDS 1 b PERSIST", "HGETEX h FIELDS 1 a"]) == [["2"], ["1"]]
+    assert hashes("HEXPIRETIME h FIELDS 3 a b c") == [LATER, -1, -1]
+    assert hashes.pipeline(["HGETEX h PX 0 FIELDS 3 a b c", "EXISTS h"]) == [["1", "2", "3"], 0]
+
+
+def test_hsetex_writes_all_its_fields_or_none(hashes: Client) -> None:
+    assert hashes.pipeline(["HSETEX h FNX FIELDS 2 z 0 a 0", "HSETEX h FXX FIELDS 2 a 0 z 0"]) == [0, 0]
+    assert hashes.pipeline(["HSETEX h NX FIELDS 1 z 0", "HSETEX other XX FIELDS 1 z 0", "DBSIZE"]) == [0, 0, 1]
+    assert hashes(f"HSETEX h FXX EXAT {LATER} FIELDS 2 a 4 b 5") == 1
+    assert hashes.pipeline(["HSETEX h KEEPTTL FIELDS 1 a 6", "HSETEX h FIELDS 1 b 7"]) == [1, 1]
+    assert hashes("HMGET h a b c z") == ["6", "7", "3", None]
+    assert hashes("HEXPIRETIME h FIELDS 2 a b") == [LATER, -1]
+
+
+def test_hsetex_with_a_past_time_leaves_no_empty_hash(redis: Client) -> None:
+    assert redis.pipeline(["HSETEX cart EXAT 1 FIELDS 1 plums 3", "EXISTS cart"]) == [1, 0]
+    assert redis.pipeline(["HSET cart plums 3", "HSETEX cart PXAT 1 FIELDS 1 plums 4", "DBSIZE"]) == [1, 1, 0]
+
+
+def test_a_reply_that_is_too_large_changes_no_field(redis: Client) -> None:
+    redis("HSET h big", "x" * 100_000)
+    redis("CONFIG SET client-output-buffer-limit 'normal 500kb 0 0'")
+    assert redis("HGETEX h EX 100 FIELDS 20", *["big"] * 20) == Error("ERR reply exceeds client-output-buffer-limit")
+    assert redis("HTTL h FIELDS 1 big") == [-1]
+
+
+def test_a_time_that_only_valkey_takes_is_cut_to_the_latest(hashes: Client) -> None:
+    hashes("CONFIG SET emulate valkey-9.1")
+    assert hashes("HPEXPIREAT h", 2**63 - 1, "FIELDS", 1, "a") == [1]
+    assert hashes.pipeline(["HPEXPIRETIME h FIELDS 1 a", "OBJECT ENCODING h"]) == [[LATEST_MS], "hashtable"]

@@ -71,3 +71,21 @@ def test_every_store_destination_needs_permission(redis: Client) -> None:
     redis("AUTH limited any")
     assert redis("GEORADIUSBYMEMBER cities Lisbon 1 km STORE mine") == 1
     assert redis("GEORADIUSBYMEMBER cities Lisbon 1 km STORE mine STORE other") == ErrorStarting("NOPERM")
+
+
+def test_a_polygon_finds_what_is_inside_and_measures_from_its_centre(redis: Client) -> None:
+    redis("GEOADD g 1 1 left 2 2 notch 3.1 1 right 10 10 far")
+    assert redis("GEOSEARCH g BYPOLYGON 5 0 0 4 0 4 3 2 1.5 0 3 ASC") == ["left", "right"]
+    assert redis("GEOSEARCH g BYPOLYGON 3 0 0 4 0 2 3 WITHDIST COUNT 1") == [["notch", "111192.4211"]]
+    assert "at least 3 vertices" in str(redis("GEOSEARCH g BYPOLYGON 2147483647 0 0 4 0 2 3"))
+
+
+def test_a_polygon_of_any_size_and_place_misses_nothing(redis: Client) -> None:
+    random = Random(1)
+    points = {str(name): (random.uniform(-180, 180), random.uniform(-85, 85)) for name in range(400)}
+    redis.pipeline(("GEOADD", "g", x, y, name) for name, (x, y) in points.items())
+    for _ in range(60):
+        west, east = sorted(random.sample(range(-180, 181, 10), 2))
+        south, north = sorted(random.sample(range(-85, 86, 5), 2))
+        found = redis("GEOSEARCH g BYPOLYGON 4", west, south, east, south, east, north, west, north)
+        assert set(found) == {name for name, (x, y) in points.items() if west < x < east and south < y < north}

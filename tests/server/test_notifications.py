@@ -67,3 +67,27 @@ def test_an_expiry_is_announced_though_nobody_reads_the_key(redis: Client, liste
     redis("CONFIG SET notify-keyspace-events Ex")
     redis("SET k v PX 5")
     assert listener.read()[2:] == ["__keyevent@0__:expired", "k"]
+
+
+def test_replacing_a_whole_value_is_an_event_of_its_own(redis: Client, listener: Client) -> None:
+    redis("CONFIG SET notify-keyspace-events Koc")
+    redis.pipeline(["SET k 1", "INCR k", "APPEND k 0", "SADD s a"])
+    assert heard(listener) == []
+    redis.pipeline(["SET k 2", "SUNIONSTORE k s", "RENAME s k"])
+    events = ["overwritten", "overwritten", "type_changed", "overwritten"]
+    assert heard(listener) == [f"__keyspace@0__:k {event}" for event in events]
+
+
+def test_subkey_events_name_the_fields_that_changed(redis: Client, listener: Client) -> None:
+    redis("HSET cart plums 1 a,b 2 figs 3")
+    listener("PSUBSCRIBE __subkey*")
+    redis("CONFIG SET notify-keyspace-events STIVh")
+    redis("HDEL cart plums absent a,b")
+    assert heard(listener) == ["__subkeyspace@0__:cart hdel|5:plums,3:a,b",
+                               "__subkeyevent@0__:hdel 4:cart|5:plums,3:a,b",
+                               "__subkeyspaceitem@0__:cart\nplums hdel",
+                               "__subkeyspaceitem@0__:cart\na,b hdel",
+                               "__subkeyspaceevent@0__:hdel|cart 5:plums,3:a,b"]
+    redis("CONFIG SET notify-keyspace-events Sh")
+    redis.pipeline(["TRAWL CLOCK FREEZE", "HEXPIRE cart 10 FIELDS 1 figs", "TRAWL CLOCK ADVANCE 11000", "HLEN cart"])
+    assert heard(listener) == ["__subkeyspace@0__:cart hexpire|4:figs", "__subkeyspace@0__:cart hexpired|4:figs"]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pytest
 
-from support import Client, Connect, ErrorStarting, Push, wait_until
+from support import Client, Connect, Error, ErrorStarting, Push, wait_until
 
 
 class Kind(NamedTuple):
@@ -148,3 +148,13 @@ def test_a_subscriber_that_does_not_read_is_dropped(redis: Client, connect: Conn
     redis("CONFIG SET client-output-buffer-limit 'pubsub 1mb 0 0'")
     connect()(kind.subscribe, "a")
     assert any(redis(kind.publish, "a", "x" * 500_000) == 0 for _ in range(200))
+
+
+def test_redis_8_refuses_subscriptions_beyond_maxmemory(redis: Client, connect: Connect) -> None:
+    redis("CONFIG SET emulate redis-8.8 maxmemory 3mb")
+    first, second = "a" * 2_000_000, "b" * 2_000_000
+    listener = connect()
+    assert listener("SUBSCRIBE", first) == ["subscribe", first, 1]
+    assert listener("SUBSCRIBE", second) == Error("OOM command not allowed when used memory > 'maxmemory'.")
+    listener("UNSUBSCRIBE", first)
+    assert listener("SUBSCRIBE", second) == ["subscribe", second, 1]

@@ -151,3 +151,14 @@ def test_keyspace_events(redis: Client, connect: Connect) -> None:
                     "BZPOPMAX z 0", "ZREMRANGEBYRANK z 0 -1", "ZRANGESTORE z z 0 -1"])
     events = [message[2] for message in listener.pending()]
     assert events == ["zadd", "zincr", "zunionstore", "zpopmax", "zremrangebyrank", "del"]
+
+
+def test_aggregate_count_adds_up_weights_and_ignores_scores(redis: Client) -> None:
+    redis.pipeline(["ZADD one 10 a inf b", "SADD two a c"])
+    assert redis("ZUNION 2 one two AGGREGATE COUNT WITHSCORES") == ["b", "1", "c", "1", "a", "2"]
+    assert redis("ZINTER 2 one two AGGREGATE COUNT WEIGHTS 2 3 WITHSCORES") == ["a", "5"]
+
+
+def test_zscan_can_leave_out_the_scores(redis: Client) -> None:
+    redis("ZADD z 1 a 2 b")
+    assert redis("ZSCAN z 0 NOSCORES") == ["0", ["a", "b"]]

@@ -7,6 +7,7 @@
 #include "features/persistence/commands.h"
 #include "features/scripting/commands.h"
 #include "features/scripting/functions.h"
+#include "store/overwrite.h"
 #include "store/past_use.h"
 #include "store/payload.h"
 
@@ -78,10 +79,12 @@ void restore_key(Call& call) {
   ++call.engine.stats().restored_payloads;
   Entry::Owned entry =
       restore_value(payload, call.engine.types(), store.context(), key, expiry, zero_checksum_for(call));
+  const Overwrite overwrite(call.db, key);
   const bool replaced = call.db.erase(key);
   if (ttl == 0 || !store.is_past(expiry)) {
     Entry& placed = call.db.put(std::move(entry));
     call.db.changed(key, EventClass::generic, "restore");
+    overwrite.announce();
     // Last, since under an LRM policy the change itself counts as a use.
     options.use.stamp(store.access(), placed);
     if (ttl != 0 && !options.absolute) replay_restore_at(call, expiry);

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include <optional>
+#include <utility>
 
 #include "engine/call.h"
 #include "engine/client_report.h"
@@ -27,13 +28,25 @@ void confirm_subscription(Call& call, TopicKind kind, std::optional<std::string_
   client.replies == Client::Replies::on ? write(call.reply) : client.deliver(write);
 }
 
+/// Redis counts subscriptions towards maxmemory, and since 8.8 refuses those that don't fit.
+void check_room_for_topics(const Call& call, Arguments names) {
+  const Settings& settings = call.settings();
+  if (settings.maxmemory == 0 || !call.command.has(flag::denyoom)) return;
+  size_t needed = call.engine.feature<PubSub>().memory_usage();
+  if (settings.maxmemory_policy == EvictionPolicy::noeviction) needed += call.engine.used_memory();
+  for (const auto name : names) needed += name.size();
+  if (std::cmp_greater(needed, settings.maxmemory)) fail(errors::over_maxmemory);
+}
+
 template <TopicKind kind>
 void subscribe_to_topics(Call& call) {
   if (call.client.link == nullptr ||
       (kind == TopicKind::shard_channel && call.origin == Origin::transaction)) {
     fail(fmt::format("ERR {} isn't allowed for a DENY BLOCKING client", upper_case(call.command.name)));
   }
-  for (const auto name : call.args.rest()) {
+  const Arguments names = call.args.rest();
+  check_room_for_topics(call, names);
+  for (const auto name : names) {
     call.engine.feature<PubSub>().subscribe(call.client, kind, name);
     confirm_subscription(call, kind, name);
   }
@@ -104,6 +117,7 @@ void add_pubsub(Catalog& catalog) {
   constexpr Flags listens = pubsub | noscript | anytime | while_subscribed;
   constexpr Flags publishes = pubsub | anytime | fast | may_replicate | changes_nothing_itself;
   constexpr Flags asks = pubsub | anytime;
+  constexpr Revision needs_memory{.change = {"8.8.0"}, .added = denyoom};
   constexpr KeySpec shard_channels = keys_from(1, key_use::not_key);
   constexpr Revision needs_memory{.change = {"8.8.0"}, .added = flag::denyoom};
   // clang-format off

@@ -30,6 +30,7 @@ void PubSub::subscribe(Client& client, TopicKind kind, std::string_view name) {
   topic.subscribers.push_back({&client, &place->second});
   member_count_ += std::exchange(client.is_subscriber, true) ? 0 : 1;
   listen(Hook::admit);
+  memory_usage_ += subscription_memory(*found);
   member.memory.add(subscription_memory(*found));
 }
 
@@ -46,6 +47,7 @@ void PubSub::unsubscribe(Client& client, TopicKind kind, std::string_view name) 
   if (!place) return;
 
   const auto topic = topics(kind).find(name);
+  memory_usage_ -= subscription_memory(*topic);
   member.memory.refund(subscription_memory(*topic));
   std::vector<Subscriber>& subscribers = topic->second.subscribers;
   *subscribers.back().place = place.mapped();

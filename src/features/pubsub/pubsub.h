@@ -36,6 +36,10 @@ class PubSub final : public Feature {
   size_t publish(TopicKind kind, std::string_view channel, std::string_view message);
 
   bool has_subscribers() const { return member_count_ > 0; }
+
+  /// What all subscriptions hold, which is not on the heap of the data.
+  size_t memory_usage() const { return memory_usage_; }
+
   size_t subscriber_count(TopicKind kind, std::string_view name) const;
   size_t topic_count(TopicKind kind) const { return topics(kind).size(); }
 
@@ -81,6 +85,7 @@ class PubSub final : public Feature {
 
   std::array<Topics, kind_count> topics_;
   size_t member_count_ = 0;
+  size_t memory_usage_ = 0;
   Reply encoded_;
 };
 

@@ -1,9 +1,11 @@
 #include "types/bitmap/bitmap.h"
 
 #include <algorithm>
+#include <array>
 #include <bit>
 #include <cstring>
 #include <functional>
+#include <vector>
 
 namespace trawl::bitmap {
 namespace {
@@ -33,16 +35,81 @@ uint64_t count_in_bytes(std::string_view bytes) {
   return sum_ones(bytes);
 }
 
-/// Folds `source` into the start of `result`, a word at a time.
+/// Every 64-bit processor has registers of this size.
+using Lanes = uint64_t __attribute__((vector_size(16)));
+
+/// Folds `source` into the start of `result`.
 template <class Fold>
 void fold_into(std::span<char> result, std::string_view source, Fold fold) {
   size_t offset = 0;
-  for (; offset + 8 <= source.size(); offset += 8) {
-    const uint64_t word = fold(load_word(&result[offset]), load_word(&source[offset]));
-    std::memcpy(&result[offset], &word, sizeof word);
+  for (; offset + sizeof(Lanes) <= source.size(); offset += sizeof(Lanes)) {
+    Lanes left;
+    Lanes right;
+    std::memcpy(&left, &result[offset], sizeof left);
+    std::memcpy(&right, &source[offset], sizeof right);
+    left = fold(left, right);
+    std::memcpy(&result[offset], &left, sizeof left);
   }
   for (; offset < source.size(); ++offset) {
     result[offset] = static_cast<char>(fold(result[offset], source[offset]));
+  }
+}
+
+constexpr auto left_only = [](auto left, auto right) { return left & ~right; };
+
+constexpr size_t block_size = 8192;
+
+/// The result holds the first source already.
+void combine_ones(std::span<const std::string_view> sources, std::span<char> result) {
+  std::array<char, block_size> repeated;
+  std::array<char, block_size> shared;
+  std::fill_n(repeated.begin(), result.size(), '\0');
+  for (const std::string_view source : sources) {
+    source.copy(shared.data(), source.size());
+    fold_into(shared, {result.data(), source.size()}, std::bit_and<>());
+    fold_into(repeated, {shared.data(), source.size()}, std::bit_or<>());
+    fold_into(result, source, std::bit_or<>());
+  }
+  fold_into(result, {repeated.data(), result.size()}, left_only);
+}
+
+/// For AND, no source is shorter than the result.
+void combine_block(Operation operation, std::string_view first, std::span<const std::string_view> others,
+                   std::span<char> result) {
+  const auto fold_others = [&](auto fold) {
+    for (const std::string_view source : others) fold_into(result, source, fold);
+  };
+  switch (operation) {
+    case Operation::bit_and:
+      first.copy(result.data(), first.size());
+      fold_others(std::bit_and<>());
+      break;
+    case Operation::bit_or:
+      first.copy(result.data(), first.size());
+      fold_others(std::bit_or<>());
+      break;
+    case Operation::bit_xor:
+      first.copy(result.data(), first.size());
+      fold_others(std::bit_xor<>());
+      break;
+    case Operation::bit_not: fold_into(result, first, [](auto, auto right) { return ~right; }); break;
+    case Operation::diff:
+      first.copy(result.data(), first.size());
+      fold_others(left_only);
+      break;
+    case Operation::diff1:
+      fold_others(std::bit_or<>());
+      fold_into(result, first, left_only);
+      break;
+    case Operation::andor:
+      fold_others(std::bit_or<>());
+      fold_into(result, first, std::bit_and<>());
+      std::ranges::fill(result.subspan(first.size()), '\0');
+      break;
+    case Operation::one:
+      first.copy(result.data(), first.size());
+      combine_ones(others, result);
+      break;
   }
 }
 
@@ -87,18 +154,21 @@ std::optional<uint64_t> find(std::string_view bytes, Range range, bool bit) {
 }
 
 void combine(Operation operation, std::span<const std::string_view> sources, std::span<char> result) {
-  const bool from_ones = operation == Operation::bit_and || operation == Operation::bit_not;
-  std::fill(result.begin(), result.end(), from_ones ? '\xff' : '\0');
-  for (const std::string_view source : sources) {
-    switch (operation) {
-      case Operation::bit_and:
-        std::fill(result.begin() + static_cast<ptrdiff_t>(source.size()), result.end(), '\0');
-        fold_into(result, source, std::bit_and<>());
-        break;
-      case Operation::bit_or: fold_into(result, source, std::bit_or<>()); break;
-      case Operation::bit_xor:
-      case Operation::bit_not: fold_into(result, source, std::bit_xor<>()); break;
-    }
+  if (operation == Operation::bit_and) {
+    result = result.first(std::ranges::min(sources, {}, &std::string_view::size).size());
+  }
+  std::vector<std::string_view> others;
+  std::vector<std::string_view> unfinished(sources.begin() + 1, sources.end());
+  // A block of the result stays in the cache while each source is folded into it.
+  for (size_t offset = 0; offset < result.size(); offset += block_size) {
+    const size_t size = std::min(block_size, result.size() - offset);
+    const auto part = [&](std::string_view source) {
+      return source.substr(std::min(offset, source.size()), size);
+    };
+    std::erase_if(unfinished, [&](std::string_view source) { return source.size() <= offset; });
+    others.resize(unfinished.size());
+    std::ranges::transform(unfinished, others.begin(), part);
+    combine_block(operation, part(sources.front()), others, result.subspan(offset, size));
   }
 }
 

@@ -14,7 +14,16 @@ struct Range {
   uint64_t end = 0;
 };
 
-enum class Operation : uint8_t { bit_and, bit_or, bit_xor, bit_not };
+enum class Operation : uint8_t {
+  bit_and,
+  bit_or,
+  bit_xor,
+  bit_not,
+  diff,   // In the first source and in no other.
+  diff1,  // In another source but not in the first.
+  andor,  // In the first source and in another.
+  one,    // In exactly one source.
+};
 
 /// The size of a string that holds this many bits.
 constexpr size_t bytes_for(uint64_t bits) { return (bits + 7) / 8; }
@@ -31,7 +40,8 @@ uint64_t count(std::string_view bytes, Range range);
 /// The offset of the first such bit in a range inside `bytes`.
 std::optional<uint64_t> find(std::string_view bytes, Range range, bool bit);
 
-/// Fills `result`, which is as long as the longest source and overlaps none. NOT takes one source.
+/// Fills `result`, which is all zeros, is as long as the longest source, and overlaps none. NOT takes one
+/// source.
 void combine(Operation operation, std::span<const std::string_view> sources, std::span<char> result);
 
 }  // namespace trawl::bitmap

@@ -1,8 +1,11 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <vector>
 
 #include "base/numbers.h"
 #include "engine/call.h"
+#include "store/overwrite.h"
 #include "types/bitmap/bit_field.h"
 #include "types/bitmap/bitmap.h"
 #include "types/string/bounds.h"
@@ -11,6 +14,10 @@ namespace trawl {
 namespace {
 
 constexpr Group bitmap_group{"bitmap", category::bitmap, flag::writes_in_one_step};
+
+constexpr Difference bit_units{"7.0.0"};
+constexpr Difference bitcount_without_end{"8.0.0", Valkey::only};
+constexpr Difference more_bit_operations{"8.2.0"};
 
 /// `text` counts fields of `width` bits.
 uint64_t parse_bit_offset(const Call& call, std::string_view text, int64_t width = 1) {
@@ -51,8 +58,10 @@ void get_one_bit(Call& call) {
 }
 
 /// The bits in the unit that the optional `BYTE | BIT` names.
-uint64_t read_bit_unit(ArgumentReader& args) {
-  return args.done() || args.one_of({"byte", "bit"}) == 0 ? 8 : 1;
+uint64_t read_bit_unit(Call& call) {
+  if (call.args.done()) return 8;
+  if (!call.has(bit_units)) fail(errors::syntax);
+  return call.args.one_of({"byte", "bit"}) == 0 ? 8 : 1;
 }
 
 bitmap::Range bits_between(StringBounds bounds, uint64_t unit, std::string_view bytes) {
@@ -62,10 +71,13 @@ bitmap::Range bits_between(StringBounds bounds, uint64_t unit, std::string_view 
 
 void bitcount(Call& call) {
   const auto key = call.args.text();
-  if (call.args.left() == 1 || call.args.left() > 3) fail(errors::syntax);
-  const auto bounds =
-      call.args.done() ? StringBounds{} : StringBounds{call.args.integer(), call.args.integer()};
-  const uint64_t unit = read_bit_unit(call.args);
+  if ((call.args.left() == 1 && !call.does(bitcount_without_end)) || call.args.left() > 3) {
+    fail(errors::syntax);
+  }
+  StringBounds bounds;
+  if (!call.args.done()) bounds.first = call.args.integer();
+  if (!call.args.done()) bounds.last = call.args.integer();
+  const uint64_t unit = read_bit_unit(call);
 
   const auto bytes = call.db.read_string(key).value_or("");
   call.reply.integer(bounds.runs_backwards() ? 0 : bitmap::count(bytes, bits_between(bounds, unit, bytes)));
@@ -80,7 +92,7 @@ void bitpos(Call& call) {
   const bool has_end = !call.args.done();
   // Redis complains of a bad unit before a bad end.
   const auto last = parse_integer(has_end ? call.args.text() : "-1");
-  const uint64_t unit = read_bit_unit(call.args);
+  const uint64_t unit = read_bit_unit(call);
   if (!last) fail(errors::not_integer);
 
   const auto bytes = call.db.read_string(key);
@@ -91,12 +103,23 @@ void bitpos(Call& call) {
   call.reply.integer(finds_padding ? static_cast<int64_t>(range.end) : -1);
 }
 
-void bitop(Call& call) {
-  const auto operation = static_cast<bitmap::Operation>(call.args.one_of({"and", "or", "xor", "not"}));
-  const auto target = call.args.text();
-  if (operation == bitmap::Operation::bit_not && call.args.left() != 1) {
-    fail("ERR BITOP NOT must be called with a single source key.");
+bitmap::Operation read_bit_operation(Call& call) {
+  using enum bitmap::Operation;
+  const auto name = call.args.peek();
+  const auto operation = static_cast<bitmap::Operation>(
+      call.args.one_of({"and", "or", "xor", "not", "diff", "diff1", "andor", "one"}));
+  if (operation > bit_not && !call.has(more_bit_operations)) fail(errors::syntax);
+  const size_t sources = call.args.left() - 1;
+  if (operation == bit_not && sources != 1) fail("ERR BITOP NOT must be called with a single source key.");
+  if ((operation == diff || operation == diff1 || operation == andor) && sources < 2) {
+    fail(fmt::format("ERR BITOP {} must be called with at least two source keys.", upper_case(name)));
   }
+  return operation;
+}
+
+void bitop(Call& call) {
+  const bitmap::Operation operation = read_bit_operation(call);
+  const auto target = call.args.text();
   std::vector<std::string_view> sources;
   size_t size = 0;
   for (const auto key : call.args.rest()) {
@@ -108,7 +131,9 @@ void bitop(Call& call) {
     auto result = make_on<StringBuffer>(heap, heap, "");
     result->resize(size);
     bitmap::combine(operation, sources, result->bytes());
+    const Overwrite overwrite(call.db, target);
     call.db.put_string(target, std::move(result));
+    overwrite.announce();
     call.db.changed(target, EventClass::string, "set");
   } else if (call.db.erase(target)) {
     call.db.changed(target, EventClass::generic, "del");
@@ -222,14 +247,15 @@ void add_bitmap(Catalog& catalog) {
     {.name = "getbit", .run = get_one_bit, .arity = 3, .flags = readonly | fast, .keys = {viewed},
      .syntax = "key offset", .summary = "Give one bit of a string.", .since = "2.2.0"},
     {.name = "bitcount", .run = bitcount, .arity = -2, .flags = readonly, .keys = {viewed},
-     .syntax = "key [start end [BYTE | BIT]]", .summary = "Count the ones among a string's bits.", .since = "2.6.0"},
+     .syntax = "key [start [end [BYTE | BIT]]]", .summary = "Count the ones among a string's bits.",
+     .since = "2.6.0"},
     {.name = "bitpos", .run = bitpos, .arity = -3, .flags = readonly, .keys = {viewed},
      .syntax = "key bit [start [end [BYTE | BIT]]]", .summary = "Give the offset of a string's first one or zero.",
      .since = "2.8.7"},
     {.name = "bitop", .run = bitop, .arity = -4, .flags = write | denyoom,
      .keys = {key_at(2, key_use::overwrites), keys_from(3, key_use::reads)},
-     .syntax = "<AND | OR | XOR | NOT> destkey key [key ...]", .summary = "Combine strings bit by bit into a key.",
-     .since = "2.6.0"},
+     .syntax = "<AND | OR | XOR | NOT | DIFF | DIFF1 | ANDOR | ONE> destkey key [key ...]",
+     .summary = "Combine strings bit by bit into a key.", .since = "2.6.0"},
     {.name = "bitfield", .run = bitfield, .arity = -2, .flags = write | denyoom,
      .keys = {first_key(key_use::edits | key_use::variable_flags)},
      .syntax = "key [GET encoding offset | SET encoding offset value | INCRBY encoding offset increment | "

@@ -18,10 +18,15 @@ Point read_point(ArgumentReader& args) {
   return point;
 }
 
-double read_unit(ArgumentReader& args) {
+double read_unit(Call& call) {
+  constexpr Difference upper_case_units{"7.0.0"};
   constexpr std::array metres{1.0, 1000.0, 0.3048, 1609.34};
-  return metres[args.one_of({"m", "km", "ft", "mi"},
-                            "ERR unsupported unit provided. please use M, KM, FT, MI")];
+  const auto unit = call.args.peek();
+  const bool any_case = call.has(upper_case_units);
+  const std::string_view error = any_case ? "ERR unsupported unit provided. please use M, KM, FT, MI"
+                                          : "ERR unsupported unit provided. please use m, km, ft, mi";
+  if (!any_case && unit != lower_case(unit)) fail(error);
+  return metres[call.args.one_of({"m", "km", "ft", "mi"}, error)];
 }
 
 std::optional<Point> locate(const SortedSet* set, std::string_view member) {
@@ -30,10 +35,12 @@ std::optional<Point> locate(const SortedSet* set, std::string_view member) {
   return point_of(*score);
 }
 
-void reply_point(Reply& reply, Point point) {
-  reply.array(2);
-  reply.real_text(format_long_double(point.longitude));
-  reply.real_text(format_long_double(point.latitude));
+void reply_point(Call& call, Point point) {
+  constexpr Difference shortest_digits{"8.0.0"};
+  call.reply.array(2);
+  for (const double degrees : {point.longitude, point.latitude}) {
+    call.does(shortest_digits) ? call.reply.real(degrees) : call.reply.real_text(format_long_double(degrees));
+  }
 }
 
 void reply_distance(Reply& reply, double distance) {
@@ -76,7 +83,7 @@ void geopos(Call& call) {
   call.reply.array(call.args.left());
   for (const auto member : call.args.rest()) {
     const auto point = locate(set, member);
-    point ? reply_point(call.reply, *point) : call.reply.null_array();
+    point ? reply_point(call, *point) : call.reply.null_array();
   }
 }
 
@@ -92,7 +99,7 @@ void geohash(Call& call) {
 void geodist(Call& call) {
   const auto key = call.args.text();
   const Arguments members = call.args.texts(2);
-  const double unit = call.args.left() == 1 ? read_unit(call.args) : 1;
+  const double unit = call.args.left() == 1 ? read_unit(call) : 1;
   call.args.end();
 
   const auto* set = call.db.read<SortedSet>(key);

@@ -15,12 +15,12 @@ void add_search_commands(CommandTable& table);
 Point read_point(ArgumentReader& args);
 
 /// Gives the metres in one.
-double read_unit(ArgumentReader& args);
+double read_unit(Call& call);
 
 /// `set` may be null.
 std::optional<Point> locate(const SortedSet* set, std::string_view member);
 
-void reply_point(Reply& reply, Point point);
+void reply_point(Call& call, Point point);
 void reply_distance(Reply& reply, double distance);
 
 }  // namespace trawl::geo

@@ -27,6 +27,44 @@ bool neighbours_reach(Cell cell, Bounds wanted) {
          cell.neighbour(-1, 0).bounds().west <= wanted.west;
 }
 
+/// Whether the cell and its neighbours hold all of `wanted`, which does not wrap round.
+bool surrounds(Cell cell, Bounds wanted) {
+  const Bounds held = cell.bounds();
+  const double width = held.east - held.west;
+  const double height = held.north - held.south;
+  return held.west - width <= wanted.west && held.east + width >= wanted.east &&
+         held.south - height <= wanted.south && held.north + height >= wanted.north;
+}
+
+/// Whether a line from the point to the east crosses an odd number of edges.
+bool encloses(std::span<const Point> vertices, Point point) {
+  bool inside = false;
+  Point previous = vertices.back();
+  for (const Point vertex : vertices) {
+    if ((vertex.latitude > point.latitude) != (previous.latitude > point.latitude)) {
+      const double along = (point.latitude - vertex.latitude) / (previous.latitude - vertex.latitude);
+      if (point.longitude < vertex.longitude + along * (previous.longitude - vertex.longitude)) {
+        inside = !inside;
+      }
+    }
+    previous = vertex;
+  }
+  return inside;
+}
+
+Point mean_on_globe(std::span<const Point> points) {
+  double x = 0;
+  double y = 0;
+  double z = 0;
+  for (const Point point : points) {
+    const double from_axis = std::cos(radians(point.latitude));
+    x += from_axis * std::cos(radians(point.longitude));
+    y += from_axis * std::sin(radians(point.longitude));
+    z += std::sin(radians(point.latitude));
+  }
+  return {degrees(std::atan2(y, x)), degrees(std::atan2(z, std::hypot(x, y)))};
+}
+
 }  // namespace
 
 double distance(Point from, Point to) {
@@ -39,7 +77,27 @@ double distance(Point from, Point to) {
   return 2 * earth_radius * std::asin(std::sqrt(std::min(haversine, 1.0)));
 }
 
+Region Region::polygon(std::span<const Point> vertices) {
+  const auto [west, east] = std::ranges::minmax(vertices, {}, &Point::longitude);
+  const auto [south, north] = std::ranges::minmax(vertices, {}, &Point::latitude);
+  const Point centre = mean_on_globe(vertices);
+  double radius = 0;
+  for (const double longitude : {west.longitude, east.longitude}) {
+    for (const double latitude : {south.latitude, north.latitude}) {
+      radius = std::max(radius, distance(centre, {longitude, latitude}));
+    }
+  }
+  Region region = circle(centre, radius);
+  region.vertices_ = vertices;
+  region.extent_ = {west.longitude, east.longitude, south.latitude, north.latitude};
+  return region;
+}
+
 std::optional<double> Region::distance_inside(Point point) const {
+  if (!vertices_.empty()) {
+    if (!extent_.contains(point) || !encloses(vertices_, point)) return std::nullopt;
+    return distance(centre_, point);
+  }
   if (!round_ && (distance_north_south(centre_, point) > half_height_ ||
                   distance(point, {centre_.longitude, point.latitude}) > half_width_)) {
     return std::nullopt;
@@ -51,9 +109,7 @@ std::optional<double> Region::distance_inside(Point point) const {
 
 std::vector<Cell> Region::cover() const {
   const Bounds wanted = bounds();
-  Cell middle = Cell::at(centre_, likely_depth());
-  if (middle.depth > 1 && !neighbours_reach(middle, wanted)) middle = Cell::at(centre_, middle.depth - 1);
-
+  const Cell middle = middle_cell(wanted);
   const Bounds held = middle.bounds();
   const auto is_needed = [&](int east, int north) {
     const bool idle = (north < 0 && held.south < wanted.south) || (north > 0 && held.north > wanted.north) ||
@@ -72,7 +128,23 @@ std::vector<Cell> Region::cover() const {
   return cells;
 }
 
+Cell Region::middle_cell(Bounds wanted) const {
+  // A polygon's centre may lie beyond the last cell.
+  constexpr double margin = 1e-9;
+  const Point centre = vertices_.empty()
+                           ? centre_
+                           : Point{std::min(centre_.longitude, world.east - margin),
+                                   std::clamp(centre_.latitude, world.south, world.north - margin)};
+  Cell middle = Cell::at(centre, likely_depth());
+  if (middle.depth > 1 && !neighbours_reach(middle, wanted)) middle = Cell::at(centre, middle.depth - 1);
+  while (!vertices_.empty() && middle.depth > 1 && !surrounds(middle, wanted)) {
+    middle = Cell::at(centre, middle.depth - 1);
+  }
+  return middle;
+}
+
 Bounds Region::bounds() const {
+  if (!vertices_.empty()) return extent_;
   const double tall = degrees(half_height_ / earth_radius);
   // A metre is the most longitude on the edge that is nearer to the pole.
   const double poleward_edge = centre_.latitude < 0 ? centre_.latitude - tall : centre_.latitude + tall;

@@ -11,6 +11,9 @@
 namespace trawl::geo {
 namespace {
 
+constexpr Difference polygons{"9.0.0", Valkey::only};
+constexpr Difference names_missing_member{"9.0.0", Valkey::only};
+
 struct Hit {
   std::string member;
   double score;
@@ -28,7 +31,11 @@ class Search {
   void read_centre() { centre_ = read_point(args_); }
 
   void read_centre_member() {
-    const auto centre = locate(set_, args_.text());
+    const auto member = args_.text();
+    const auto centre = locate(set_, member);
+    if (!centre && key_exists() && call_.does(names_missing_member)) {
+      fail(fmt::format("ERR member {} does not exist", member.substr(0, member.find('\0'))));
+    }
     if (!centre && key_exists()) fail("ERR could not decode requested zset member");
     centre_ = centre.value_or(Point{});
   }
@@ -36,7 +43,7 @@ class Search {
   void read_radius() {
     const double radius = args_.real("ERR need numeric radius");
     if (radius < 0) fail("ERR radius cannot be negative");
-    unit_ = read_unit(args_);
+    unit_ = read_unit(call_);
     width_ = radius * unit_;
   }
 
@@ -44,9 +51,18 @@ class Search {
     const double width = args_.real("ERR need numeric width");
     const double height = args_.real("ERR need numeric height");
     if (width < 0 || height < 0) fail("ERR height or width cannot be negative");
-    unit_ = read_unit(args_);
+    unit_ = read_unit(call_);
     width_ = width * unit_;
     height_ = height * unit_;
+  }
+
+  void read_polygon() {
+    const int64_t count = args_.integer(INT32_MIN, INT32_MAX, "ERR invalid number of vertices");
+    if (count < 3 || static_cast<size_t>(count) > args_.left() / 2) {
+      fail("ERR GEOSEARCH BYPOLYGON must have at least 3 vertices");
+    }
+    vertices_.resize(static_cast<size_t>(count));
+    for (Point& vertex : vertices_) vertex = read_point(args_);
   }
 
   /// One of the options that every search has.
@@ -93,8 +109,13 @@ class Search {
 
   size_t details() const { return (with_distance_ ? 1 : 0) + (with_hash_ ? 1 : 0) + (with_point_ ? 1 : 0); }
 
+  Region shape() const {
+    if (!vertices_.empty()) return Region::polygon(vertices_);
+    return height_ ? Region::box(centre_, width_, *height_) : Region::circle(centre_, width_);
+  }
+
   std::vector<Hit> find() const {
-    const Region region = height_ ? Region::box(centre_, width_, *height_) : Region::circle(centre_, width_);
+    const Region region = shape();
     const size_t enough = any_ ? count_ : unlimited;
     std::vector<Hit> hits;
     for (const Cell& cell : region.cover()) {
@@ -128,7 +149,7 @@ class Search {
       reply.bulk(hit.member);
       if (with_distance_) reply_distance(reply, hit.distance);
       if (with_hash_) reply.integer(static_cast<int64_t>(hit.score));
-      if (with_point_) reply_point(reply, point_of(hit.score));
+      if (with_point_) reply_point(call_, point_of(hit.score));
     }
   }
 
@@ -138,6 +159,7 @@ class Search {
   Point centre_;
   double width_ = 0;  // In metres. Without a height, it is a radius.
   std::optional<double> height_;
+  std::vector<Point> vertices_;
   double unit_ = 1;
   std::optional<Order> order_;
   size_t count_ = unlimited;
@@ -198,19 +220,24 @@ void geosearch(Call& call) {
   bool from_point = false;
   bool by_radius = false;
   bool by_box = false;
+  bool by_polygon = false;
   while (!args.done()) {
-    if (!from_point && args.take("frommember", 1)) {
+    if (!from_point && !by_polygon && args.take("frommember", 1)) {
       from_member = true;
       search.read_centre_member();
-    } else if (!from_member && args.take("fromlonlat", 2)) {
+    } else if (!from_member && !by_polygon && args.take("fromlonlat", 2)) {
       from_point = true;
       search.read_centre();
-    } else if (!by_box && args.take("byradius", 2)) {
+    } else if (!by_box && !by_polygon && args.take("byradius", 2)) {
       by_radius = true;
       search.read_radius();
-    } else if (!by_radius && args.take("bybox", 3)) {
+    } else if (!by_radius && !by_polygon && args.take("bybox", 3)) {
       by_box = true;
       search.read_box();
+    } else if (!from_member && !from_point && !by_radius && !by_box && call.has(polygons) &&
+               args.take("bypolygon", 2)) {
+      by_polygon = true;
+      search.read_polygon();
     } else if (destination && args.take("storedist")) {
       search.stores_distance = true;
     } else {
@@ -219,11 +246,12 @@ void geosearch(Call& call) {
   }
   search.check_storable("GEOSEARCHSTORE");
   const auto name = args.all().front();
-  if (!from_member && !from_point) {
+  if (!from_member && !from_point && !by_polygon) {
     fail(fmt::format("ERR exactly one of FROMMEMBER or FROMLONLAT can be specified for {}", name));
   }
-  if (!by_radius && !by_box) {
-    fail(fmt::format("ERR exactly one of BYRADIUS and BYBOX can be specified for {}", name));
+  if (!by_radius && !by_box && !by_polygon) {
+    fail(fmt::format("ERR exactly one of {} can be specified for {}",
+                     call.does(polygons) ? "BYRADIUS, BYBOX and BYPOLYGON" : "BYRADIUS and BYBOX", name));
   }
   search.run("geosearchstore");
 }
@@ -242,16 +270,18 @@ void add_search_commands(CommandTable& table) {
   // clang-format off
   table.add(geo::geo_group, {
     {.name = "geosearch", .run = geosearch, .arity = -7, .flags = readonly, .keys = {asked},
-     .syntax = "key <FROMMEMBER member | FROMLONLAT longitude latitude> "
-               "<BYRADIUS radius <M | KM | FT | MI> | BYBOX width height <M | KM | FT | MI>> "
+     .syntax = "key [FROMMEMBER member | FROMLONLAT longitude latitude] "
+               "<BYRADIUS radius <M | KM | FT | MI> | BYBOX width height <M | KM | FT | MI> | "
+               "BYPOLYGON num-vertices longitude latitude [longitude latitude ...]> "
                "[ASC | DESC] [COUNT count [ANY]] [WITHCOORD] [WITHDIST] [WITHHASH]",
-     .summary = "List the members inside a circle or a box.", .since = "6.2.0"},
+     .summary = "List the members inside a circle, a box or a polygon.", .since = "6.2.0"},
     {.name = "geosearchstore", .run = geosearch, .arity = -8, .flags = write | denyoom,
      .keys = {first_key(key_use::overwrites), key_at(2, key_use::reads)},
-     .syntax = "destination source <FROMMEMBER member | FROMLONLAT longitude latitude> "
-               "<BYRADIUS radius <M | KM | FT | MI> | BYBOX width height <M | KM | FT | MI>> "
+     .syntax = "destination source [FROMMEMBER member | FROMLONLAT longitude latitude] "
+               "<BYRADIUS radius <M | KM | FT | MI> | BYBOX width height <M | KM | FT | MI> | "
+               "BYPOLYGON num-vertices longitude latitude [longitude latitude ...]> "
                "[ASC | DESC] [COUNT count [ANY]] [STOREDIST]",
-     .summary = "Save the members inside a circle or a box.", .since = "6.2.0"},
+     .summary = "Save the members inside a circle, a box or a polygon.", .since = "6.2.0"},
     {.name = "georadius", .run = georadius, .arity = -6, .flags = write | denyoom, .keys = georadius_keys(6),
      .syntax = "key longitude latitude radius <M | KM | FT | MI> [WITHCOORD] [WITHDIST] [WITHHASH] "
                "[COUNT count [ANY]] [ASC | DESC] [STORE key | STOREDIST key]",

@@ -4,6 +4,8 @@
 
 #include "base/numbers.h"
 #include "engine/call.h"
+#include "types/hash/changed_fields.h"
+#include "types/hash/field_syntax.h"
 #include "types/hash/live_fields.h"
 #include "types/keys/random_pick.h"
 #include "types/keys/scan.h"
@@ -19,12 +21,14 @@ size_t set_hash_fields(Call& call) {
 
   auto hash = call.db.write<Hash>(key);
   hash->expect(count);
+  auto written = ChangedFields::for_events(call);
   size_t added = 0;
   while (!call.args.done()) {
     const auto field = call.args.text();
     added += hash->set(field, call.args.text()) ? 1 : 0;
+    written.add(field);
   }
-  hash.changed("hset", count);
+  written.announce(hash, "hset");
   return added;
 }
 
@@ -40,16 +44,34 @@ void hsetnx(Call& call) {
   const auto field = call.args.text();
   if (hash->contains(field)) return call.reply.integer(0);
   hash->set(field, call.args.text());
-  hash.changed("hset");
+  hash.changed("hset", 1, {&field, 1});
   call.reply.integer(1);
 }
 
 void hdel(Call& call) {
   auto hash = call.db.modify<Hash>(call.args.text());
-  size_t removed = 0;
-  while (hash && !call.args.done()) removed += hash->remove(call.args.text()) ? 1 : 0;
-  if (removed > 0) hash.changed("hdel", removed);
-  call.reply.integer(removed);
+  auto removed = ChangedFields::for_events(call);
+  for (const auto field : call.args.rest()) {
+    if (hash && hash->remove(field)) removed.add(field);
+  }
+  removed.announce(hash, "hdel");
+  call.reply.integer(removed.size());
+}
+
+void hgetdel(Call& call) {
+  const auto key = call.args.text();
+  auto hash = call.db.modify<Hash>(key);
+  const Arguments fields = read_field_list(call);
+
+  auto removed = ChangedFields::for_replay(call);
+  call.reply.array(fields.size());
+  for (const auto field : fields) {
+    const auto value = hash ? hash->get(field) : std::nullopt;
+    call.reply.bulk_or_null(value);
+    if (value && hash->remove(field)) removed.add(field);
+  }
+  removed.announce(hash, "hdel");
+  removed.replay_removal(key);
 }
 
 void hincrby(Call& call) {
@@ -63,7 +85,7 @@ void hincrby(Call& call) {
   if (!value) fail("ERR hash value is not an integer");
   const int64_t sum = checked_add(*value, step);
   hash->set(field, NumberText(sum), ExpiryOnSet::keep);
-  hash.changed("hincrby");
+  hash.changed("hincrby", 1, {&field, 1});
   call.reply.integer(sum);
 }
 
@@ -81,15 +103,13 @@ void hincrbyfloat(Call& call) {
   if (!std::isfinite(*value + *step)) fail(errors::not_finite);
   const std::string sum = format_long_double(*value + *step);
   hash->set(field, sum, ExpiryOnSet::keep);
-  hash.changed("hincrbyfloat");
+  hash.changed("hincrbyfloat", 1, {&field, 1});
   call.reply.bulk(sum);
 
-  // Another machine might round the sum differently. HSET clears the expiry, so that has to be set again.
+  // Another machine might round the sum differently.
   if (!call.is_replayed()) return;
   call.replay_as({"HSET", key, field, sum});
-  if (const int64_t expiry = hash->expiry(field).value_or(no_field_expiry); expiry != no_field_expiry) {
-    call.replay_as({"HPEXPIREAT", key, NumberText(expiry), "FIELDS", "1", field});
-  }
+  replay_kept_expiry(call, key, *hash, field);
 }
 
 void hget(Call& call) {
@@ -181,6 +201,9 @@ void add_hash(Catalog& catalog) {
      .syntax = "key field value", .summary = "Add a field unless the hash has it already.", .since = "2.0.0"},
     {.name = "hdel", .run = hdel, .arity = -3, .flags = write | fast, .keys = {first_key(key_use::removes)},
      .syntax = "key field [field ...]", .summary = "Take fields out of a hash.", .since = "2.0.0"},
+    {.name = "hgetdel", .run = hgetdel, .arity = -5, .flags = write | fast, .keys = {first_key(key_use::takes)},
+     .syntax = "key FIELDS numfields field [field ...]", .summary = "Give fields' values and take the fields out.",
+     .since = "8.0.0", .valkey = Valkey::too},
     {.name = "hincrby", .run = hincrby, .arity = 4, .flags = write | denyoom | fast, .keys = {edited},
      .syntax = "key field increment", .summary = "Add to the integer in a hash field.", .since = "2.0.0"},
     {.name = "hincrbyfloat", .run = hincrbyfloat, .arity = 4, .flags = write | denyoom | fast, .keys = {edited},

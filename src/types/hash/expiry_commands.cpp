@@ -1,12 +1,12 @@
-#include <fmt/core.h>
-
+#include <algorithm>
+#include <unordered_set>
 #include <vector>
 
-#include "base/numbers.h"
 #include "engine/call.h"
+#include "types/hash/changed_fields.h"
 #include "types/hash/commands.h"
+#include "types/hash/field_syntax.h"
 #include "types/hash/live_fields.h"
-#include "types/keys/expiry_condition.h"
 
 namespace trawl {
 namespace {
@@ -16,144 +16,236 @@ namespace field_outcome {
 enum : int8_t { missing = -2, lasting = -1, refused = 0, changed = 1, deleted = 2 };
 }
 
-constexpr std::string_view field_count_not_positive = "ERR Number of fields must be a positive integer";
+/// Gives fields one expiry, or none. If the time has passed, it removes them.
+class FieldTimer {
+ public:
+  /// `when` may be no_expiry.
+  FieldTimer(Call& call, std::string_view key, Writer<Hash>& hash, int64_t when)
+      : call_(call),
+        key_(key),
+        hash_(hash),
+        when_(when),
+        removes_(when != no_expiry && call.db.store().is_past(when)),
+        changed_(ChangedFields::for_replay(call)) {}
 
-/// `FIELDS numfields field [field ...]`, to the end of the request.
-Arguments read_field_list(ArgumentReader& args, std::string_view bad_count) {
-  if (!args.take("fields")) fail("ERR Mandatory argument FIELDS is missing or not at the right position");
-  const auto count = static_cast<size_t>(args.integer(1, INT64_MAX, bad_count));
-  if (count != args.left()) fail("ERR The `numfields` parameter must match the number of arguments");
-  return args.rest();
-}
-
-/// Gives Unix milliseconds.
-int64_t read_field_deadline(Call& call, int64_t unit_ms, int64_t base_ms) {
-  const int64_t units = call.args.integer();
-  if (units < 0) fail("ERR invalid expire time, must be >= 0");
-  if (units > Hash::latest_expiry / unit_ms || units * unit_ms > Hash::latest_expiry - base_ms) {
-    fail(fmt::format("ERR invalid expire time in '{}' command", call.command.name));
+  /// Redis changes the encoding even if no field gets an expiry.
+  void prepare_encoding() {
+    if (hash_ && !call_.does(valkey_field_commands)) hash_->allow_expiries();
   }
-  return base_ms + units * unit_ms;
-}
 
-void replay_with_fields(Call& call, std::vector<std::string_view> request, Arguments fields) {
-  request.insert(request.end(), fields.begin(), fields.end());
-  call.replay_as(request);
-}
+  int apply(std::string_view field, ExpiryCondition condition = {}) {
+    const auto current = hash_ ? hash_->expiry(field) : std::nullopt;
+    if (!current) return field_outcome::missing;
+    const bool lasts = *current == no_field_expiry;
+    if (lasts && when_ == no_expiry) return field_outcome::lasting;
+    if (!condition.allows(lasts ? no_expiry : *current, when_)) return field_outcome::refused;
+    apply_to_present(field);
+    return removes_ ? field_outcome::deleted : field_outcome::changed;
+  }
 
-template <int64_t unit_ms, bool relative>
+  /// Announces and replays what has changed.
+  void finish() {
+    if (when_ == no_expiry) {
+      changed_.announce(hash_, "hpersist");
+    } else if (removes_) {
+      const bool expired = call_.does(past_time_expires);
+      if (expired) call_.db.store().stats.expired_fields += changed_.size();
+      changed_.announce(hash_, expired ? "hexpired" : "hdel");
+      changed_.replay_removal(key_);
+    } else {
+      changed_.announce(hash_, "hexpire");
+      changed_.replay_expiry(key_, when_);
+    }
+  }
+
+  bool removes() const { return removes_; }
+
+  /// The field must be there, unless it is to be removed.
+  void apply_to_present(std::string_view field) {
+    changed_.add(field);
+    if (removes_) {
+      hash_->remove(field);
+      return;
+    }
+    hash_->set_expiry(field, when_ == no_expiry ? no_field_expiry : when_);
+    // Redis 7.4.1 ignores a replayed HPERSIST once the old time has passed, and would lose the field.
+    if (when_ == no_expiry && call_.is_replayed()) call_.replay_as({"HSET", key_, field, *hash_->get(field)});
+  }
+
+ private:
+  Call& call_;
+  std::string_view key_;
+  Writer<Hash>& hash_;
+  int64_t when_;
+  bool removes_;
+  ChangedFields changed_;
+};
+
+template <Lifetime::Kind unit>
 void expire_fields(Call& call) {
   const auto key = call.args.text();
   auto hash = call.db.modify<Hash>(key);
-  // A log may hold a time of zero, which in a hash would mean no expiry.
-  const int64_t when = std::max<int64_t>(read_field_deadline(call, unit_ms, relative ? call.now_ms() : 0), 1);
-  ExpiryCondition condition;
-  condition.take_option(call.args);
-  const auto fields = read_field_list(call.args, "ERR Parameter `numFields` should be greater than 0");
+  const FieldRequest request = read_hexpire_request(call, unit);
 
-  const bool deletes = call.db.store().is_past(when);
-  if (hash) hash->allow_expiries();
-  std::vector<std::string_view> affected;
-  const auto apply = [&](std::string_view field) {
-    const auto current = hash ? hash->expiry(field) : std::nullopt;
-    if (!current) return field_outcome::missing;
-    if (!condition.allows(*current == no_field_expiry ? no_expiry : *current, when)) {
-      return field_outcome::refused;
-    }
-    affected.push_back(field);
-    if (deletes) {
-      hash->remove(field);
-      return field_outcome::deleted;
-    }
-    hash->set_expiry(field, when);
-    return field_outcome::changed;
-  };
-  call.reply.array(fields.size());
-  for (const auto field : fields) call.reply.integer<int>(apply(field));
-  if (affected.empty()) return;
-
-  hash.changed(deletes ? "hdel" : "hexpire", affected.size());
-  if (!call.is_replayed()) return;
-  if (deletes) return replay_with_fields(call, {"HDEL", key}, affected);
-  const NumberText count(static_cast<int64_t>(affected.size()));
-  replay_with_fields(call, {"HPEXPIREAT", key, NumberText(when), "FIELDS", count}, affected);
-}
-
-template <int64_t unit_ms, bool relative>
-void field_expiries(Call& call) {
-  const auto hash = LiveFields::read(call.db, call.args.text());
-  const auto fields = read_field_list(call.args, field_count_not_positive);
-
-  const auto time_of = [&](std::string_view field) -> int64_t {
-    const auto expiry = hash.expiry(field);
-    if (!expiry) return field_outcome::missing;
-    if (*expiry == no_field_expiry) return field_outcome::lasting;
-    // Unlike a key's time, a field's is rounded up.
-    return (std::max<int64_t>(*expiry - (relative ? call.now_ms() : 0), 0) + unit_ms - 1) / unit_ms;
-  };
-  call.reply.array(fields.size());
-  for (const auto field : fields) call.reply.integer(time_of(field));
+  FieldTimer timer(call, key, hash, request.deadline);
+  timer.prepare_encoding();
+  call.reply.array(request.fields.size());
+  for (const auto field : request.fields) call.reply.integer(timer.apply(field, request.condition));
+  timer.finish();
 }
 
 void hpersist(Call& call) {
   const auto key = call.args.text();
   auto hash = call.db.modify<Hash>(key);
-  const auto fields = read_field_list(call.args, field_count_not_positive);
+  const Arguments fields = read_field_list(call);
 
-  size_t changes = 0;
-  const auto apply = [&](std::string_view field) {
-    const auto current = hash ? hash->expiry(field) : std::nullopt;
-    if (!current) return field_outcome::missing;
-    if (*current == no_field_expiry) return field_outcome::lasting;
-    hash->set_expiry(field, no_field_expiry);
-    ++changes;
-    // Redis 7.4.1 ignores a replayed HPERSIST once the old time has passed, and would lose the field.
-    if (call.is_replayed()) call.replay_as({"HSET", key, field, *hash->get(field)});
-    return field_outcome::changed;
+  FieldTimer timer(call, key, hash, no_expiry);
+  call.reply.array(fields.size());
+  for (const auto field : fields) call.reply.integer(timer.apply(field));
+  timer.finish();
+}
+
+template <int64_t unit_ms, bool relative>
+void field_expiries(Call& call) {
+  const auto hash = LiveFields::read(call.db, call.args.text());
+  const Arguments fields = read_field_list(call);
+
+  // Redis rounds a field's time up, unlike a key's.
+  const int64_t rounding = call.does(valkey_field_commands) ? unit_ms / 2 : unit_ms - 1;
+  const auto time_of = [&](std::string_view field) -> int64_t {
+    const auto expiry = hash.expiry(field);
+    if (!expiry) return field_outcome::missing;
+    if (*expiry == no_field_expiry) return field_outcome::lasting;
+    return (std::max<int64_t>(*expiry - (relative ? call.now_ms() : 0), 0) + rounding) / unit_ms;
   };
   call.reply.array(fields.size());
-  for (const auto field : fields) call.reply.integer<int>(apply(field));
-  if (changes > 0) hash.changed("hpersist", changes);
+  for (const auto field : fields) call.reply.integer(time_of(field));
+}
+
+void hgetex(Call& call) {
+  const auto key = call.args.text();
+  auto hash = call.db.modify<Hash>(key);
+  const FieldRequest request = read_hgetex_request(call);
+  if (call.does(valkey_field_commands)) call.db.inspect(key);  // It counts a hit or a miss.
+
+  FieldTimer timer(call, key, hash, request.deadline);
+  // A field may be named again and again. The reply can outgrow its limit, so nothing changes before its end.
+  call.reply.array(request.fields.size());
+  std::unordered_set<std::string_view> removed;
+  for (const auto field : request.fields) {
+    call.limit_reply();
+    const bool is_gone = !hash || (timer.removes() && !removed.insert(field).second);
+    call.reply.bulk_or_null(is_gone ? std::nullopt : hash->get(field));
+  }
+  if (!request.lifetime.is_stated()) return;
+  timer.prepare_encoding();
+  for (const auto field : request.fields) timer.apply(field);
+  timer.finish();
+}
+
+bool allows_hsetex(const FieldRequest& request, const Writer<Hash>& hash) {
+  if (request.key_presence == hash.is_new()) return false;
+  for (size_t index = 0; request.field_presence && index < request.fields.size(); index += 2) {
+    if (hash->contains(request.fields[index]) != request.field_presence) return false;
+  }
+  return true;
+}
+
+/// HSET clears expiries, so those that were kept are set again.
+void replay_as_hset(Call& call, std::string_view key, const Hash& hash, const FieldRequest& request) {
+  std::vector<std::string_view> words{"HSET", key};
+  words.insert(words.end(), request.fields.begin(), request.fields.end());
+  call.replay_as(words);
+  for (size_t index = 0; request.lifetime.is_keyword() && index < request.fields.size(); index += 2) {
+    replay_kept_expiry(call, key, hash, request.fields[index]);
+  }
+}
+
+void hsetex(Call& call) {
+  const auto key = call.args.text();
+  const FieldRequest request = read_hsetex_request(call);
+  auto hash = call.db.write<Hash>(key);
+  if (!allows_hsetex(request, hash)) return call.reply.integer(0);
+
+  const Arguments pairs = request.fields;
+  const bool is_timed = request.lifetime.is_timed();
+  FieldTimer timer(call, key, hash, request.deadline);
+  hash->expect(pairs.size() / 2);
+  if (is_timed) timer.prepare_encoding();
+  auto written = ChangedFields::for_events(call);
+  for (size_t index = 0; index < pairs.size(); index += 2) {
+    hash->set(pairs[index], pairs[index + 1],
+              request.lifetime.is_stated() ? ExpiryOnSet::keep : ExpiryOnSet::clear);
+    written.add(pairs[index]);
+  }
+  written.announce(hash, "hset");
+  if (call.is_replayed() && !timer.removes()) replay_as_hset(call, key, *hash, request);
+  if (timer.removes() && call.does(past_time_expires)) written.announce(hash, "hexpire");
+  for (size_t index = 0; is_timed && index < pairs.size(); index += 2) timer.apply_to_present(pairs[index]);
+  timer.finish();
+  call.reply.integer(1);
 }
 
 }  // namespace
 
 void add_field_expiry_commands(CommandTable& table) {
   using namespace flag;
+  using enum Lifetime::Kind;
+  constexpr Revision needs_no_memory{.change = {"8.0.0", Valkey::too}, .removed = denyoom};
   constexpr KeySpec updated = first_key(key_use::updates);
   constexpr KeySpec asked = first_key(key_use::reads);
   constexpr std::string_view key_and_fields = "key FIELDS numfields field [field ...]";
   // clang-format off
   table.add(hash_group, {
-    {.name = "hexpire", .run = expire_fields<in_seconds, true>, .arity = -6, .flags = write | denyoom | fast,
+    {.name = "hexpire", .run = expire_fields<ex>, .arity = -6, .flags = write | denyoom | fast,
      .keys = {updated},
      .syntax = "key seconds [NX | XX | GT | LT] FIELDS numfields field [field ...]",
-     .summary = "Have fields go after some seconds.", .since = "7.4.0"},
-    {.name = "hpexpire", .run = expire_fields<in_milliseconds, true>, .arity = -6, .flags = write | denyoom | fast,
+     .summary = "Have fields go after some seconds.", .since = "7.4.0", .valkey = Valkey::too,
+     .revisions = {needs_no_memory}},
+    {.name = "hpexpire", .run = expire_fields<px>, .arity = -6, .flags = write | denyoom | fast,
      .keys = {updated},
      .syntax = "key milliseconds [NX | XX | GT | LT] FIELDS numfields field [field ...]",
-     .summary = "Have fields go after some milliseconds.", .since = "7.4.0"},
-    {.name = "hexpireat", .run = expire_fields<in_seconds, false>, .arity = -6, .flags = write | denyoom | fast,
+     .summary = "Have fields go after some milliseconds.", .since = "7.4.0", .valkey = Valkey::too,
+     .revisions = {needs_no_memory}},
+    {.name = "hexpireat", .run = expire_fields<exat>, .arity = -6, .flags = write | denyoom | fast,
      .keys = {updated},
      .syntax = "key unix-time-seconds [NX | XX | GT | LT] FIELDS numfields field [field ...]",
-     .summary = "Have fields go at a given second.", .since = "7.4.0"},
-    {.name = "hpexpireat", .run = expire_fields<in_milliseconds, false>, .arity = -6,
+     .summary = "Have fields go at a given second.", .since = "7.4.0", .valkey = Valkey::too,
+     .revisions = {needs_no_memory}},
+    {.name = "hpexpireat", .run = expire_fields<pxat>, .arity = -6,
      .flags = write | denyoom | fast, .keys = {updated},
      .syntax = "key unix-time-milliseconds [NX | XX | GT | LT] FIELDS numfields field [field ...]",
-     .summary = "Have fields go at a given millisecond.", .since = "7.4.0"},
+     .summary = "Have fields go at a given millisecond.", .since = "7.4.0", .valkey = Valkey::too,
+     .revisions = {needs_no_memory}},
     {.name = "httl", .run = field_expiries<in_seconds, true>, .arity = -5, .flags = readonly | fast, .keys = {asked},
-     .syntax = key_and_fields, .summary = "Give the seconds that fields have left.", .since = "7.4.0"},
+     .syntax = key_and_fields,
+     .summary = "Give the seconds that fields have left.", .since = "7.4.0", .valkey = Valkey::too},
     {.name = "hpttl", .run = field_expiries<in_milliseconds, true>, .arity = -5, .flags = readonly | fast,
      .keys = {asked},
-     .syntax = key_and_fields, .summary = "Give the milliseconds that fields have left.", .since = "7.4.0"},
+     .syntax = key_and_fields,
+     .summary = "Give the milliseconds that fields have left.", .since = "7.4.0", .valkey = Valkey::too},
     {.name = "hexpiretime", .run = field_expiries<in_seconds, false>, .arity = -5, .flags = readonly | fast,
      .keys = {asked},
-     .syntax = key_and_fields, .summary = "Give the second at which each field goes.", .since = "7.4.0"},
+     .syntax = key_and_fields,
+     .summary = "Give the second at which each field goes.", .since = "7.4.0", .valkey = Valkey::too},
     {.name = "hpexpiretime", .run = field_expiries<in_milliseconds, false>, .arity = -5, .flags = readonly | fast,
      .keys = {asked},
-     .syntax = key_and_fields, .summary = "Give the millisecond at which each field goes.", .since = "7.4.0"},
+     .syntax = key_and_fields,
+     .summary = "Give the millisecond at which each field goes.", .since = "7.4.0", .valkey = Valkey::too},
     {.name = "hpersist", .run = hpersist, .arity = -5, .flags = write | fast, .keys = {updated},
-     .syntax = key_and_fields, .summary = "Take away fields' expiries.", .since = "7.4.0"},
+     .syntax = key_and_fields,
+     .summary = "Take away fields' expiries.", .since = "7.4.0", .valkey = Valkey::too},
+    {.name = "hgetex", .run = hgetex, .arity = -5, .flags = write | fast, .keys = {first_key(key_use::edits)},
+     .syntax = "key [EX seconds | PX milliseconds | EXAT unix-time-seconds | PXAT unix-time-milliseconds | PERSIST] "
+               "FIELDS numfields field [field ...]",
+     .summary = "Give fields' values and change when the fields go.", .since = "8.0.0", .valkey = Valkey::too,
+     .revisions = {Revision{.change = valkey_field_commands, .first_key_use = key_use::rw | key_use::access}}},
+    {.name = "hsetex", .run = hsetex, .arity = -6, .flags = write | denyoom | fast, .keys = {updated},
+     .syntax = "key [NX | XX] [FNX | FXX] "
+               "[EX seconds | PX milliseconds | EXAT unix-time-seconds | PXAT unix-time-milliseconds | KEEPTTL] "
+               "FIELDS numfields field value [field value ...]",
+     .summary = "Put values in fields, all with one expiry.", .since = "8.0.0", .valkey = Valkey::too,
+     .revisions = {Revision{.change = valkey_field_commands, .first_key_use = key_use::inserts}}},
   });
   // clang-format on
 }

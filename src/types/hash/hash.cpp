@@ -90,6 +90,11 @@ size_t Hash::count_expired() const {
 
 void Hash::allow_expiries() {
   if (!std::holds_alternative<Packed>(form_)) return;
+  constexpr Difference only_tables_expire{"9.0.0", Valkey::only};
+  if (Dialect(context().settings.emulate).does(only_tables_expire)) {
+    form_ = copy_to_table(size());
+    return;
+  }
   PackedList list(context().heap);
   for_each([&](const HashField& field) { list.append({field.name, field.value, no_field_expiry}); });
   form_ = Expiring(std::move(list));

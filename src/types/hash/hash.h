@@ -46,7 +46,7 @@ class Hash final : public CollectionOf<hash_type, ScannableCollection> {
   /// The fields whose time has passed, and that are still here.
   size_t count_expired() const;
 
-  /// Turns a listpack into a listpackex, as set_expiry() would.
+  /// Turns a listpack into a listpackex, or for Valkey into a table, as set_expiry() would.
   void allow_expiries();
 
   size_t size() const override;

@@ -2,6 +2,7 @@
 
 #include "engine/call.h"
 #include "features/cluster/slot_owner.h"
+#include "store/overwrite.h"
 
 namespace trawl {
 namespace {
@@ -57,12 +58,14 @@ bool rename_key(Call& call, bool replace) {
   if (source == nullptr) fail(errors::no_such_key);
   if (from == to || (!replace && call.db.find(to) != nullptr)) return false;
 
+  const Overwrite overwrite(call.db, to);
   Entry::Owned renamed = source->move_as(call.db.store().heap(), to, source->expiry());
   call.db.remove_moved(*source);
   call.db.erase(to);
   call.db.put(std::move(renamed));
   call.db.changed(from, EventClass::generic, "rename_from");
   call.db.changed(to, EventClass::generic, "rename_to", 0);
+  overwrite.announce();
   return true;
 }
 
@@ -108,9 +111,11 @@ void copy_key(Call& call) {
 
   Entry::Owned copy = source->copy_as(store.heap(), to, source->expiry());
   store.access().start(*copy);
+  const Overwrite overwrite(*target, to);
   target->erase(to);
   target->put(std::move(copy));
   target->changed(to, EventClass::generic, "copy_to");
+  overwrite.announce();
   call.reply.integer(1);
 }
 

@@ -1,44 +1,26 @@
-#include <fmt/core.h>
-
 #include "base/numbers.h"
 #include "engine/call.h"
 #include "types/keys/commands.h"
 #include "types/keys/expiry_condition.h"
+#include "types/keys/lifetime.h"
 
 namespace trawl {
 namespace {
 
-ExpiryCondition read_key_expiry_condition(ArgumentReader& args) {
-  ExpiryCondition condition;
-  while (!args.done()) {
-    if (condition.take_option(args)) continue;
-    fail(fmt::format("ERR Unsupported option {}", args.peek().substr(0, args.peek().find('\0'))));
-  }
-  const auto [nx, xx, gt, lt] = condition;
-  if (nx && (xx || gt || lt)) fail("ERR NX and XX, GT or LT options at the same time are not compatible");
-  if (gt && lt) fail("ERR GT and LT options at the same time are not compatible");
-  return condition;
-}
+constexpr Difference expiry_conditions{"7.0.0"};
 
-template <int64_t unit_ms, bool relative>
+template <Lifetime::Kind unit>
 void expire_key(Call& call) {
   const auto key = call.args.text();
-  const auto amount = call.args.text();
-  const auto condition = read_key_expiry_condition(call.args);
-  const auto units = parse_integer(amount);
-  if (!units) fail(errors::not_integer);
-  int64_t when = 0;
-  if (__builtin_mul_overflow(*units, unit_ms, &when) ||
-      __builtin_add_overflow(when, relative ? call.now_ms() : 0, &when)) {
-    fail(fmt::format("ERR invalid expire time in '{}' command", call.command.name));
-  }
+  const Lifetime lifetime{unit, call.args.text()};
+  if (!call.args.done() && !call.has(expiry_conditions)) call.fail_arity();
+  const auto condition = ExpiryCondition::read(call.args);
+  int64_t when = lifetime.deadline(call, INT64_MIN);
 
   const Entry* entry = call.db.find(key);
   if (entry == nullptr || !condition.allows(entry->expiry(), when)) return call.reply.integer(0);
   if (call.db.store().is_past(when)) {
-    call.db.erase(key);
-    call.db.changed(key, EventClass::generic, "del");
-    call.replay_as({"DEL", key});
+    delete_for_past_time(call, key);
   } else {
     when = std::max<int64_t>(when, 0);
     call.db.set_expiry(key, when);
@@ -70,20 +52,21 @@ void persist(Call& call) {
 
 void add_expiry_commands(CommandTable& table) {
   using namespace flag;
+  using enum Lifetime::Kind;
   constexpr KeySpec updated = first_key(key_use::updates);
   constexpr KeySpec asked = first_key(key_use::reads);
   // clang-format off
   table.add(generic_group, {
-    {.name = "expire", .run = expire_key<in_seconds, true>, .arity = -3, .flags = write | fast, .keys = {updated},
+    {.name = "expire", .run = expire_key<ex>, .arity = -3, .flags = write | fast, .keys = {updated},
      .syntax = "key seconds [NX | XX | GT | LT]", .summary = "Have a key go after some seconds.", .since = "1.0.0"},
-    {.name = "pexpire", .run = expire_key<in_milliseconds, true>, .arity = -3, .flags = write | fast,
+    {.name = "pexpire", .run = expire_key<px>, .arity = -3, .flags = write | fast,
      .keys = {updated},
      .syntax = "key milliseconds [NX | XX | GT | LT]", .summary = "Have a key go after some milliseconds.",
      .since = "2.6.0"},
-    {.name = "expireat", .run = expire_key<in_seconds, false>, .arity = -3, .flags = write | fast, .keys = {updated},
+    {.name = "expireat", .run = expire_key<exat>, .arity = -3, .flags = write | fast, .keys = {updated},
      .syntax = "key unix-time-seconds [NX | XX | GT | LT]", .summary = "Have a key go at a given second.",
      .since = "1.2.0"},
-    {.name = "pexpireat", .run = expire_key<in_milliseconds, false>, .arity = -3, .flags = write | fast,
+    {.name = "pexpireat", .run = expire_key<pxat>, .arity = -3, .flags = write | fast,
      .keys = {updated},
      .syntax = "key unix-time-milliseconds [NX | XX | GT | LT]", .summary = "Have a key go at a given millisecond.",
      .since = "2.6.0"},

@@ -18,6 +18,11 @@ struct ExpiryCondition {
   bool gt = false;
   bool lt = false;
 
+  /// Reads all the arguments that are left.
+  static ExpiryCondition read(ArgumentReader& args);
+
+  int count() const { return (nx ? 1 : 0) + (xx ? 1 : 0) + (gt ? 1 : 0) + (lt ? 1 : 0); }
+
   /// Reads the next argument if it is one of the four.
   bool take_option(ArgumentReader& args) {
     const auto take = [&](std::string_view name, bool& option) { return args.take(name) && (option = true); };

@@ -16,6 +16,10 @@
 namespace trawl {
 namespace {
 
+constexpr Difference scan_novalues{"7.4.0", Valkey::too};
+constexpr Difference scan_noscores{"8.0.0", Valkey::only};
+constexpr Difference scan_checks_type{"8.0.0", Valkey::only};
+
 struct ScanOptions {
   size_t count = 10;
   Glob pattern;
@@ -24,7 +28,7 @@ struct ScanOptions {
 };
 
 /// `source` is nothing for the keyspace.
-ScanOptions read_scan_options(ArgumentReader& args, std::optional<ScanValues> source) {
+ScanOptions read_scan_options(const Call& call, ArgumentReader& args, std::optional<ScanValues> source) {
   ScanOptions options;
   std::string_view pattern = "*";
   while (!args.done()) {
@@ -35,8 +39,16 @@ ScanOptions read_scan_options(ArgumentReader& args, std::optional<ScanValues> so
     } else if (args.take("match", 1)) {
       pattern = args.text();
     } else if (!source && args.take("type", 1)) {
-      options.type = args.text();
-    } else if (args.take("novalues")) {
+      const auto name = options.type.emplace(args.text());
+      if (call.does(scan_checks_type) && call.engine.types().named(name) == nullptr) {
+        fail(fmt::format("ERR unknown type name '{}'", name.substr(0, name.find('\0'))));
+      }
+    } else if (call.has(scan_noscores) && args.take("noscores")) {
+      if (source != ScanValues::unless_noscores) {
+        fail(call.does(scan_noscores) ? "ERR NOSCORES option can only be used in ZSCAN" : errors::syntax);
+      }
+      options.values = false;
+    } else if (call.has(scan_novalues) && args.take("novalues")) {
       if (source != ScanValues::unless_novalues) fail("ERR NOVALUES option can only be used in HSCAN");
       options.values = false;
     } else {
@@ -117,7 +129,7 @@ void reply_with_keys(Call& call, Cursor cursor, const ScanOptions& options, cons
 
 void scan_keyspace(Call& call) {
   const Cursor cursor = read_cursor(call.args);
-  const ScanOptions options = read_scan_options(call.args, std::nullopt);
+  const ScanOptions options = read_scan_options(call, call.args, std::nullopt);
   reply_with_keys(call, cursor, options, [](std::string_view) { return true; }, {});
 }
 
@@ -154,7 +166,7 @@ void scan_cluster(Call& call) {
     const Arguments option = call.args.texts(std::min<size_t>(call.args.left(), 2));
     // Each is read where it stands too, so that the first mistake is the one that is reported.
     ArgumentReader option_reader(option, 0);
-    const auto type = read_scan_options(option_reader, std::nullopt).type;
+    const auto type = read_scan_options(call, option_reader, std::nullopt).type;
     if (type && call.engine.types().named(*type) == nullptr) {
       fail(fmt::format("ERR unknown type name '{}'", *type));
     }
@@ -162,7 +174,7 @@ void scan_cluster(Call& call) {
     plain_options.insert(plain_options.end(), option.begin(), option.end());
   }
   ArgumentReader plain_reader(plain_options, 0);
-  const ScanOptions options = read_scan_options(plain_reader, std::nullopt);
+  const ScanOptions options = read_scan_options(call, plain_reader, std::nullopt);
   const std::optional<ClusterCursor> cursor = parse_cluster_cursor(cursor_text);
   if (!cursor) {
     const int slot = only_slot.value_or(pattern_slot.value_or(0));
@@ -214,7 +226,7 @@ Cursor read_cursor(ArgumentReader& args) {
 void scan_collection(Call& call, const ScannableCollection* collection, Cursor cursor, ScanValues values,
                      std::optional<FunctionRef<bool(std::string_view)>> hides) {
   if (collection == nullptr) return call.reply.raw("*2\r\n$1\r\n0\r\n*0\r\n");
-  const ScanOptions options = read_scan_options(call.args, values);
+  const ScanOptions options = read_scan_options(call, call.args, values);
   const bool pages_compact = collection->table() == nullptr && call.settings().scan_mode != ScanMode::exact;
   const auto walk = [&](Cursor from, size_t count, ScannableCollection::Emit emit) {
     const auto emit_visible = [&](std::string_view name, std::string_view value) {

@@ -8,7 +8,7 @@
 namespace trawl {
 
 /// Whether a page has a value after each name.
-enum class ScanValues : uint8_t { never, always, unless_novalues };
+enum class ScanValues : uint8_t { never, unless_noscores, unless_novalues };
 
 Cursor read_cursor(ArgumentReader& args);
 

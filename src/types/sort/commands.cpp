@@ -1,3 +1,5 @@
+#include "types/sorted_set/commands.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -5,13 +7,13 @@
 #include <vector>
 
 #include "base/loose_number.h"
+#include "base/numbers.h"
 #include "engine/slots.h"
 #include "features/acl/user.h"
 #include "types/hash/live_fields.h"
 #include "types/keys/store_result.h"
 #include "types/list/list.h"
 #include "types/set/set.h"
-#include "types/sorted_set/sorted_set.h"
 
 namespace trawl {
 namespace {
@@ -173,29 +175,39 @@ SortElements sort_as_text(const SortElements& elements, const SortOptions& optio
   return sort_by_weight(elements, options, [](std::string_view element) { return element; });
 }
 
-double sort_number(std::string_view text) {
-  const auto number = parse_double_loosely(text, OutOfRange::refused);
-  if (!number) fail("ERR One or more scores can't be converted into double");
-  return *number;
+std::optional<double> sort_number(const Call& call, std::string_view text) {
+  constexpr Difference strict_numbers{"8.8.0", Valkey::too};
+  // What is being replayed was a number where it first ran.
+  if (call.client.is_replaying()) return parse_double_loosely(text, OutOfRange::rounded);
+  if (!call.does(strict_numbers)) return parse_double_loosely(text, OutOfRange::refused);
+  return refuses_number_form(call, text) ? std::nullopt : parse_double(text);
 }
 
-SortElements sort_elements(Database& db, const SortElements& elements, const SortOptions& options) {
-  if (!options.alpha) {
-    return sort_by_weight(elements, options, [&](std::string_view element) {
-      const auto text = options.by ? options.by->look_up(db, element) : ElementText(element);
-      return std::pair(text ? sort_number(*text) : 0, element);
-    });
-  }
+SortElements sort_as_numbers(Call& call, const SortElements& elements, const SortOptions& options) {
+  // As in Redis, every key of BY is looked up even if an earlier one holds no number.
+  bool all_numbers = true;
+  SortElements sorted = sort_by_weight(elements, options, [&](std::string_view element) {
+    const auto text = options.by ? options.by->look_up(call.db, element) : ElementText(element);
+    const auto number = text ? sort_number(call, *text) : 0;
+    all_numbers = all_numbers && number.has_value();
+    return std::pair(number.value_or(0), element);
+  });
+  if (!all_numbers) fail("ERR One or more scores can't be converted into double");
+  return sorted;
+}
+
+SortElements sort_elements(Call& call, const SortElements& elements, const SortOptions& options) {
+  if (!options.alpha) return sort_as_numbers(call, elements, options);
   if (!options.by) return sort_as_text(elements, options);
   return sort_by_weight(elements, options, [&](std::string_view element) {
-    const auto text = options.by->look_up(db, element);
+    const auto text = options.by->look_up(call.db, element);
     return text ? std::optional<std::string>(text->view()) : std::nullopt;
   });
 }
 
-SortElements select_from_sequence(Database& db, const Entry& entry, const SortOptions& options) {
+SortElements select_from_sequence(Call& call, const Entry& entry, const SortOptions& options) {
   const size_t size = entry.collection()->size();
-  if (!options.unsorted) return sort_elements(db, elements_of_sequence(entry, {0, size}), options);
+  if (!options.unsorted) return sort_elements(call, elements_of_sequence(entry, {0, size}), options);
   SortElements elements = elements_of_sequence(entry, options.window(size, options.order));
   if (options.order == Order::descending) std::reverse(elements.begin(), elements.end());
   return elements;
@@ -208,7 +220,7 @@ SortElements select_from_set(Call& call, const Set& set, const SortOptions& opti
   if (!options.unsorted) {
     const bool may_tie = options.alpha && options.by;
     if (may_tie && options.destination && set.table() != nullptr) elements = sort_as_text(elements, {});
-    return sort_elements(call.db, elements, options);
+    return sort_elements(call, elements, options);
   }
   if (options.destination || call.origin == Origin::script) return sort_as_text(elements, options);
   const Ranks window = options.window(elements.size());
@@ -218,7 +230,7 @@ SortElements select_from_set(Call& call, const Set& set, const SortOptions& opti
 SortElements select_sorted(Call& call, const Entry* entry, const SortOptions& options) {
   if (entry == nullptr) return {};
   if (entry->is(list_type) || entry->is(sorted_set_type)) {
-    return select_from_sequence(call.db, *entry, options);
+    return select_from_sequence(call, *entry, options);
   }
   return select_from_set(call, *Database::collection_of<Set>(entry), options);
 }

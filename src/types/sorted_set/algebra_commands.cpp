@@ -39,7 +39,10 @@ class ScoredInput {
     if (sorted_ != nullptr) sorted_->walk(sorted_->all(), Order::ascending, take);
   }
 
+  double weigh(double score) const { return counts_only ? weight : score * weight; }
+
   double weight = 1;
+  bool counts_only = false;
 
  private:
   const Set* plain_ = nullptr;
@@ -52,13 +55,17 @@ using ScoredResults = std::vector<std::unique_ptr<ScoredMember>>;
 enum class ScoreAlgebra : uint8_t { unite, intersect, subtract };
 
 /// In the order of AGGREGATE's keywords.
-enum class ScoreAggregate : uint8_t { sum, min, max };
+enum class ScoreAggregate : uint8_t { sum, min, max, count };
+
+constexpr Difference aggregate_count{"8.8.0"};
 
 /// Infinity times zero, and the sum of opposite infinities, score zero.
 double zero_for_nan(double score) { return std::isnan(score) ? 0 : score; }
 
 double aggregate_scores(ScoreAggregate aggregate, double total, double score) {
-  if (aggregate == ScoreAggregate::sum) return zero_for_nan(total + score);
+  if (aggregate == ScoreAggregate::sum || aggregate == ScoreAggregate::count) {
+    return zero_for_nan(total + score);
+  }
   return aggregate == ScoreAggregate::min ? std::min(total, score) : std::max(total, score);
 }
 
@@ -78,11 +85,11 @@ void put_smallest_first(std::vector<ScoredInput>& inputs) {
 
 void intersect_scores(ScoredInputs inputs, ScoreAggregate aggregate, TakeScored take) {
   inputs.front().walk([&](std::string_view member, double first_score) {
-    double total = zero_for_nan(first_score * inputs.front().weight);
+    double total = zero_for_nan(inputs.front().weigh(first_score));
     for (const ScoredInput& other : inputs.subspan(1)) {
       const auto score = other.score(member);
       if (!score) return true;
-      total = aggregate_scores(aggregate, total, *score * other.weight);
+      total = aggregate_scores(aggregate, total, other.weigh(*score));
     }
     return take(member, total);
   });
@@ -92,7 +99,7 @@ void unite_scores(ScoredInputs inputs, ScoreAggregate aggregate, Heap& heap, Dic
   for (const ScoredInput& input : inputs) {
     totals.reserve(input.size());
     input.walk([&](std::string_view member, double score) {
-      score = zero_for_nan(score * input.weight);
+      score = zero_for_nan(input.weigh(score));
       const auto slot = totals.locate(member);
       if (ScoredMember* total = slot.node()) {
         total->set_score(aggregate_scores(aggregate, total->score(), score));
@@ -128,15 +135,21 @@ class ScoreCombination {
     const bool mixes_scores = algebra != ScoreAlgebra::subtract;
     while (!args.done()) {
       if (mixes_scores && args.take("weights", inputs_.size())) {
-        for (ScoredInput& input : inputs_) input.weight = args.real("ERR weight value is not a float");
+        for (ScoredInput& input : inputs_) {
+          constexpr std::string_view bad_weight = "ERR weight value is not a float";
+          if (refuses_number_form(call, args.peek())) fail(bad_weight);
+          input.weight = args.real(bad_weight);
+        }
       } else if (mixes_scores && args.take("aggregate")) {
-        aggregate_ = static_cast<ScoreAggregate>(args.one_of({"sum", "min", "max"}));
+        aggregate_ = static_cast<ScoreAggregate>(args.one_of({"sum", "min", "max", "count"}));
+        if (aggregate_ == ScoreAggregate::count && !call.has(aggregate_count)) fail(errors::syntax);
       } else if (!stores && args.take("withscores")) {
         with_scores_ = true;
       } else {
         fail(errors::syntax);
       }
     }
+    for (ScoredInput& input : inputs_) input.counts_only = aggregate_ == ScoreAggregate::count;
     if (mixes_scores) put_smallest_first(inputs_);
   }
 
@@ -215,9 +228,10 @@ void add_sorted_set_algebra_commands(CommandTable& table) {
   constexpr std::array<KeySpec, 3> asked{counted_keys(1, key_use::reads)};
   constexpr std::array<KeySpec, 3> stored{first_key(key_use::overwrites), counted_keys(2, key_use::reads)};
   constexpr std::string_view mixing =
-      "numkeys key [key ...] [WEIGHTS weight [weight ...]] [AGGREGATE <SUM | MIN | MAX>] [WITHSCORES]";
+      "numkeys key [key ...] [WEIGHTS weight [weight ...]] [AGGREGATE <SUM | MIN | MAX | COUNT>] "
+      "[WITHSCORES]";
   constexpr std::string_view mixing_into =
-      "destination numkeys key [key ...] [WEIGHTS weight [weight ...]] [AGGREGATE <SUM | MIN | MAX>]";
+      "destination numkeys key [key ...] [WEIGHTS weight [weight ...]] [AGGREGATE <SUM | MIN | MAX | COUNT>]";
   // clang-format off
   table.add(sorted_set_group, {
     {.name = "zunion", .run = zcombine<unite>, .arity = -3, .flags = readonly, .keys = asked,

@@ -64,7 +64,10 @@ ScoreWrite read_zadd_options(ArgumentReader& args) {
 
 /// The rest of the arguments are scores and members.
 void write_scores(Call& call, std::string_view key, ScoreWrite write) {
-  for (ArgumentReader check = call.args; !check.done(); check.text()) check.real();
+  for (ArgumentReader check = call.args; !check.done(); check.text()) {
+    if (refuses_number_form(call, check.peek())) fail(errors::not_float);
+    check.real();
+  }
 
   auto set = call.db.write<SortedSet>(key);
   set->reserve(call.args.left() / 2);
@@ -118,7 +121,8 @@ template <Order order>
 void zrank(Call& call) {
   const auto key = call.args.text();
   const auto member = call.args.text();
-  if (call.args.left() > 1) call.fail_arity();
+  constexpr Difference rank_with_score{"7.2.0"};
+  if (call.args.left() > (call.has(rank_with_score) ? 1 : 0)) call.fail_arity();
   const bool with_score = call.args.take("withscore");
   call.args.end();
 
@@ -172,10 +176,10 @@ void add_sorted_set(Catalog& catalog) {
      .syntax = "key member [WITHSCORE]", .summary = "Count the members above a member.", .since = "2.0.0"},
     {.name = "zrandmember", .run = zrandmember, .arity = -2, .flags = readonly, .keys = {asked},
      .syntax = "key [count [WITHSCORES]]", .summary = "Pick members of a sorted set by chance.", .since = "6.2.0"},
-    {.name = "zscan", .run = scan_elements<SortedSet, ScanValues::always>, .arity = -3, .flags = readonly,
+    {.name = "zscan", .run = scan_elements<SortedSet, ScanValues::unless_noscores>, .arity = -3, .flags = readonly,
      .keys = {asked},
-     .syntax = "key cursor [MATCH pattern] [COUNT count]", .summary = "Give the next page of a sorted set.",
-     .since = "2.8.0"},
+     .syntax = "key cursor [MATCH pattern] [COUNT count] [NOSCORES]",
+     .summary = "Give the next page of a sorted set.", .since = "2.8.0"},
   });
   // clang-format on
   add_sorted_set_range_commands(table);

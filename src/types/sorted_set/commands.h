@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/loose_number.h"
 #include "engine/call.h"
 #include "types/sorted_set/sorted_set.h"
 
@@ -11,6 +12,12 @@ inline constexpr Group sorted_set_group{"sorted-set", category::sortedset};
 void add_sorted_set_range_commands(CommandTable& table);
 void add_sorted_set_pop_commands(CommandTable& table);
 void add_sorted_set_algebra_commands(CommandTable& table);
+
+/// Valkey reads only decimal numbers, and with no space before them.
+inline bool refuses_number_form(const Call& call, std::string_view text) {
+  constexpr Difference only_decimals{"9.0.0", Valkey::only};
+  return call.does(only_decimals) && !call.client.is_replaying() && is_spaced_or_hexadecimal(text);
+}
 
 /// Adds members, or changes their scores, under ZADD's conditions.
 struct ScoreWrite {

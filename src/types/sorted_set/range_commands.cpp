@@ -10,10 +10,11 @@ namespace {
 
 enum class RangeBy : uint8_t { rank, score, name };
 
-ScoreCut read_score_cut(std::string_view text, bool is_upper) {
+ScoreCut read_score_cut(const Call& call, std::string_view text, bool is_upper) {
   const bool exclusive = text.starts_with('(');
-  const auto score = parse_double_loosely(text.substr(exclusive ? 1 : 0), OutOfRange::rounded);
-  if (!score) fail("ERR min or max is not a float");
+  text.remove_prefix(exclusive ? 1 : 0);
+  const auto score = parse_double_loosely(text, OutOfRange::rounded);
+  if (!score || refuses_number_form(call, text)) fail("ERR min or max is not a float");
   return {*score, is_upper != exclusive};
 }
 
@@ -27,7 +28,7 @@ NameCut read_name_cut(std::string_view text, bool is_upper) {
 /// A range of members as a command gives it: two ends, the one that is read first coming first.
 class MemberRange {
  public:
-  MemberRange(ArgumentReader& args, RangeBy by, Order order = Order::ascending) {
+  MemberRange(const Call& call, ArgumentReader& args, RangeBy by, Order order = Order::ascending) {
     if (by == RangeBy::rank) {
       ends_ = Indexes{args.integer(), args.integer(), order};
       return;
@@ -36,7 +37,7 @@ class MemberRange {
     auto upper = args.text();
     if (order == Order::descending) std::swap(lower, upper);
     if (by == RangeBy::score) {
-      ends_ = std::pair(read_score_cut(lower, false), read_score_cut(upper, true));
+      ends_ = std::pair(read_score_cut(call, lower, false), read_score_cut(call, upper, true));
     } else {
       ends_ = std::pair(read_name_cut(lower, false), read_name_cut(upper, true));
     }
@@ -114,7 +115,7 @@ RangeSelection select_range(Call& call, RangeCommand command) {
     fail("ERR syntax error, WITHSCORES not supported in combination with BYLEX");
   }
   selection.order = command.order.value_or(Order::ascending);
-  const MemberRange range(ends, by, selection.order);
+  const MemberRange range(call, ends, by, selection.order);
 
   selection.set = call.db.read<SortedSet>(key);
   if (selection.set != nullptr) selection.ranks = range.in(*selection.set);
@@ -147,7 +148,7 @@ void zrangestore(Call& call) {
 template <RangeBy by>
 void zcount(Call& call) {
   const auto key = call.args.text();
-  const MemberRange range(call.args, by);
+  const MemberRange range(call, call.args, by);
   const auto* set = call.db.read<SortedSet>(key);
   call.reply.integer(set != nullptr ? range.in(*set).size() : 0);
 }
@@ -155,7 +156,7 @@ void zcount(Call& call) {
 template <RangeBy by>
 void zremrange(Call& call) {
   const auto key = call.args.text();
-  const MemberRange range(call.args, by);
+  const MemberRange range(call, call.args, by);
   auto set = call.db.modify<SortedSet>(key);
   const Ranks ranks = set ? range.in(*set) : Ranks{};
   if (!ranks.empty()) {

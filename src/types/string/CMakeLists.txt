@@ -1,1 +1,1 @@
-trawl_folder(USES engine)
+trawl_folder(USES engine types/keys)

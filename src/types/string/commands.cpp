@@ -2,89 +2,97 @@
 
 #include "types/string/commands.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <array>
 
 #include "base/numbers.h"
 #include "engine/call.h"
+#include "store/overwrite.h"
+#include "types/keys/lifetime.h"
+#include "types/string/value_condition.h"
 
 namespace trawl {
 namespace {
 
-/// What SET or GETEX is to do about a key's expiry.
-struct StringLifetime {
-  enum class Kind : uint8_t { unstated, keyword, ex, px, exat, pxat };
+constexpr Difference set_nx_with_get{"7.0.0"};
+constexpr Difference set_deletes_for_past_time{"8.8.0", Valkey::too};
+constexpr Difference valkey_set_if_equal{"8.1.0", Valkey::only};
+constexpr Difference valkey_msetex{"9.1.0", Valkey::only};
 
-  Kind kind = Kind::unstated;
-  std::string_view amount{};
+/// NX or XX. Either may be repeated.
+struct KeyCondition {
+  bool if_missing = false;
+  bool if_present = false;
 
-  /// Reads EX, PX, EXAT, PXAT or the command's own `keyword`. An option may be repeated, but not mixed with
-  /// another.
-  void read_option(ArgumentReader& args, std::string_view keyword) {
-    const auto next = static_cast<Kind>(1 + args.one_of({keyword, "ex", "px", "exat", "pxat"}));
-    if (kind != Kind::unstated && kind != next) fail(errors::syntax);
-    kind = next;
-    if (is_timed()) amount = args.text();
+  explicit operator bool() const { return if_missing || if_present; }
+
+  bool take_option(ArgumentReader& args) {
+    if (!if_present && args.take("nx")) return if_missing = true;
+    if (!if_missing && args.take("xx")) return if_present = true;
+    return false;
   }
 
-  bool is_timed() const { return kind >= Kind::ex; }
-
-  /// As a Unix time in milliseconds.
-  int64_t deadline(const Call& call) const {
-    const auto units = parse_integer(amount);
-    if (!units) fail(errors::not_integer);
-    const int64_t unit_ms = kind == Kind::ex || kind == Kind::exat ? 1000 : 1;
-    const int64_t origin_ms = kind == Kind::ex || kind == Kind::px ? call.now_ms() : 0;
-    if (*units <= 0 || *units > (INT64_MAX - origin_ms) / unit_ms) {
-      fail(fmt::format("ERR invalid expire time in '{}' command", call.command.name));
-    }
-    return origin_ms + *units * unit_ms;
-  }
+  bool allows(const Entry* entry) const { return entry != nullptr ? !if_missing : !if_present; }
 };
 
 struct StringSetOptions {
-  bool if_missing = false;
-  bool if_present = false;
+  KeyCondition key_condition;
+  ValueCondition value_condition;
   bool get = false;
-  StringLifetime lifetime;
+  Lifetime lifetime;
 
-  explicit StringSetOptions(ArgumentReader& args) {
+  explicit StringSetOptions(Call& call) {
+    ArgumentReader& args = call.args;
     while (!args.done()) {
-      if (!if_present && args.take("nx")) {
-        if_missing = true;
-      } else if (!if_missing && args.take("xx")) {
-        if_present = true;
+      if (key_condition.take_option(args)) {
+        if (value_condition && is_strict(call)) fail(errors::syntax);
       } else if (args.take("get")) {
         get = true;
-      } else {
+      } else if (!take_value_condition(call)) {
         lifetime.read_option(args, "keepttl");
       }
     }
+    if (get && key_condition.if_missing && !call.has(set_nx_with_get)) fail(errors::syntax);
   }
 
-  int64_t expiry(const Call& call) const {
-    if (lifetime.is_timed()) return lifetime.deadline(call);
-    return lifetime.kind == StringLifetime::Kind::keyword ? keep_expiry : no_expiry;
+  bool allow(const Call& call, std::string_view key) const {
+    if (!key_condition && !value_condition) return true;
+    const Entry* entry = call.db.find(key);
+    if (!key_condition.allows(entry)) return false;
+    if (!value_condition) return true;
+    if (entry != nullptr && !call.does(valkey_set_if_equal)) ++call.db.store().stats.hits;
+    const auto value = Database::string_of(entry);
+    return value ? value_condition.allows(*value) : value_condition.allows_missing();
   }
 
-  bool allow(Database& db, std::string_view key) const {
-    return !(if_missing || if_present) || (db.find(key) != nullptr) == if_present;
+ private:
+  static bool is_strict(const Call& call) {
+    return call.does(valkey_set_if_equal) && !call.client.is_replaying();
+  }
+
+  bool take_value_condition(Call& call) {
+    // The usual options are EX and PX, which should not wait for four more comparisons.
+    if (call.args.peek().size() < 4) return false;
+    const auto next = ValueCondition::take(call);
+    if (!next) return false;
+    if (key_condition || (value_condition && (value_condition.kind != next.kind || is_strict(call)))) {
+      fail(errors::syntax);
+    }
+    value_condition = next;
+    return true;
   }
 };
 
-void store_string(Database& db, std::string_view key, std::string_view value, int64_t expiry = no_expiry) {
+void replace_with_string(Database& db, std::string_view key, std::string_view value, int64_t expiry) {
+  const Overwrite overwrite(db, key);
   db.set_string(key, value, expiry);
-  db.changed(key, EventClass::string, "set");
-  if (expiry >= 0) db.changed(key, EventClass::generic, "expire", 0);
+  overwrite.announce();
 }
 
-void replay_as_set(Call& call, std::string_view key, std::string_view value, int64_t expiry) {
-  if (!call.is_replayed()) return;
-  if (expiry == no_expiry) return call.replay_as({"SET", key, value});
-  if (expiry == keep_expiry) return call.replay_as({"SET", key, value, "KEEPTTL"});
-  call.replay_as({"SET", key, value, "PXAT", NumberText(expiry)});
+void store_string(Database& db, std::string_view key, std::string_view value, int64_t expiry = no_expiry) {
+  replace_with_string(db, key, value, expiry);
+  db.changed(key, EventClass::string, "set");
+  if (expiry >= 0) db.changed(key, EventClass::generic, "expire", 0);
 }
 
 /// Calls `visit(index)` for every `step`th word, which is a key. The cache misses of neighbours overlap.
@@ -103,15 +111,17 @@ void for_each_prefetched_key(const Database& db, Arguments words, size_t step, c
 void get_string(Call& call) { call.reply.bulk_or_null(call.db.read_string(call.args.text())); }
 
 void set_string_with_options(Call& call, std::string_view key, std::string_view value) {
-  const StringSetOptions options(call.args);
-  const int64_t expiry = options.expiry(call);
+  const StringSetOptions options(call);
+  const int64_t expiry = options.lifetime.expiry(call);
 
   if (options.get) call.reply.bulk_or_null(call.db.read_string(key));
-  const bool allowed = options.allow(call.db, key);
-  if (allowed) {
+  const bool allowed = options.allow(call, key);
+  if (allowed && expiry >= 0 && call.db.store().is_past(expiry) && call.does(set_deletes_for_past_time)) {
+    delete_for_past_time(call, key);
+  } else if (allowed) {
     store_string(call.db, key, value, expiry);
-    const bool as_given = expiry < 0 || options.lifetime.kind == StringLifetime::Kind::pxat;
-    if (options.get || !as_given) replay_as_set(call, key, value, expiry);
+    const bool as_given = expiry < 0 || options.lifetime.kind == Lifetime::Kind::pxat;
+    if (options.get || options.value_condition || !as_given) replay_as_set(call, key, value, expiry);
   }
   if (!options.get) allowed ? call.reply.ok() : call.reply.null();
 }
@@ -125,14 +135,20 @@ void set_string(Call& call) {
 }
 
 void find_set_string_key(Arguments request, KeyVisitor visit) {
-  const auto is_get = [](std::string_view option) { return equals_ignoring_case(option, "get"); };
-  visit(1, std::any_of(request.begin() + 3, request.end(), is_get) ? key_use::edits : key_use::overwrites);
+  uint16_t use = key_use::overwrites;
+  for (const std::string_view word : request.subspan(3)) {
+    if (equals_ignoring_case(word, "get")) return visit(1, key_use::edits);
+    for (const std::string_view comparison : {"ifeq", "ifne", "ifdeq", "ifdne"}) {
+      if (equals_ignoring_case(word, comparison)) use = key_use::updates;
+    }
+  }
+  visit(1, use);
 }
 
-template <StringLifetime::Kind unit>
+template <Lifetime::Kind unit>
 void setex(Call& call) {
   const auto key = call.args.text();
-  const int64_t expiry = StringLifetime{unit, call.args.text()}.deadline(call);
+  const int64_t expiry = Lifetime{unit, call.args.text()}.deadline(call);
   const auto value = call.args.text();
   store_string(call.db, key, value, expiry);
   replay_as_set(call, key, value, expiry);
@@ -160,9 +176,40 @@ void getdel(Call& call) {
   if (value) delete_string(call, key);
 }
 
+void digest_string(Call& call) {
+  const auto value = call.db.read_string(call.args.text());
+  value ? call.reply.bulk(string_digest(*value)) : call.reply.null();
+}
+
+void delex(Call& call) {
+  const auto key = call.args.text();
+  if (!call.args.done() && call.args.left() != 2) call.fail_arity();
+  const Entry* entry = call.args.done() ? call.db.find(key) : call.db.read(key);
+  if (entry == nullptr) return call.reply.integer(0);
+  if (!call.args.done()) {
+    if (!entry->is_string()) fail("ERR Key should be of string type if conditions are specified");
+    const auto condition = ValueCondition::take(call);
+    if (!condition) fail("ERR Invalid condition. Use IFEQ, IFNE, IFDEQ, or IFDNE");
+    if (!condition.allows(entry->string())) return call.reply.integer(0);
+  }
+  delete_string(call, key);
+  call.reply.integer(1);
+}
+
+void find_delex_key(Arguments request, KeyVisitor visit) {
+  visit(1, request.size() > 2 ? key_use::removes : key_use::deletes);
+}
+
+void delifeq(Call& call) {
+  const auto key = call.args.text();
+  const bool is_equal = call.db.find_string(key) == call.args.text();
+  if (is_equal) delete_string(call, key);
+  call.reply.integer(is_equal);
+}
+
 void getex(Call& call) {
   const auto key = call.args.text();
-  StringLifetime lifetime;
+  Lifetime lifetime;
   while (!call.args.done()) lifetime.read_option(call.args, "persist");
 
   const Entry* entry = call.db.read(key);
@@ -170,11 +217,11 @@ void getex(Call& call) {
   if (entry == nullptr) return;
   if (lifetime.is_timed()) {
     const int64_t expiry = lifetime.deadline(call);
-    if (call.db.store().is_past(expiry)) return delete_string(call, key);
+    if (call.db.store().is_past(expiry)) return delete_for_past_time(call, key);
     call.db.set_expiry(key, expiry);
     call.db.changed(key, EventClass::generic, "expire");
     call.replay_as({"PEXPIREAT", key, NumberText(expiry)});
-  } else if (lifetime.kind == StringLifetime::Kind::keyword && entry->has_expiry()) {
+  } else if (lifetime.is_keyword() && entry->has_expiry()) {
     call.db.set_expiry(key, no_expiry);
     call.db.changed(key, EventClass::generic, "persist");
     call.replay_as({"PERSIST", key});
@@ -215,7 +262,50 @@ void msetnx(Call& call) {
   call.reply.integer(1);
 }
 
+Arguments read_counted_strings(Call& call) {
+  const bool is_valkey = call.does(valkey_msetex);
+  const auto count = static_cast<size_t>(call.args.integer(
+      1, INT32_MAX, is_valkey ? "ERR invalid numkeys value or out of range" : "ERR invalid numkeys value"));
+  if (2 * count > call.args.left() && !is_valkey) fail("ERR wrong number of key-value pairs");
+  return call.args.texts(2 * count);
+}
+
+void msetex(Call& call) {
+  const Arguments pairs = read_counted_strings(call);
+  KeyCondition condition;
+  Lifetime lifetime;
+  while (!call.args.done()) {
+    if (!condition.take_option(call.args)) lifetime.read_option(call.args, "keepttl");
+  }
+  const int64_t expiry = lifetime.expiry(call);
+
+  Database& db = call.db;
+  for (size_t index = 0; condition && index < pairs.size(); index += 2) {
+    if (!condition.allows(db.find(pairs[index]))) return call.reply.integer(0);
+  }
+  const bool announces_expiry_first = expiry >= 0 && !call.does(valkey_msetex);
+  for_each_prefetched_key(db, pairs, 2, [&](size_t index) {
+    const auto key = pairs[index];
+    if (announces_expiry_first) {
+      replace_with_string(db, key, pairs[index + 1], expiry);
+      db.changed(key, EventClass::generic, "expire", 0);
+      db.changed(key, EventClass::string, "set");
+    } else {
+      store_string(db, key, pairs[index + 1], expiry);
+    }
+    replay_as_set(call, key, pairs[index + 1], expiry);
+  });
+  call.reply.integer(1);
+}
+
 }  // namespace
+
+void replay_as_set(Call& call, std::string_view key, std::string_view value, int64_t expiry) {
+  if (!call.is_replayed()) return;
+  if (expiry == no_expiry) return call.replay_as({"SET", key, value});
+  if (expiry == keep_expiry) return call.replay_as({"SET", key, value, "KEEPTTL"});
+  call.replay_as({"SET", key, value, "PXAT", NumberText(expiry)});
+}
 
 void add_string(Catalog& catalog) {
   catalog.types.add(string_type);
@@ -230,16 +320,16 @@ void add_string(Catalog& catalog) {
      .syntax = "key", .summary = "Give the string at a key.", .since = "1.0.0"},
     {.name = "set", .run = set_string, .arity = -3, .flags = write | denyoom,
      .keys = {first_key(key_use::edits | key_use::variable_flags)},
-     .syntax = "key value [NX | XX] [GET] "
+     .syntax = "key value [NX | XX | IFEQ value | IFNE value | IFDEQ digest | IFDNE digest] [GET] "
                "[EX seconds | PX milliseconds | EXAT unix-time-seconds | PXAT unix-time-milliseconds | KEEPTTL]",
      .summary = "Put a string at a key, in place of any other value.", .since = "1.0.0",
      .find_keys = find_set_string_key},
     {.name = "setnx", .run = msetnx, .arity = 3, .flags = write | denyoom | fast, .keys = {first_key(creates)},
      .syntax = "key value", .summary = "Put a string at a key, unless the key is taken.", .since = "1.0.0"},
-    {.name = "setex", .run = setex<StringLifetime::Kind::ex>, .arity = 4, .flags = write | denyoom,
+    {.name = "setex", .run = setex<Lifetime::Kind::ex>, .arity = 4, .flags = write | denyoom,
      .keys = {overwritten},
      .syntax = "key seconds value", .summary = "Put a string at a key for some seconds.", .since = "2.0.0"},
-    {.name = "psetex", .run = setex<StringLifetime::Kind::px>, .arity = 4, .flags = write | denyoom,
+    {.name = "psetex", .run = setex<Lifetime::Kind::px>, .arity = 4, .flags = write | denyoom,
      .keys = {overwritten},
      .syntax = "key milliseconds value", .summary = "Put a string at a key for some milliseconds.", .since = "2.6.0"},
     {.name = "getset", .run = getset, .arity = 3, .flags = write | denyoom | fast, .keys = {edited},
@@ -257,9 +347,24 @@ void add_string(Catalog& catalog) {
     {.name = "msetnx", .run = msetnx, .arity = -3, .flags = write | denyoom, .keys = {keys_from(1, creates, -1, 2)},
      .syntax = "key value [key value ...]", .summary = "Put strings at several keys, unless any is taken.",
      .since = "1.0.1"},
+    {.name = "msetex", .run = msetex, .arity = -4, .flags = write | denyoom,
+     .keys = {KeySpec{.use = key_use::overwrites, .step = 2, .counted = true}},
+     .syntax = "numkeys key value [key value ...] [NX | XX] "
+               "[EX seconds | PX milliseconds | EXAT unix-time-seconds | PXAT unix-time-milliseconds | KEEPTTL]",
+     .summary = "Put strings at several keys, all with one expiry.", .since = "8.4.0", .valkey = Valkey::too},
+    {.name = "digest", .run = digest_string, .arity = 2, .flags = readonly | fast, .keys = {first_key(key_use::reads)},
+     .syntax = "key", .summary = "Give the hash of a string that IFDEQ and IFDNE compare.", .since = "8.4.0"},
+    {.name = "delex", .run = delex, .arity = -2, .flags = write | fast,
+     .keys = {first_key(key_use::removes | key_use::variable_flags)},
+     .syntax = "key [IFEQ value | IFNE value | IFDEQ digest | IFDNE digest]",
+     .summary = "Remove a key if its string passes a comparison.", .since = "8.4.0", .find_keys = find_delex_key},
+    {.name = "delifeq", .run = delifeq, .arity = 3, .flags = write | fast, .keys = {first_key(key_use::deletes)},
+     .syntax = "key value", .summary = "Remove a key if it holds this string.", .since = "9.0.0",
+     .valkey = Valkey::only},
   });
   // clang-format on
   add_string_edit_commands(table);
+  add_increx_command(table);
   add_lcs_command(table);
 }
 

@@ -13,6 +13,8 @@ FAMILY = Family(
     Command("BITCOUNT <string> [<edge> <edge> [BYTE | BIT]]", weight=2),
     Command("BITPOS <string> <bit> [<edge> [<edge> [BYTE | BIT]]]", weight=3),
     "BITOP (AND | OR | XOR) <string> <string>...",
+    Command("BITOP (DIFF | DIFF1 | ANDOR | ONE) <string> <string>...", since="8.2", weight=2),
+    Command("BITCOUNT <string> <edge>", valkey="only"),
     "BITOP NOT <string> <string>",
     Command(f"BITFIELD <string> {STEP}...", weight=4),
     f"BITFIELD_RO <string> ((GET {FIELD})... | {STEP})",

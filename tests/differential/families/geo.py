@@ -8,6 +8,7 @@ OPTIONS = "ASC | DESC | COUNT <count> [ANY]"
 DETAILS = "WITHDIST | WITHHASH | WITHCOORD"
 CENTRE = "(FROMMEMBER <place> | FROMLONLAT <longitude> <latitude>)"
 SHAPE = "(BYRADIUS <length> <unit> | BYBOX <length> <length> <unit>)"
+POLYGON = "BYPOLYGON #(<longitude> <latitude>)..."
 
 
 def longitude(random: Random) -> str:
@@ -33,6 +34,10 @@ FAMILY = Family(
     Command("GEORADIUS <places> <longitude> <latitude> <length> <unit> STOREDIST <key>", since="7.2"),
     Command("GEORADIUSBYMEMBER <places> <place> <length> <unit> STOREDIST <key>", since="7.2"),
     Command(f"GEOSEARCHSTORE <key> <places> {CENTRE} {SHAPE} STOREDIST", since="7.2"),
+
+    Command(f"GEOSEARCH <places> {POLYGON} {{{OPTIONS} | {DETAILS}}}", valkey="only", weight=3),
+    Command(f"GEOSEARCH <places> {{{CENTRE} | {SHAPE} | {POLYGON} | ASC}}", valkey="only"),
+    Command(f"GEOSEARCHSTORE <key> <places> {POLYGON} {{{OPTIONS}}}", valkey="only"),
 
     pools={
         "places": ["places1"] * 20 + ["places2"] * 5 + ["nothing", "list1"],

@@ -17,7 +17,9 @@ FAMILY = Family(
     Command(f"SSCAN <set> 0 {{{OPTIONS}}}", run=whole_scan),
     Command(f"ZSCAN <zset> 0 {{{OPTIONS}}}", run=whole_scan),
     Command("(SCAN | HSCAN <hash> | SSCAN <set> | ZSCAN <zset>) 0 [COUNT <count>] NOVALUES", run=whole_scan,
-            since="7.4"),
+            since="7.4", valkey="too"),
+    Command("(SCAN | HSCAN <hash> | ZSCAN <zset> | ZSCAN <zset>) 0 [COUNT <count>] NOSCORES", run=whole_scan,
+            valkey="only"),
     Command("(HSCAN <hash> | SSCAN <set> | ZSCAN <zset>) 0 TYPE <type>", run=whole_scan, weight=0.2),
     pools={"name": lambda random: f"{random.choice('abs')}:{random.randrange(40)}"},
 )

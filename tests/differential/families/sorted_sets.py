@@ -13,6 +13,10 @@ FAMILY = Family(
     "ZINCRBY <zset> <score> <member>",
     "ZREM <zset> <member>...",
 
+    Command("(ZUNION | ZINTER) (2 <input> <input> [WEIGHTS <score> <score>] | #<input>...) AGGREGATE COUNT WITHSCORES",
+            since="8.8"),
+    Command("(ZUNIONSTORE | ZINTERSTORE) <key> #<input>... AGGREGATE COUNT", since="8.8"),
+
     "ZCARD <zset>",
     "ZSCORE <zset> <member>",
     "ZMSCORE <zset> <member>...",
