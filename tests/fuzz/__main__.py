@@ -1,7 +1,8 @@
-"""Seeds the fuzzers and runs them, two at a time."""
+"""Seeds the fuzzers and runs them, two processes at a time."""
 
 import argparse
 import os
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -15,25 +16,42 @@ SANITIZER_OPTIONS = ("allocator_may_return_null=1:max_allocation_size_mb=64:quar
                      "allocator_release_to_os_interval_ms=-1:malloc_context_size=12")
 # Leaks are still looked for, once, at the end.
 LIMITS = ["-max_len=1500", "-timeout=60", "-rss_limit_mb=2500", "-malloc_limit_mb=2147483647", "-detect_leaks=0",
-          "-purge_allocator_interval=-1"]
+          "-purge_allocator_interval=-1", "-print_funcs=0"]
+# The entropic schedule searches a list of rare features for each feature of each input. With a whole engine behind an
+# input, that takes several times as long as all the rest. Also, a change to one line runs all the other lines again,
+# so sequences may grow only when shorter ones stop finding anything.
+TUNING = {"commands": ["-entropic=0", "-len_control=1000"], "rdb": ["-entropic=0"]}
+PROCESSES = 2
 
 
-def run(target: str, seconds: int) -> bool:
+def run(target: str, seconds: int, processes: int) -> bool:
+    """The processes share a corpus."""
     program = built_program("trawl-fuzz")
     folder = program.parent / "fuzz" / target
     corpus = folder / "corpus"
     corpus.mkdir(parents=True, exist_ok=True)
     for number, seed in enumerate(TARGETS[target]()):
         (corpus / f"seed-{number}").write_bytes(seed)
-    log = folder / "log"
-    with log.open("w") as output:
-        status = subprocess.call([program, *LIMITS, f"-max_total_time={seconds}", corpus], cwd=folder, stderr=output,
-                                 env={**os.environ, "TRAWL_FUZZ": target, "ASAN_OPTIONS": SANITIZER_OPTIONS,
-                                      "UBSAN_OPTIONS": "print_stacktrace=1"})
-    lines = log.read_text(errors="replace").splitlines()
-    report = lines[-1] if status == 0 else "\n".join([f"FAILED. The input and the log are in {folder}", *lines[-120:]])
-    print(f"{target}: {report}", flush=True)
-    return status == 0
+    command = [str(program), *LIMITS, *TUNING.get(target, []), f"-max_total_time={seconds}", str(corpus)]
+    environment = {**os.environ, "TRAWL_FUZZ": target, "ASAN_OPTIONS": SANITIZER_OPTIONS,
+                   "UBSAN_OPTIONS": "print_stacktrace=1"}
+
+    def fuzz(number: int) -> int | None:
+        log = folder / f"log-{number}"
+        with log.open("w") as output:
+            status = subprocess.call(command, cwd=folder, stderr=output, env=environment)
+        text = log.read_text(errors="replace")
+        if status == 0:
+            return int(re.findall(r"^Done (\d+) runs", text, re.MULTILINE)[-1])
+        print(f"{target}: FAILED. The input and the logs are in {folder}", *text.splitlines()[-120:], sep="\n",
+              flush=True)
+        return None
+
+    with ThreadPoolExecutor(processes) as pool:
+        counts = list(pool.map(fuzz, range(processes)))
+    if None not in counts:
+        print(f"{target}: {' + '.join(map(str, counts))} inputs in {seconds} seconds", flush=True)
+    return None not in counts
 
 
 def main() -> None:
@@ -43,8 +61,9 @@ def main() -> None:
     options = parser.parse_args()
     if options.seconds < 1 or not set(options.targets) <= set(TARGETS):
         parser.error("give known targets, and at least one second")
-    with ThreadPoolExecutor(2) as pool:
-        passed = list(pool.map(lambda target: run(target, options.seconds), options.targets))
+    processes = max(PROCESSES // len(options.targets), 1)
+    with ThreadPoolExecutor(PROCESSES) as pool:
+        passed = list(pool.map(lambda target: run(target, options.seconds, processes), options.targets))
     sys.exit(0 if all(passed) else 1)
 
 

@@ -36,6 +36,9 @@ const Target& chosen_target() {
   std::_Exit(EXIT_FAILURE);
 }
 
+/// The numbers that an engine compares can't be put back into lines of text, and noting them is slow.
+bool notes_comparisons = false;
+
 }  // namespace
 
 void require(bool holds, std::string_view promise, std::string_view detail) {
@@ -47,10 +50,29 @@ void require(bool holds, std::string_view promise, std::string_view detail) {
 
 }  // namespace trawl::fuzz
 
-// NOLINTBEGIN(readability-identifier-naming): libFuzzer chose the names.
+// libFuzzer and the linker chose the names.
+// NOLINTBEGIN(readability-identifier-naming, bugprone-reserved-identifier)
 extern "C" {
 
 size_t LLVMFuzzerMutate(char* data, size_t size, size_t capacity);
+
+int LLVMFuzzerInitialize(int* /*argc*/, char*** /*argv*/) {
+  using namespace trawl::fuzz;
+  notes_comparisons = chosen_target().run != fuzz_commands;
+  return 0;
+}
+
+#define TRAWL_WRAP_COMPARISON(name, bits)                                                        \
+  void __real___sanitizer_cov_trace_##name(uint##bits##_t, uint##bits##_t);                      \
+  __attribute__((no_sanitize("address", "undefined"))) void __wrap___sanitizer_cov_trace_##name( \
+      uint##bits##_t left, uint##bits##_t right) {                                               \
+    if (trawl::fuzz::notes_comparisons) __real___sanitizer_cov_trace_##name(left, right);        \
+  }
+
+TRAWL_WRAP_COMPARISON(cmp8, 64)
+TRAWL_WRAP_COMPARISON(const_cmp1, 8)
+TRAWL_WRAP_COMPARISON(const_cmp4, 32)
+TRAWL_WRAP_COMPARISON(const_cmp8, 64)
 
 int LLVMFuzzerTestOneInput(const char* data, size_t size) {
   trawl::fuzz::chosen_target().run({data, size});
@@ -63,4 +85,4 @@ size_t LLVMFuzzerCustomMutator(char* data, size_t size, size_t capacity, unsigne
   return mutate_commands({data, size}, seed).copy(data, capacity);
 }
 }
-// NOLINTEND(readability-identifier-naming)
+// NOLINTEND(readability-identifier-naming, bugprone-reserved-identifier)

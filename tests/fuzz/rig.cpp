@@ -21,10 +21,11 @@ constexpr std::string_view not_offered = "ERR the fuzzer does not offer this";
 
 /// An administrative command is refused unless it is named here, so that a new one starts out refused.
 bool stays_inside(const Command& command) {
-  constexpr std::array<std::string_view, 18> harmless{
+  constexpr std::array<std::string_view, 21> harmless{
       "acl|setuser", "acl|deluser",      "acl|getuser", "acl|list",         "acl|users",    "acl|dryrun",
       "acl|log",     "client|",          "config|get",  "config|resetstat", "latency|",     "monitor",
-      "pfdebug",     "trawl|checkpoint", "slowlog|",    "trawl|clock",      "trawl|rehash", "trawl|table"};
+      "pfdebug",     "trawl|checkpoint", "slowlog|",    "trawl|clock",      "trawl|rehash", "trawl|table",
+      "commandlog|", "failover",         "hotkeys"};
   const auto names_it = [&](std::string_view start) { return command.name.starts_with(start); };
   if (command.has(flag::admin)) return std::any_of(harmless.begin(), harmless.end(), names_it);
   return command.name != "migrate" && command.name != "memory|malloc-stats";
@@ -58,17 +59,21 @@ Catalog make_guarded_catalog() {
 }
 
 /// Small limits, so that a short input meets every encoding and no command takes long.
-Settings rig_settings() {
+Settings rig_settings(Rig::Mode mode) {
   Settings settings;
   settings.save.clear();
   settings.seed = 1;
-  settings.databases = 4;
+  settings.cluster_enabled = mode == Rig::Mode::cluster;
+  settings.databases = settings.cluster_enabled ? 1 : 4;
   settings.busy_reply_threshold = 200;
   settings.proto_max_bulk_len = 1 << 20;
   settings.client_output_buffer_limit.normal.hard_bytes = 256 << 10;
   settings.hash_max_listpack_entries = settings.zset_max_listpack_entries = 4;
   settings.set_max_intset_entries = settings.set_max_listpack_entries = 4;
   settings.list_max_listpack_size = settings.stream_node_max_entries = 4;
+  settings.array_slice_size = 256;
+  settings.array_sparse_kmax = 4;
+  settings.array_sparse_kmin = 2;
   return settings;
 }
 
@@ -113,10 +118,10 @@ void check_entry(Engine& engine, const Entry& entry) {
 
 }  // namespace
 
-Rig::Rig() {
+Rig::Rig(Mode mode) {
   constexpr int64_t start_of_2030_us = 1'893'456'000'000'000;
   static const Catalog catalog = make_guarded_catalog();
-  engine_ = std::make_unique<Engine>(static_cast<Host&>(*this), catalog, rig_settings());
+  engine_ = std::make_unique<Engine>(static_cast<Host&>(*this), catalog, rig_settings(mode));
   engine_->set_up();
   engine_->clock().freeze();
   engine_->clock().set_us(start_of_2030_us);
@@ -162,6 +167,15 @@ void Caller::send(std::initializer_list<std::string_view> request) {
   Reply encoded;
   encoded.bulks({request.begin(), request.size()});
   send(encoded.view());
+}
+
+void Caller::send_line(std::string_view line, uint32_t failing_allocation) {
+  session_.input().append(line);
+  send("\n", failing_allocation);
+}
+
+void Caller::go_on_if_woken() {
+  if (std::exchange(woken_, false)) send("");
 }
 
 std::string Caller::take_replies() {

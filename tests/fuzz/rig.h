@@ -13,7 +13,9 @@ namespace trawl::fuzz {
 /// that could reach a file, a socket, a fork or a sleep are refused, and a long script is stopped.
 class Rig final : private Host {
  public:
-  Rig();
+  enum class Mode : uint8_t { standalone, cluster };
+
+  explicit Rig(Mode mode = Mode::standalone);
   Rig(const Rig&) = delete;
   Rig& operator=(const Rig&) = delete;
   ~Rig() = default;
@@ -61,14 +63,17 @@ class Caller final : private Link {
   /// Runs whatever can run now. With `failing_allocation`, the allocation of that number fails.
   void send(std::string_view bytes, uint32_t failing_allocation = 0);
   void send(std::initializer_list<std::string_view> request);
+  void send_line(std::string_view line, uint32_t failing_allocation);
+  void go_on_if_woken();
 
   /// Takes the replies so far, and requires that they are whole and well formed.
   std::string take_replies();
 
  private:
-  void wake() override {}
+  void wake() override { woken_ = true; }
   BufferSizes buffers() const override { return {}; }
 
+  bool woken_ = false;
   Client client_;
   Session session_;
 };

@@ -1,13 +1,14 @@
 """Where each target starts: what the other tests send and load."""
 
 import re
+from collections import deque
 from collections.abc import Callable, Iterator
 from itertools import islice
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
-from differential.family import family_names, load_family
+from differential.family import ValkeyVersion, family_names, load_family
 from differential.pools import POOLS
 from server.test_newer_files import STRING, key_metadata, valkey_hash
 from server.test_rdb_layouts import BROKEN_VALUES, OLD_VALUES, old_stream
@@ -19,6 +20,7 @@ from support.resp import encode_command, to_bytes
 Seeds = Iterator[bytes]
 
 EVERY_VERSION = (99,)
+LONGEST_SEED = 400
 
 
 def sequences(each: int, length: int) -> Iterator[list[list[str]]]:
@@ -28,6 +30,24 @@ def sequences(each: int, length: int) -> Iterator[list[list[str]]]:
         drawn = family.draw(Random(1), EVERY_VERSION)
         for _ in range(each):
             yield [words for _, lines in islice(drawn, length) for words in lines]
+
+
+def short_runs() -> Iterator[list[list[str]]]:
+    """For each template of each family, whichever server has it: a few of the family's commands, and then that."""
+    for name in family_names():
+        family = load_family(name)
+        for reference in (EVERY_VERSION, ValkeyVersion(EVERY_VERSION)):
+            wanted = {command for command in family.available(reference)
+                      if reference is EVERY_VERSION or command.valkey == "only"}
+            drawn = family.draw(Random(1), reference)
+            recent: deque[list[list[str]]] = deque(maxlen=5)
+            while wanted:
+                command, lines = next(drawn)
+                recent.append(lines)
+                if command in wanted and len(recent) == recent.maxlen:
+                    wanted.remove(command)
+                    yield [words for each in recent for words in each]
+                    recent.clear()
 
 
 def inline(words: list[str]) -> bytes:
@@ -58,9 +78,14 @@ def commands() -> Seeds:
     yield from failed_registrations()
     yield from failed_changes()
     random = Random(1)
-    for sequence in sequences(each=8, length=15):
+    yield b"@k\nMSET {a}1 1 {a}2 2\nMGET a b\nCLUSTER SLOT-STATS ORDERBY key-count\nCLUSTERSCAN 0\n"
+    for sequence in short_runs():
         directives = [random.choice([b"@c0\n", b"@c1\n", b"@f1\n", b"@f2\n", b"@f3\n", *[b""] * 20]) for _ in sequence]
-        yield b"".join(directive + inline(words) for directive, words in zip(directives, sequence))
+        lines = [directive + inline(words) for directive, words in zip(directives, sequence)]
+        # libFuzzer lets every input grow at once to the length of the longest seed.
+        while sum(map(len, lines)) > LONGEST_SEED and len(lines) > 1:
+            del lines[0]
+        yield b"".join(lines)[:LONGEST_SEED]
 
 
 def resp() -> Seeds:
