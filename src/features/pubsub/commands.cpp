@@ -119,7 +119,6 @@ void add_pubsub(Catalog& catalog) {
   constexpr Flags asks = pubsub | anytime;
   constexpr Revision needs_memory{.change = {"8.8.0"}, .added = denyoom};
   constexpr KeySpec shard_channels = keys_from(1, key_use::not_key);
-  constexpr Revision needs_memory{.change = {"8.8.0"}, .added = flag::denyoom};
   // clang-format off
   table.add(pubsub_group, {
     {.name = "subscribe", .run = subscribe_to_topics<channel>, .arity = -2, .flags = listens,
