@@ -28,6 +28,14 @@ std::optional<long double> parse_short_decimal(std::string_view text) {
   return is_negative ? -value : value;
 }
 
+/// `text` is a short decimal, and `value` the nearest double.
+bool prints_as(double value, std::string_view text) {
+  // Printing is slow. Up to 15 digits always come back, and up to six decimals never bring an exponent.
+  const char first = text[text.starts_with('-') ? 1 : 0];
+  const bool is_plain = first > '0' && text.size() <= 16 && text.size() - text.find('.') <= 7;
+  return is_plain ? text.back() != '0' : NumberText(value).view() == text;
+}
+
 }  // namespace
 
 std::optional<long double> number_in_text(std::string_view text) {
@@ -36,7 +44,7 @@ std::optional<long double> number_in_text(std::string_view text) {
   // Redis holds a decimal as a double if that has two bits to spare and prints as the same text.
   const auto rounded = static_cast<double>(*exact);
   const bool is_rounded =
-      rounded != *exact && std::bit_cast<uint64_t>(rounded) % 4 == 0 && NumberText(rounded).view() == text;
+      rounded != *exact && std::bit_cast<uint64_t>(rounded) % 4 == 0 && prints_as(rounded, text);
   return is_rounded ? rounded : *exact;
 }
 
