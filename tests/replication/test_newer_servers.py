@@ -10,9 +10,16 @@ from support import StartServer
 from support.dataset import CLASSIC, FIELD_EXPIRY, contents, fill
 
 FLAGS = ("--repl-diskless-sync-delay", 0, "--databases", DATABASES)
-pytestmark = pytest.mark.parametrize("pin", ["redis-8.8", "valkey-9.1"])
+each_pin = pytest.mark.parametrize("pin", ["redis-8.8", "valkey-9.1"])
 
 
+def test_trawl_is_sent_what_valkey_could_not_hold(start_server: StartServer) -> None:
+    primary = start_server()
+    primary.connect()("ARSET array 0 a")
+    assert start_replica(start_server, primary).connect()("ARGET array 0") == "a"
+
+
+@each_pin
 @pytest.mark.parametrize("trawl_leads", [False, True])
 def test_a_copy_holds_everything(start_server: StartServer, pin: str, trawl_leads: bool) -> None:
     real = pairing_for(pin).binary
@@ -24,6 +31,7 @@ def test_a_copy_holds_everything(start_server: StartServer, pin: str, trawl_lead
     assert contents(replica) == contents(redis)
 
 
+@each_pin
 @pytest.mark.parametrize("name", WRITING_FAMILIES)
 def test_every_write_is_followed(start_server: StartServer, pin: str, name: str) -> None:
     pairing = pairing_for(pin)
@@ -36,6 +44,7 @@ def test_every_write_is_followed(start_server: StartServer, pin: str, name: str)
     assert logged_contents(replica) == logged_contents(rival)
 
 
+@each_pin
 @pytest.mark.parametrize("name", WRITING_FAMILIES)
 def test_every_write_is_passed_on(start_server: StartServer, pin: str, name: str) -> None:
     pairing = pairing_for(pin)

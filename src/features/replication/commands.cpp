@@ -114,7 +114,7 @@ void read_snapshot_filter(std::string_view parts, RdbContent& content) {
 }
 
 void read_replica_wish(Call& call, ReplicaWishes& wishes) {
-  // Only Valkey's replicas give their version.
+  // No replica that is Redis gives its version.
   constexpr Difference replica_version{"8.0.0", Valkey::only};
   ArgumentReader& args = call.args;
   if (args.take("listening-port")) {
@@ -131,7 +131,9 @@ void read_replica_wish(Call& call, ReplicaWishes& wishes) {
     }
     wishes.address = address;
   } else if (args.take("capa")) {
-    wishes.takes_new_id |= equals_ignoring_case(args.text(), "psync2");
+    const auto capability = args.text();
+    wishes.takes_new_id |= equals_ignoring_case(capability, "psync2");
+    if (capability == reads_every_format) wishes.content.for_valkey = false;
   } else if (args.take("rdb-only")) {
     wishes.snapshot_only = args.integer(0, 1) == 1;
   } else if (args.take("rdb-filter-only")) {

@@ -157,7 +157,10 @@ void PrimaryLink::greet(Client& client) {
   send({"REPLCONF", "listening-port",
         NumberText(settings.replica_announce_port != 0 ? settings.replica_announce_port : port)});
   if (!settings.replica_announce_ip.empty()) send({"REPLCONF", "ip-address", settings.replica_announce_ip});
-  send({"REPLCONF", "capa", "eof", "capa", "psync2"});
+  // Valkey sends fields that expire only to a replica whose version reads them. Redis answers with an error,
+  // which does no harm.
+  send({"REPLCONF", "version", Dialect(Emulate::valkey_9_1).version().text()});
+  send({"REPLCONF", "capa", "eof", "capa", "psync2", "capa", reads_every_format});
 }
 
 void PrimaryLink::ask_for_stream() {

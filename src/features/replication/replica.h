@@ -11,6 +11,10 @@
 
 namespace trawl {
 
+/// The capability by which Trawl, having given a version as Valkey does, says that it reads Redis's format
+/// too.
+constexpr std::string_view reads_every_format = "trawl";
+
 /// What a client has said with REPLCONF, before it asks for the stream.
 struct ReplicaWishes {
   std::string address;
