@@ -1,12 +1,14 @@
 #include "types/hyperloglog/dense.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace trawl::hll::dense {
 namespace {
 
-// Four registers make a group of three whole bytes.
-constexpr size_t group_count = register_count / 4;
+// Four registers make a group of three whole bytes. Eight make six, which unpack to one word: its halves,
+// then its quarters and then its eighths move apart.
+constexpr size_t word_count = register_count / 8;
 
 uint32_t load_group(const char* body, size_t group) {
   const auto byte = [&](size_t index) -> uint32_t { return static_cast<uint8_t>(body[group * 3 + index]); };
@@ -29,19 +31,30 @@ bool raise(std::span<char> body, Observation observation) {
 }
 
 void merge_into(std::string_view body, Registers& registers) {
-  for (size_t group = 0; group < group_count; ++group) {
-    uint32_t bits = load_group(body.data(), group);
-    for (uint8_t& rank : std::span(registers).subspan(group * 4, 4)) {
-      rank = std::max(rank, static_cast<uint8_t>(bits & 63));
-      bits >>= 6;
-    }
+  Registers unpacked;
+  for (size_t word = 0; word < word_count; ++word) {
+    uint64_t bits = 0;
+    // A whole word is one load, but the last would reach past the end.
+    word + 1 < word_count ? std::memcpy(&bits, &body[word * 6], 8) : std::memcpy(&bits, &body[word * 6], 6);
+    bits = (bits & 0xffffff) | (bits << 8 & 0x00ffffff00000000);
+    bits = (bits & 0x00000fff00000fff) | (bits << 4 & 0x0fff00000fff0000);
+    bits = (bits & 0x003f003f003f003f) | (bits << 2 & 0x3f003f003f003f00);
+    std::memcpy(&unpacked[word * 8], &bits, 8);
+  }
+  // By itself, this loop is one that compilers turn into vector instructions.
+  for (size_t index = 0; index < register_count; ++index) {
+    registers[index] = std::max(registers[index], unpacked[index]);
   }
 }
 
 void pack(const Registers& registers, std::span<char> body) {
-  for (size_t group = 0; group < group_count; ++group) {
-    const auto rank = [&](size_t index) -> uint32_t { return registers[group * 4 + index]; };
-    store_group(body, group, rank(0) | rank(1) << 6 | rank(2) << 12 | rank(3) << 18);
+  for (size_t word = 0; word < word_count; ++word) {
+    uint64_t bits = 0;
+    std::memcpy(&bits, &registers[word * 8], 8);
+    bits = (bits & 0x003f003f003f003f) | (bits >> 2 & 0x0fc00fc00fc00fc0);
+    bits = (bits & 0x00000fff00000fff) | (bits >> 4 & 0x00fff00000fff000);
+    bits = (bits & 0xffffff) | (bits >> 8 & 0xffffff000000);
+    std::memcpy(&body[word * 6], &bits, 6);
   }
 }
 

@@ -76,8 +76,13 @@ bool Sketch::add(Observation observation, size_t sparse_limit) {
 }
 
 void Sketch::add_all(const Registers& registers, size_t sparse_limit) {
-  for (size_t index = 0; index < register_count; ++index) {
+  for (size_t index = 0; index < register_count && bytes_[encoding_offset] == sparse_encoding; ++index) {
     if (registers[index] != 0) add({index, registers[index]}, sparse_limit);
+  }
+  if (bytes_[encoding_offset] == dense_encoding) {
+    Registers merged = registers;
+    view().merge_into(merged);
+    dense::pack(merged, std::span(bytes_).subspan(header_size));
   }
   outdate_count(bytes_);
 }
