@@ -110,6 +110,12 @@ Glob::Shape Glob::find_shape() const {
   return runs_.front().size == 0 ? Shape::suffix : Shape::general;
 }
 
+std::string_view Glob::prefix() const {
+  size_t size = 0;
+  while (!runs_.empty() && size < runs_.front().size && atom_sets_[size] == no_set) ++size;
+  return std::string_view(bytes_).substr(0, size);
+}
+
 bool Glob::accepts(size_t atom, char byte) const {
   const uint32_t set = atom_sets_[atom];
   return set == no_set ? bytes_[atom] == byte : sets_[set][static_cast<uint8_t>(byte)];

@@ -37,6 +37,9 @@ class Glob {
     return shape_ == Shape::literal ? std::optional<std::string_view>(bytes_) : std::nullopt;
   }
 
+  /// What every match starts with. It lasts as long as this object.
+  std::string_view prefix() const;
+
   size_t memory_usage() const {
     return sizeof(Glob) + bytes_.capacity() + atom_sets_.capacity() * sizeof(uint32_t) +
            sets_.capacity() * sizeof(std::bitset<256>) + runs_.capacity() * sizeof(Run);

@@ -122,6 +122,8 @@ std::vector<Setting> keyspace_rows() {
       {"databases", Integer{&Settings::databases, 1, int32_limit}, immutable, "The number of databases."},
       {"activerehashing", YesNo{&Settings::activerehashing}, per_engine,
        "Finish resizing tables in idle time."},
+      {"prefix-index", YesNo{&Settings::prefix_index}, per_engine,
+       "Keep keys in order too, so that a SCAN or KEYS for a prefix costs only what it finds."},
       {"active-expire-effort", Integer{&Settings::active_expire_effort, 1, 10}, per_engine,
        "How much time goes to deleting expired keys."},
       {"notify-keyspace-events", event_classes(), per_engine, "The classes of keyspace event to publish."},

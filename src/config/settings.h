@@ -184,6 +184,7 @@ struct Settings {
 
   int64_t databases = 16;
   bool activerehashing = true;
+  bool prefix_index = false;
   int64_t active_expire_effort = 1;
   EventMask notify_keyspace_events = 0;
   int64_t tracking_table_max_keys = 1000000;

@@ -73,6 +73,18 @@ class OrderedIndex {
     insert_into(root_, height_, rank, item);
   }
 
+  void replace(size_t rank, Item item) {
+    assert(rank < size());
+    Subtree* tree = &root_;
+    for (int level = height_;; --level) {
+      if (rank == 0) tree->first = item;
+      if (level == 0) break;
+      Branch& branch = branch_of(*tree);
+      tree = &branch.slots[child_at(branch, rank)];
+    }
+    leaf_of(*tree).slots[rank] = item;
+  }
+
   /// Removes the ranks in [first, last). It looks at no item, so what they refer to may already be gone.
   void erase(size_t first, size_t last) noexcept {
     assert(first <= last && last <= size());

@@ -89,7 +89,10 @@ Delay Engine::maintain_store() {
     commit_effects();
     store_.lazy_free().free_some();
     more = more || !store_.lazy_free().empty();
-    if (!more && !takes_break) more = (rehashes && store_.rehash_some()) || store_.heap().trim();
+    if (!more && !takes_break) {
+      more = (rehashes && store_.rehash_some()) || store_.index_some() || !store_.lazy_free().empty() ||
+             store_.heap().trim();
+    }
   }
   return sooner(expires ? delay_until(store_.next_expiry()) : std::nullopt,
                 takes_break ? Delay(idle_work_delay_ms(settings_)) : std::nullopt);

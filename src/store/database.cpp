@@ -1,6 +1,7 @@
 #include "store/database.h"
 
 #include <algorithm>
+#include <new>
 #include <utility>
 
 namespace trawl {
@@ -74,6 +75,7 @@ const Entry* Database::random_entry(Random& random) {
 void Database::clear(Freeing freeing) {
   if (store_.listener != nullptr) store_.listener->database_replaced(*this, nullptr);
   store_.count_changes(size());
+  store_.lazy_free().dispose_of(table_.take_index(), freeing);
   store_.lazy_free().dispose_of(table_.release(store_.context()), freeing);
   store_.lazy_free().dispose_of(element_expiries_.release(store_.context()), freeing);
 }
@@ -102,9 +104,32 @@ void Database::relocate(Entry& entry) {
   table_.put(slot, std::move(moved));
 }
 
+const PrefixIndex* Database::prefix_index() {
+  const Settings& settings = store_.context().settings;
+  if (!settings.prefix_index) return nullptr;
+  // With a seed, a scan's pages must not depend on how far the background has come.
+  while (settings.seed && index_some()) {
+  }
+  return table_.index() != nullptr && table_.index()->is_whole() ? table_.index() : nullptr;
+}
+
+bool Database::index_some() try {
+  if (!store_.context().settings.prefix_index) {
+    store_.lazy_free().dispose_of(table_.take_index(), Freeing::lazy);
+    return false;
+  }
+  if (table_.index() == nullptr) table_.start_index(store_.heap());
+  PrefixIndex& index = *table_.index();
+  return !index.is_whole() && index.build_some(keys());
+} catch (const std::bad_alloc&) {
+  // Scans walk without it.
+  return false;
+}
+
 void Database::reseed() {
   const uint64_t seed = store_.context().seed;
   keys().table().reseed(seed);
+  if (table_.index() != nullptr) table_.index()->restart_building();
   element_expiries_.dict().table().reseed(seed);
   keys().for_each([&](const Entry& entry) {
     HashTable* table = entry.collection() != nullptr ? entry.collection()->table() : nullptr;

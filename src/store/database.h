@@ -160,6 +160,12 @@ class Database {
   /// Moves an entry that is in keys(), and its value if that is small, to new memory.
   void relocate(Entry& entry);
 
+  /// Null unless prefix-index is on and the index is ready.
+  const PrefixIndex* prefix_index();
+
+  /// Starts, builds or drops the index, as the setting says. Returns whether there is more to do.
+  bool index_some();
+
   void reserve(size_t count) { keys().table().reserve(count); }
   void reseed();
 

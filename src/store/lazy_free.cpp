@@ -5,6 +5,7 @@ namespace {
 
 constexpr size_t most_freed_without_a_stall = 8192;
 constexpr size_t most_freed_when_lazy = 64;
+constexpr size_t nodes_a_step = 128;
 
 }  // namespace
 
@@ -14,6 +15,12 @@ void LazyFree::dispose_of(Dict<Entry> entries, Freeing freeing) {
     tables_.push_back(std::move(entries));
   } else {
     entries.dismantle(SIZE_MAX, [this](Entry::Owned entry) { dispose_of(std::move(entry)); });
+  }
+}
+
+void LazyFree::dispose_of(std::unique_ptr<PrefixIndex> index, Freeing freeing) {
+  if (index && freeing != Freeing::now && index->dismantle(nodes_a_step)) {
+    indexes_.push_back(std::move(index));
   }
 }
 
@@ -36,6 +43,8 @@ void LazyFree::free_some() {
       if (values_.size() == waiting) ++freed_;
     });
     if (!more) tables_.pop_front();
+  } else if (!indexes_.empty() && !indexes_.front()->dismantle(nodes_a_step)) {
+    indexes_.pop_front();
   }
 }
 

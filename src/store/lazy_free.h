@@ -4,6 +4,7 @@
 
 #include "containers/dict.h"
 #include "store/entry.h"
+#include "store/prefix_index.h"
 
 namespace trawl {
 
@@ -21,8 +22,9 @@ class LazyFree {
     if (entry && !entry->is_string()) dispose_of_collection(std::move(entry), freeing);
   }
   void dispose_of(Dict<Entry> entries, Freeing freeing);
+  void dispose_of(std::unique_ptr<PrefixIndex> index, Freeing freeing);
 
-  bool empty() const { return values_.empty() && tables_.empty(); }
+  bool empty() const { return values_.empty() && tables_.empty() && indexes_.empty(); }
 
   /// Works for some tens of microseconds.
   void free_some();
@@ -37,6 +39,7 @@ class LazyFree {
 
   std::list<Entry::Owned> values_;
   std::list<Dict<Entry>> tables_;
+  std::list<std::unique_ptr<PrefixIndex>> indexes_;
   uint64_t freed_ = 0;
 };
 

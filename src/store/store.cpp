@@ -36,6 +36,10 @@ bool Store::expire_some() {
   return context_.has_passed(next_expiry_);
 }
 
+bool Store::index_some() {
+  return std::any_of(databases_.begin(), databases_.end(), [](const auto& db) { return db->index_some(); });
+}
+
 bool Store::rehash_some() {
   constexpr size_t buckets_a_step = 256;
   for (const auto& db : databases_) {

@@ -71,6 +71,7 @@ class Store {
   /// Each does a short step of background work, and returns whether there is more.
   bool expire_some();
   bool rehash_some();
+  bool index_some();
 
   StoreStats stats;
   ExpiryRules expiry_rules;

@@ -14,6 +14,7 @@ Entry::Owned TimedTable::put(const Slot& slot, Entry::Owned entry) {
       dict_.remove(added.key());
       throw;
     }
+    if (index_) index_->put(added);
     return nullptr;
   }
   if (previous->has_expiry()) {
@@ -21,11 +22,13 @@ Entry::Owned TimedTable::put(const Slot& slot, Entry::Owned entry) {
   } else if (entry->has_expiry()) {
     queue_.add(*entry);
   }
+  if (index_) index_->put(*entry);
   return dict_.replace(slot, std::move(entry));
 }
 
 Entry::Owned TimedTable::remove(const Slot& slot) {
   if (slot && slot.node()->has_expiry()) queue_.remove(*slot.node());
+  if (slot && index_) index_->remove(*slot.node());
   return dict_.remove(slot);
 }
 
@@ -47,12 +50,14 @@ Entry& TimedTable::set_expiry(Heap& heap, const Slot& slot, int64_t expiry) {
     throw;
   }
   placeholder ? queue_.replace(*placeholder, *successor) : queue_.remove(entry);
+  if (index_) index_->put(*successor);
   dict_.replace(slot, std::move(successor));
   return *slot.node();
 }
 
 Dict<Entry> TimedTable::release(const StoreContext& context) {
   queue_ = ExpiryQueue(context.heap);
+  index_ = nullptr;
   Dict<Entry> entries = std::exchange(dict_, Dict<Entry>(context.heap, context.seed));
   // A rehash that a test has paused stays paused.
   if (entries.table().held()) dict_.table().hold();

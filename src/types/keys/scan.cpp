@@ -111,6 +111,8 @@ class ExpiredKeys {
 void reply_with_keys(Call& call, Cursor cursor, const ScanOptions& options, const auto& includes,
                      std::string_view cursor_prefix) {
   const ValueType* type = options.type ? call.engine.types().named(*options.type) : nullptr;
+  const std::string_view prefix = options.pattern.prefix();
+  const PrefixIndex* index = prefix.empty() ? nullptr : call.db.prefix_index();
   reply_with_page(
       call, cursor, options.count, false,
       [&](Cursor from, size_t count, ScannableCollection::Emit emit) {
@@ -119,10 +121,13 @@ void reply_with_keys(Call& call, Cursor cursor, const ScanOptions& options, cons
           return options.pattern.matches(entry.key()) && includes(entry.key()) && !expired.collect(entry) &&
                  (!options.type || &entry.type() == type);
         };
-        const ScanResult page = call.db.keys().scan(from, page_of(call, count), wanted,
-                                                    [&](const Entry& entry) { emit(entry.key(), {}); });
+        const auto emit_key = [&](const Entry& entry) { emit(entry.key(), {}); };
+        const Dict<Entry>& keys = call.db.keys();
+        auto next =
+            index != nullptr ? index->scan(keys, prefix, from, count, wanted, emit_key) : std::nullopt;
+        if (!next) next = keys.scan(from, page_of(call, count), wanted, emit_key).cursor;
         expired.remove();
-        return page.cursor;
+        return *next;
       },
       cursor_prefix);
 }
@@ -204,6 +209,8 @@ void matching_keys(Call& call) {
   };
   if (const auto literal = pattern.literal()) {
     if (const Entry* entry = call.db.keys().find(*literal)) consider(*entry);
+  } else if (const PrefixIndex* index = pattern.prefix().empty() ? nullptr : call.db.prefix_index()) {
+    index->for_each(index->starting_with(pattern.prefix()), consider);
   } else {
     call.db.keys().for_each(consider);
   }
