@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from support.resp import encode_command
 
-from .contestant import Instance
+from .contestant import Instance, Kind
 from .generator import CONNECTIONS, OK, Exchange, Generator, Totals, bulk, number
 
 KEY, VALUE, MEMBER = f"key:{number()}", f"val:{number()}", f"mem:{number()}"
@@ -105,6 +105,17 @@ def full_scan(command: str) -> Trial:
 
 def scan_for_a_hundred(bench: Bench, server: Instance) -> Sample:
     return (bench.generator.scan(server, "SCAN", f"MATCH {HUNDRED_KEYS}", 100).seconds * 1e3,)
+
+
+def with_prefix_index(trial: Trial, data: Data | None = None) -> Trial:
+    """Only Trawl has the index. The peers do the same work without one."""
+    def indexed(bench: Bench, server: Instance) -> Sample:
+        if server.contestant.kind is Kind.TRAWL:
+            server.expect("OK", "CONFIG SET prefix-index yes")
+        if data:
+            data.load(bench, server)
+        return trial(bench, server)
+    return indexed
 
 
 def keys_with_prefix(_: Bench, server: Instance) -> Sample:
