@@ -7,7 +7,7 @@ import pytest
 from differential.pairings import PINS, pairing_for
 from support import Client, Error, ErrorStarting, StartServer
 
-OWN = {"emulate", "max-sandboxes", "scan-mode", "seed", "test-controls"}
+OWN = {"emulate", "max-sandboxes", "prefix-index", "scan-mode", "seed", "test-controls"}
 # These follow from how each server was started, or Trawl keeps its own default under every pin.
 OTHER_VALUES = {"dir", "port", "disable-thp", "repl-backlog-size", "syslog-ident"}
 
