@@ -9,7 +9,8 @@ def survey(redis: Client) -> dict[str, Any]:
 
 
 def test_a_commands_bytes_are_shared_among_its_keys(redis: Client) -> None:
-    redis.pipeline(["HOTKEYS START METRICS 2 NET CPU", "SET a b", "GET a", "MSET x 1 y 2", "PING", "HOTKEYS STOP", "GET a"])
+    redis.pipeline(["HOTKEYS START METRICS 2 NET CPU", "SET a b", "GET a", "MSET x 1 y 2", "PING",
+                    "HOTKEYS STOP", "GET a"])
     found = survey(redis)
     assert found["by-net-bytes"] == ["a", 59, "x", 23, "y", 23]
     assert (found["tracking-active"], found["net-bytes-all-commands-all-slots"]) == (0, 106)

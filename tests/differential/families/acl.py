@@ -33,7 +33,7 @@ FAMILY = Family(
     Command("ACL LOG RESET", compare=same_kind, weight=0.2),
     pools={
         "user": ["ann", "bob"],
-        "database-rule": ["alldbs", "alldbs", "resetdbs", "db=0", "db=0,1", "DB=2,1", "db=", "db=-1", "(+@all ~* db=1)"],
+        "database-rule": ["alldbs", "resetdbs", "db=0", "db=0,1", "DB=2,1", "db=", "db=-1", "(+@all ~* db=1)"],
         "name": ["a1", "a2", "b1", "c"],
         "rule": ["on", "on", "off", "nopass", ">one", ">two", "<one", "resetpass", "#abc", "reset",
                  "skip-sanitize-payload", "~a*", "~b1", "%R~b*", "%W~b*", "%RW~c", "%W~a*", "allkeys", "resetkeys",

@@ -13,7 +13,8 @@ line_count = by(lambda frame: (frame.kind, str(frame.body).count("\n")))
 FAMILY = Family(
     "(PING [<value>] | ECHO <value>)",
     "SELECT (<db> | 4 | 99999999999)",
-    Command("HELLO [(2 | 3 | 4) [AUTH (default | nobody) x] [SETNAME <name>]]", compare=ignoring("id", "version", "modules")),
+    Command("HELLO [(2 | 3 | 4) [AUTH (default | nobody) x] [SETNAME <name>]]",
+            compare=ignoring("id", "version", "modules")),
     Command("QUIT", weight=0.05),
     Command("RESET", weight=0.3),
 
