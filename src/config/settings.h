@@ -203,6 +203,8 @@ struct Settings {
   int64_t list_max_listpack_size = -2;
   int64_t stream_node_max_entries = 100;
   int64_t stream_node_max_bytes = 4096;
+  int64_t stream_idmp_duration = 100;
+  int64_t stream_idmp_maxsize = 100;
   int64_t array_slice_size = 4096;
   int64_t array_sparse_kmax = 10;
   int64_t array_sparse_kmin = 5;

@@ -14,6 +14,10 @@ constexpr int plain_version = 9;
 constexpr int streams_version = 10;
 /// Redis 7.4's, with fields that expire.
 constexpr int field_expiry_version = 12;
+/// Redis 8.6's, with streams that remember their producers.
+constexpr int stream_producers_version = 13;
+/// Redis 8.8's, with pending entries that no consumer has.
+constexpr int stream_releases_version = 14;
 /// Redis 8.8's, with arrays.
 constexpr int array_version = 14;
 /// Redis 8.8's. That of Redis 8.6 is 13.
@@ -54,6 +58,8 @@ enum class Tag : uint8_t {
   expiring_hash_listpack_draft = 23,
   expiring_hash = 24,
   expiring_hash_listpack = 25,
+  stream_with_producers = 26,
+  stream_with_releases = 27,
   array = 28,
 
   key_metadata = 243,

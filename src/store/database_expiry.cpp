@@ -65,7 +65,7 @@ Entry* Database::expire_elements(Entry& entry, size_t limit) {
     store_.listener->removed(*this, command);
     changed(entry.key(), EventClass::hash, "hexpired", 0, std::span(command).subspan(2));
   }
-  if (collection.size() > 0) {
+  if (collection.size() > 0 || collection.type().lives_when_empty) {
     schedule_element_expiry(entry);
     return &entry;
   }

@@ -12,8 +12,18 @@ from differential.family import ValkeyVersion, family_names, load_family
 from differential.pools import POOLS
 from server.test_newer_files import STRING, key_metadata, valkey_hash
 from server.test_rdb_layouts import BROKEN_VALUES, OLD_VALUES, old_stream
+from server.test_stream_exchange import BROKEN_STREAMS, new_stream
 from support import ROOT, Server, server_binary
-from support.dataset import ARRAYS, CLASSIC, FIELD_EXPIRY, LIBRARY, YEAR_2100_MS, fill
+from support.dataset import (
+    ARRAYS,
+    CLASSIC,
+    FIELD_EXPIRY,
+    LIBRARY,
+    STREAM_PRODUCERS,
+    STREAM_RELEASES,
+    YEAR_2100_MS,
+    fill,
+)
 from support.rdb import file, record, string
 from support.resp import encode_command, to_bytes
 
@@ -116,9 +126,11 @@ def aof() -> Seeds:
 
 def rdb() -> Seeds:
     values = [old_stream(), *BROKEN_VALUES.values(), *(value for value, _ in OLD_VALUES.values())]
+    values += [new_stream(), *BROKEN_STREAMS.values()]
     with TemporaryDirectory() as folder, Server(server_binary(), Path(folder)) as server:
         redis = server.connect()
         fill(redis, CLASSIC, FIELD_EXPIRY, ARRAYS, ["XTRIM stream MAXLEN 6", "XGROUP CREATE stream g 0"])
+        fill(redis, STREAM_PRODUCERS, STREAM_RELEASES)
         values += [to_bytes(redis("DUMP", key))[:-10] for key in sorted(redis("KEYS *"))]
     yield from values
     yield from (file(record(b"k", value), version=12) for value in values)

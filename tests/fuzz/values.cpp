@@ -30,6 +30,7 @@ std::string_view uses_of(const ValueType& type) {
     return "ARLASTITEMS k 9\nAROP k 0 99 SUM\nARINSERT k a\nARRING k 3 b\nARDEL k 1\n";
   }
   return "XINFO STREAM k FULL\nXREVRANGE k + -\nXADD k * a 1\nXREADGROUP GROUP g c STREAMS k k 0 >\n"
+         "XADD k IDMP p m * a 1\nXREADGROUP GROUP g e CLAIM 0 STREAMS k >\nXTRIM k MAXLEN 2 ACKED\n"
          "XAUTOCLAIM k g d 0 0\nXPENDING k g - + 9\nXINFO CONSUMERS k g\nXINFO GROUPS k\nXTRIM k MAXLEN 1\n";
 }
 

@@ -60,6 +60,19 @@ ARRAYS: Commands = [
     ("ARRING", "array:ring", 3, *"abcde"),
 ]
 
+# Redis 8.6 has the first. Its ids lie in the year 2100, so that no message expires.
+STREAM_PRODUCERS: Commands = [
+    f"XADD orders {YEAR_2100_MS}-0 item none", "XCFGSET orders IDMP-DURATION 600 IDMP-MAXSIZE 3",
+    *(f"XADD orders IDMP till {number} * item {number}" for number in (4, 3, 2, 1, 1)),
+    "XADD orders IDMPAUTO web * item tea size large", "XADD orders IDMPAUTO web * item cake",
+    f"XDEL orders {YEAR_2100_MS}-3",
+]
+STREAM_RELEASES: Commands = [
+    *(f"XADD jobs {number} n {number}" for number in range(1, 6)),
+    "XGROUP CREATE jobs g 0", "XGROUP CREATE jobs idle 0", "XREADGROUP GROUP g c STREAMS jobs >",
+    "XNACK jobs g FATAL IDS 1 4", "XNACK jobs g FAIL IDS 2 2 1", "XNACK jobs g SILENT IDS 1 3", "XDEL jobs 2",
+]
+
 
 def fill(redis: Client, *parts: Commands) -> None:
     for commands in parts:

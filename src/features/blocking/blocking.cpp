@@ -18,11 +18,11 @@ void Blocking::add(Call& call, Wait wait) {
   Client& client = call.client;
   if (!waiters_.contains(&client)) {
     SavedArguments request(wait.retry_as.empty() ? call.args.all() : wait.retry_as);
-    Waiter& waiter =
-        waiters_
-            .emplace(&client, Waiter{&call.command, std::move(request), wait.type, wait.wake_when_gone,
-                                     std::move(wait.on_timeout), ClientCharge(client)})
-            .first->second;
+    Waiter& waiter = waiters_
+                         .emplace(&client, Waiter{&call.command, std::move(request), wait.type,
+                                                  wait.wake_when_gone, std::move(wait.on_timeout),
+                                                  std::move(wait.due_ms), ClientCharge(client)})
+                         .first->second;
     waiter.memory.add(sizeof(Waiter) + waiter.request.memory_usage());
     for (const std::string_view key : wait.keys) {
       const auto queue = queues_.try_emplace(KeyName(call.db.index(), key)).first;
@@ -40,6 +40,7 @@ void Blocking::add(Call& call, Wait wait) {
     }
     listen(Hook::key_events, !queues_.empty());
   }
+  if (const auto& due_ms = waiters_.at(&client).due_ms) set_due(client, due_ms(call.db));
   client.blocked = true;
 }
 
@@ -76,6 +77,8 @@ void Blocking::clock_moved(int64_t previous_ms) {
 }
 
 void Blocking::time_out() {
+  // A clock that jumps may pass both a client's answer and its deadline. The answer comes first.
+  if (has_due_client()) return listen(Hook::settle);
   while (!deadlines_.empty() && deadlines_.begin()->first <= engine().clock().passed_ms()) {
     unblock(*deadlines_.begin()->second);
   }
@@ -86,6 +89,44 @@ void Blocking::bring_forward(int64_t milliseconds) {
     waiters_.at(client).deadline =
         deadlines_.emplace_hint(deadlines_.end(), deadline_ms - milliseconds, client);
   }
+}
+
+void Blocking::reconsider(const Database& db, std::string_view key) {
+  const auto queue = queues_.find(KeyView(db.index(), key));
+  if (queue == queues_.end()) return;
+  reconsidered_.insert(queue->first);
+  listen(Hook::settle);
+}
+
+void Blocking::set_due(Client& client, std::optional<int64_t> due_ms) {
+  Waiter& waiter = waiters_.at(&client);
+  if (const auto previous = std::exchange(waiter.due, {})) due_.erase(*previous);
+  if (!due_ms) return;
+  waiter.due = due_.emplace(*due_ms, &client);
+  if (const Delay delay = engine().delay_until(*due_ms)) engine().wake_within(*delay);
+}
+
+void Blocking::update_due_times() {
+  for (const KeyName& name : std::exchange(reconsidered_, {})) {
+    const auto queue = queues_.find(name);
+    if (queue == queues_.end()) continue;
+    for (Client* client : queue->second.clients) {
+      if (const auto& due_ms = waiters_.at(client).due_ms) set_due(*client, due_ms(*client->db));
+    }
+  }
+}
+
+bool Blocking::has_due_client() const {
+  return !due_.empty() && due_.begin()->first <= engine().clock().passed_ms() &&
+         !engine().store().expiry_rules.writes_paused;
+}
+
+void Blocking::serve_due_client() {
+  Client& client = *due_.begin()->second;
+  if (client.is_closing()) return set_due(client, std::nullopt);
+  // What it was to get may have gone since.
+  const auto due_ms = waiters_.at(&client).due_ms(*client.db);
+  due_ms&&* due_ms <= engine().clock().passed_ms() ? retry(client) : set_due(client, due_ms);
 }
 
 void Blocking::key_event(const KeyEvent& event) {
@@ -103,13 +144,25 @@ void Blocking::database_replaced(Database& db, const Database* /*incoming*/) {
 }
 
 void Blocking::settle() {
-  for (; !ready_.empty(); ready_.pop_front()) serve(ready_.front());
+  const bool has_put_off_timeouts = has_due_client();
+  while (true) {
+    for (; !ready_.empty(); ready_.pop_front()) serve(ready_.front());
+    update_due_times();
+    if (!has_due_client()) break;
+    serve_due_client();
+  }
+  if (has_put_off_timeouts) time_out();
   listen(Hook::settle, false);
 }
 
 Delay Blocking::maintain() {
   time_out();
-  return deadlines_.empty() ? std::nullopt : engine().delay_until(deadlines_.begin()->first);
+  const auto delay_until_first = [this](const Times& times) {
+    return times.empty() ? std::nullopt : engine().delay_until(times.begin()->first);
+  };
+  constexpr int64_t pause_check_ms = 10;
+  const bool is_held_up = !due_.empty() && engine().store().expiry_rules.writes_paused;
+  return sooner(delay_until_first(deadlines_), is_held_up ? pause_check_ms : delay_until_first(due_));
 }
 
 void Blocking::describe(Info& info) {
@@ -170,6 +223,7 @@ void Blocking::remove(Client& client) {
     if (place.queue->second.clients.empty()) queues_.erase(place.queue);
   }
   if (removed.mapped().deadline) deadlines_.erase(*removed.mapped().deadline);
+  if (removed.mapped().due) due_.erase(*removed.mapped().due);
   client.blocked = false;
   client.active_ms = engine().clock().system_ms();
   listen(Hook::key_events, !queues_.empty());

@@ -3,6 +3,7 @@
 #include <functional>
 #include <list>
 #include <map>
+#include <set>
 #include <unordered_map>
 #include <vector>
 
@@ -28,6 +29,10 @@ struct Wait {
 
   /// Without it, the answer is a null array.
   std::function<void(Reply&)> on_timeout{};
+
+  /// For a command that time alone can serve: from when it will have an answer, as things stand. It runs
+  /// again then. Whatever else could bring that time forward calls Blocking::reconsider().
+  std::function<std::optional<int64_t>(Database&)> due_ms{};
 };
 
 /// Instead of a reply. A command that runs again and blocks again keeps its turn and its deadline.
@@ -48,6 +53,9 @@ class Blocking final : public Feature {
   /// Ends a wait that has no keys, such as WAIT's, with this reply.
   void answer(Client& client, FunctionRef<void(Reply&)> write);
 
+  /// Has Wait::due_ms asked again of those that wait for a key.
+  void reconsider(const Database& db, std::string_view key);
+
   void key_event(const KeyEvent& event) override;
   void database_replaced(Database& db, const Database* incoming) override;
   void settle() override;
@@ -57,6 +65,8 @@ class Blocking final : public Feature {
   void describe(Info& info) override;
 
  private:
+  using Times = std::multimap<int64_t, Client*>;
+
   struct Queue {
     std::list<Client*> clients;
     size_t waking_when_gone = 0;
@@ -74,14 +84,20 @@ class Blocking final : public Feature {
     const ValueType* type;
     bool wake_when_gone;
     std::function<void(Reply&)> on_timeout;
+    std::function<std::optional<int64_t>(Database&)> due_ms;
     ClientCharge memory;
     std::vector<Place> places{};
-    std::optional<std::multimap<int64_t, Client*>::iterator> deadline{};
+    std::optional<Times::iterator> deadline{};
+    std::optional<Times::iterator> due{};
   };
 
   /// Ends the waits whose deadline has passed.
   void time_out();
   void bring_forward(int64_t milliseconds);
+  void set_due(Client& client, std::optional<int64_t> due_ms);
+  void update_due_times();
+  bool has_due_client() const;
+  void serve_due_client();
   void mark_ready(KeyIndex<Queue>::iterator queue);
   void serve(const KeyName& name);
   void retry(Client& client);
@@ -89,7 +105,9 @@ class Blocking final : public Feature {
 
   std::unordered_map<Client*, Waiter> waiters_;
   KeyIndex<Queue> queues_;
-  std::multimap<int64_t, Client*> deadlines_;
+  Times deadlines_;
+  Times due_;
+  std::set<KeyName, KeyOrder> reconsidered_;
   std::list<KeyName> ready_;
 };
 

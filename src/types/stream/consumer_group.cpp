@@ -1,5 +1,7 @@
 #include "types/stream/consumer_group.h"
 
+#include <algorithm>
+
 namespace trawl {
 
 void ConsumerGroup::copy_from(const ConsumerGroup& other) {
@@ -9,8 +11,11 @@ void ConsumerGroup::copy_from(const ConsumerGroup& other) {
     add_consumer(name, consumer.seen_ms)->active_ms = consumer.active_ms;
   }
   for (const auto& [id, delivery] : other.pending_) {
-    assign(id, {find_consumer(delivery.consumer->name()), delivery.time_ms, delivery.count});
+    Delivery copy = delivery;
+    if (!copy.is_released()) copy.consumer = find_consumer(delivery.consumer->name());
+    link(*pending_.emplace_hint(pending_.end(), id, copy));
   }
+  last_serial_ = other.last_serial_;
 }
 
 Consumer* ConsumerGroup::find_consumer(std::string_view name) {
@@ -28,7 +33,7 @@ Consumer* ConsumerGroup::add_consumer(std::string_view name, int64_t now_ms) {
 }
 
 void ConsumerGroup::remove_consumer(Consumer& consumer) {
-  for (const StreamId id : consumer.pending_) pending_.erase(id);
+  while (!consumer.pending_.empty()) acknowledge(*consumer.pending_.begin());
   consumers_.erase(consumers_.find(consumer.name()));
 }
 
@@ -48,24 +53,70 @@ void ConsumerGroup::walk_pending(StreamId first, const Consumer* consumer,
   }
 }
 
+void ConsumerGroup::walk_by_age(FunctionRef<bool(StreamId, const Delivery&)> visit) const {
+  if (!keeps_age_order_) {
+    ByAge order(by_age_.get_allocator());
+    for (const auto& entry : pending_) order.emplace_hint(order.end(), age_of(entry.second), &entry);
+    by_age_ = std::move(order);
+    keeps_age_order_ = true;
+  }
+  auto place = by_age_.begin();
+  while (place != by_age_.end() && visit(place->second->first, place->second->second)) ++place;
+}
+
+std::vector<StreamId> ConsumerGroup::released() const {
+  std::vector<std::pair<uint64_t, StreamId>> numbered;
+  for (auto entry = pending_.begin(); numbered.size() < released_count_; ++entry) {
+    if (entry->second.is_released()) numbered.emplace_back(entry->second.serial, entry->first);
+  }
+  std::sort(numbered.begin(), numbered.end());
+  std::vector<StreamId> ids;
+  ids.reserve(numbered.size());
+  for (const auto& [serial, id] : numbered) ids.push_back(id);
+  return ids;
+}
+
 void ConsumerGroup::assign(StreamId id, Delivery delivery) {
   // Most ids are the newest so far, and then the hints save the searches.
-  Delivery& held = pending_.try_emplace(pending_.end(), id, delivery)->second;
-  delivery.consumer->pending_.insert(delivery.consumer->pending_.end(), id);
-  if (held.consumer != delivery.consumer) held.consumer->pending_.erase(id);
-  held = delivery;
+  const size_t before = pending_.size();
+  auto& entry = *pending_.try_emplace(pending_.end(), id);
+  if (pending_.size() == before) unlink(entry);
+  delivery.serial = ++last_serial_;
+  entry.second = delivery;
+  link(entry);
 }
 
 bool ConsumerGroup::acknowledge(StreamId id) {
   const auto found = pending_.find(id);
   if (found == pending_.end()) return false;
-  found->second.consumer->pending_.erase(id);
+  unlink(*found);
   pending_.erase(found);
   return true;
 }
 
+void ConsumerGroup::link(const Pending::value_type& entry) {
+  const auto& [id, delivery] = entry;
+  if (delivery.is_released()) {
+    ++released_count_;
+  } else {
+    delivery.consumer->pending_.insert(delivery.consumer->pending_.end(), id);
+  }
+  if (keeps_age_order_) by_age_.emplace_hint(by_age_.end(), age_of(delivery), &entry);
+}
+
+void ConsumerGroup::unlink(const Pending::value_type& entry) {
+  const auto& [id, delivery] = entry;
+  if (delivery.is_released()) {
+    --released_count_;
+  } else {
+    delivery.consumer->pending_.erase(id);
+  }
+  if (keeps_age_order_) by_age_.erase(age_of(delivery));
+}
+
 size_t ConsumerGroup::memory_usage() const {
-  size_t bytes = pending_.size() * (tree_node_bytes<Pending> + tree_node_bytes<Consumer::Ids>);
+  size_t bytes = pending_.size() * tree_node_bytes<Pending> + by_age_.size() * tree_node_bytes<ByAge> +
+                 (pending_.size() - released_count_) * tree_node_bytes<Consumer::Ids>;
   for (const auto& [name, consumer] : consumers_) bytes += tree_node_bytes<Consumers> + name.size();
   return bytes;
 }

@@ -1,22 +1,13 @@
 #pragma once
 
-#include <map>
 #include <set>
-#include <string>
+#include <vector>
 
 #include "base/function_ref.h"
-#include "containers/heap.h"
+#include "types/stream/heap_trees.h"
 #include "types/stream/stream_id.h"
 
 namespace trawl {
-
-template <class Key, class Value>
-using HeapMap = std::map<Key, Value, std::less<>, HeapAllocator<std::pair<const Key, Value>>>;
-using HeapString = std::basic_string<char, std::char_traits<char>, HeapAllocator<char>>;
-
-/// What one item of a standard map or set takes: a colour, three links and itself.
-template <class Tree>
-constexpr size_t tree_node_bytes = 4 * sizeof(void*) + sizeof(typename Tree::value_type);
 
 class Consumer {
  public:
@@ -40,18 +31,29 @@ class Consumer {
 
 /// An entry that was delivered and has not been acknowledged.
 struct Delivery {
+  /// Null once XNACK has released the entry. Its time is then zero.
   Consumer* consumer = nullptr;
   int64_t time_ms = 0;
   uint64_t count = 1;
+
+  /// The group numbers its deliveries, which puts those of one millisecond in order.
+  uint64_t serial = 0;
+
+  bool is_released() const { return consumer == nullptr; }
+  std::string_view consumer_name() const { return is_released() ? "" : consumer->name(); }
+
+  /// XNACK's FATAL sets this count, and it rises no further.
+  static constexpr uint64_t greatest_count = INT64_MAX;
+  uint64_t next_count() const { return count < greatest_count ? count + 1 : count; }
 };
 
-/// Every pending id is in the group's list and in that of exactly one consumer.
+/// Every pending id is in the group's list and, unless it was released, in that of exactly one consumer.
 class ConsumerGroup {
  public:
   using Consumers = HeapMap<HeapString, Consumer>;
   using Pending = HeapMap<StreamId, Delivery>;
 
-  explicit ConsumerGroup(Heap& heap) : consumers_(heap), pending_(heap) {}
+  explicit ConsumerGroup(Heap& heap) : consumers_(heap), pending_(heap), by_age_(heap) {}
   ConsumerGroup(const ConsumerGroup&) = delete;
   ConsumerGroup& operator=(const ConsumerGroup&) = delete;
 
@@ -74,7 +76,17 @@ class ConsumerGroup {
   void walk_pending(StreamId first, const Consumer* consumer,
                     FunctionRef<bool(StreamId, const Delivery&)> visit) const;
 
-  /// Makes an id pending, or hands it from one consumer to another.
+  /// The same in the order in which they are to be claimed: as they were released, then longest idle first.
+  /// The group keeps that order only from the first call on, so that others do not pay for it.
+  void walk_by_age(FunctionRef<bool(StreamId, const Delivery&)> visit) const;
+  bool keeps_age_order() const { return keeps_age_order_; }
+
+  size_t released_count() const { return released_count_; }
+
+  /// In the order of their release.
+  std::vector<StreamId> released() const;
+
+  /// Makes an id pending, hands it from one consumer to another, or releases it.
   void assign(StreamId id, Delivery delivery);
 
   /// Returns whether the id was pending.
@@ -92,8 +104,23 @@ class ConsumerGroup {
   std::optional<int64_t> entries_read;
 
  private:
+  using Age = std::pair<int64_t, uint64_t>;
+  using ByAge = HeapMap<Age, const Pending::value_type*>;
+
+  static Age age_of(const Delivery& delivery) {
+    return {delivery.is_released() ? -1 : delivery.time_ms, delivery.serial};
+  }
+
+  /// These keep all that refers to a pending entry in step with it.
+  void link(const Pending::value_type& entry);
+  void unlink(const Pending::value_type& entry);
+
   Consumers consumers_;
   Pending pending_;
+  mutable ByAge by_age_;
+  mutable bool keeps_age_order_ = false;
+  size_t released_count_ = 0;
+  uint64_t last_serial_ = 0;
 };
 
 }  // namespace trawl

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "store/digest.h"
 #include "store/rewriter.h"
@@ -12,9 +13,15 @@ namespace {
 
 using rdb::Tag;
 
-constexpr std::array stream_layouts{Tag::stream, Tag::stream_counted, Tag::stream_with_activity};
+constexpr std::array stream_layouts{Tag::stream, Tag::stream_counted, Tag::stream_with_activity,
+                                    Tag::stream_with_producers, Tag::stream_with_releases};
 
-SavedForm saved_form_of_stream(const Collection& /*value*/, int version) {
+SavedForm saved_form_of_stream(const Collection& value, int version) {
+  const auto& stream = value.as<Stream>();
+  for (const auto& [name, group] : stream.groups()) {
+    if (group.released_count() > 0) return {Tag::stream_with_releases, rdb::stream_releases_version};
+  }
+  if (stream.has_own_producer_state()) return {Tag::stream_with_producers, rdb::stream_producers_version};
   return {version > rdb::streams_version ? Tag::stream_with_activity : Tag::stream_counted,
           rdb::streams_version};
 }
@@ -60,8 +67,34 @@ void rewrite_group(std::string_view name, const ConsumerGroup& group, Rewriter& 
     out.emit({"XGROUP", "CREATECONSUMER", out.key(), name, consumer});
   }
   for (const auto& [id, delivery] : group.pending()) {
+    if (delivery.is_released()) continue;
     out.emit({"XCLAIM", out.key(), name, delivery.consumer->name(), "0", StreamIdText(id), "TIME",
               NumberText(delivery.time_ms), "RETRYCOUNT", count_text(delivery.count), "FORCE", "JUSTID"});
+  }
+  for (const StreamId id : group.released()) {
+    out.emit({"XNACK", out.key(), name, "FAIL", "IDS", "1", StreamIdText(id), "RETRYCOUNT",
+              count_text(group.find_pending(id)->count), "FORCE"});
+  }
+}
+
+/// Redis 8 lets no group have read more than was added, which is known only after XSETID.
+void rewrite_large_read_counts(const Stream& stream, Rewriter& out) {
+  for (const auto& [name, group] : stream.groups()) {
+    if (std::cmp_less_equal(group.entries_read.value_or(0), stream.size())) continue;
+    out.emit({"XGROUP", "SETID", out.key(), name, StreamIdText(group.last_id), "ENTRIESREAD",
+              NumberText(*group.entries_read)});
+  }
+}
+
+void rewrite_producers(const Stream& stream, Rewriter& out) {
+  if (!stream.has_own_producer_state()) return;
+  out.emit({"XCFGSET", out.key(), "IDMP-DURATION", count_text(stream.producer_limits().seconds),
+            "IDMP-MAXSIZE", count_text(stream.producer_limits().messages)});
+  if (stream.producers_if_any() == nullptr) return;
+  for (const auto& named : stream.producers_if_any()->by_name()) {
+    named.second.for_each([&](std::string_view message, StreamId id) {
+      out.emit({"XIDMPRECORD", out.key(), named.first, message, StreamIdText(id)});
+    });
   }
 }
 
@@ -87,6 +120,8 @@ void rewrite_stream(const Collection& value, Rewriter& out) {
   const Stream::History& history = stream.history();
   out.emit({"XSETID", out.key(), StreamIdText(history.last_id), "ENTRIESADDED",
             count_text(history.entries_added), "MAXDELETEDID", StreamIdText(history.max_deleted_id)});
+  rewrite_large_read_counts(stream, out);
+  rewrite_producers(stream, out);
 }
 
 /// As in Redis, only the entries count, and not the groups.
@@ -103,6 +138,7 @@ void digest_stream(const Collection& value, Digest& digest) {
 constinit const ValueType stream_type{.name = "stream",
                                       .event_class = EventClass::stream,
                                       .lives_when_empty = true,
+                                      .elements_expire = true,
                                       .layouts = stream_layouts,
                                       .saved_form = saved_form_of_stream,
                                       .save = save_stream,

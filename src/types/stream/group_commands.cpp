@@ -7,6 +7,9 @@
 namespace trawl {
 namespace {
 
+constexpr Difference xgroup_entries_read{"7.0.0"};
+constexpr Difference xgroup_caps_entries_read{"8.0.0"};
+
 struct XgroupOptions {
   bool make_stream = false;
   std::optional<int64_t> entries_read;
@@ -17,7 +20,7 @@ XgroupOptions read_xgroup_options(Call& call, bool creating) {
   while (!call.args.done()) {
     if (creating && call.args.take("mkstream")) {
       options.make_stream = true;
-    } else if (call.args.take("entriesread", 1)) {
+    } else if (call.has(xgroup_entries_read) && call.args.take("entriesread", 1)) {
       const int64_t count = call.args.integer();
       if (count < -1) fail("ERR value for ENTRIESREAD must be positive or -1");
       options.entries_read = count >= 0 ? std::optional(count) : std::nullopt;
@@ -26,6 +29,12 @@ XgroupOptions read_xgroup_options(Call& call, bool creating) {
     }
   }
   return options;
+}
+
+std::optional<int64_t> entries_read_to_set(const Call& call, const Stream& stream,
+                                           std::optional<int64_t> given) {
+  if (!given || !call.does(xgroup_caps_entries_read)) return given;
+  return std::min(*given, static_cast<int64_t>(stream.history().entries_added));
 }
 
 Writer<Stream> open_xgroup_stream(Call& call, std::string_view key, bool make_stream = false) {
@@ -57,7 +66,7 @@ void xgroup_create(Call& call) {
   ConsumerGroup* group = stream->add_group(name);
   if (group == nullptr) fail("BUSYGROUP Consumer Group name already exists");
   group->last_id = last_id;
-  group->entries_read = options.entries_read;
+  group->entries_read = entries_read_to_set(call, *stream, options.entries_read);
   stream.is_new() ? stream.changed("xgroup-create") : stream_state_changed(call, key, "xgroup-create");
   call.reply.ok();
 }
@@ -73,7 +82,7 @@ void xgroup_setid(Call& call) {
   ConsumerGroup& group = existing_group(*stream, key, name);
   if (option_words > 2) fail_stream_subcommand(call);
   group.last_id = position == "$" ? stream->history().last_id : parse_stream_position(position);
-  group.entries_read = options.entries_read;
+  group.entries_read = entries_read_to_set(call, *stream, options.entries_read);
   stream_state_changed(call, key, "xgroup-setid");
   call.reply.ok();
 }

@@ -1,6 +1,9 @@
 #include "types/stream/group_writer.h"
 
-#include <fmt/core.h>
+#include <utility>
+
+#include "features/blocking/blocking.h"
+#include "types/stream/stream_syntax.h"
 
 namespace trawl {
 
@@ -9,15 +12,17 @@ void stream_state_changed(Call& call, std::string_view key, std::string_view eve
   call.db.noticed(key, EventClass::stream, event);
 }
 
+void claim_times_changed(Call& call, std::string_view key, const ConsumerGroup& group) {
+  if (group.keeps_age_order()) call.engine.feature<Blocking>().reconsider(call.db, key);
+}
+
 GroupWriter::GroupWriter(Call& call, std::string_view key, std::string_view group, std::string_view where)
     : call_(call),
       key_(key),
       name_(group),
       stream_(Database::collection_of<Stream>(call.db.read(key))),
       group_(stream_ != nullptr ? stream_->find_group(group) : nullptr) {
-  if (group_ == nullptr) {
-    fail(fmt::format("NOGROUP No such key '{}' or consumer group '{}'{}", key, group, where));
-  }
+  if (group_ == nullptr) fail_no_key_or_group(key, group, where);
   call.replay_nothing();
 }
 
@@ -34,6 +39,7 @@ Consumer& GroupWriter::meet(std::string_view consumer) {
 
 void GroupWriter::assign(StreamId id, Delivery delivery) {
   group_->assign(id, delivery);
+  if (!std::exchange(has_assigned_, true)) claim_times_changed(call_, key_, *group_);
   if (!call_.is_replayed()) return;
   call_.replay_as({"XCLAIM", key_, name_, delivery.consumer->name(), "0", StreamIdText(id), "TIME",
                    NumberText(delivery.time_ms), "RETRYCOUNT",

@@ -9,6 +9,9 @@ namespace trawl {
 /// ignore.
 void stream_state_changed(Call& call, std::string_view key, std::string_view event);
 
+/// For a change after which a client that is blocked in XREADGROUP CLAIM may have something to claim sooner.
+void claim_times_changed(Call& call, std::string_view key, const ConsumerGroup& group);
+
 /// Changes a consumer group for XREADGROUP, XCLAIM and XAUTOCLAIM. What those do depends on the time, so each
 /// change is replayed as a command that states its outcome.
 class GroupWriter {
@@ -42,6 +45,7 @@ class GroupWriter {
   std::string_view name_;
   Stream* stream_;
   ConsumerGroup* group_;
+  bool has_assigned_ = false;
 };
 
 }  // namespace trawl

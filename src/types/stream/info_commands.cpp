@@ -8,6 +8,9 @@
 namespace trawl {
 namespace {
 
+constexpr Difference xinfo_shows_producers{"8.6.0"};
+constexpr Difference xinfo_shows_releases{"8.8.0"};
+
 /// Writes the pairs of one map.
 class XinfoMap {
  public:
@@ -28,8 +31,8 @@ class XinfoMap {
   Reply& reply_;
 };
 
-const Stream& read_xinfo_stream(Call& call, std::string_view key) {
-  const auto* stream = call.db.read<Stream>(key);
+Stream& read_xinfo_stream(Call& call, std::string_view key) {
+  auto* stream = Database::collection_of<Stream>(call.db.read(key));
   if (stream == nullptr) fail(errors::no_such_key);
   return *stream;
 }
@@ -68,7 +71,20 @@ void xinfo_consumers(Call& call) {
   }
 }
 
-void add_stream_counters(XinfoMap& map, const Stream& stream) {
+void add_producer_counters(XinfoMap& map, Stream& stream) {
+  const Producers* producers = stream.producers_if_any() != nullptr ? &stream.producers() : nullptr;
+  map.add("idmp-duration", stream.producer_limits().seconds);
+  map.add("idmp-maxsize", stream.producer_limits().messages);
+  map.add("pids-tracked", producers != nullptr ? producers->by_name().size() : 0);
+  map.add("iids-tracked", producers != nullptr ? producers->message_count() : 0);
+  map.add("iids-added", producers != nullptr ? producers->added : 0);
+  map.add("iids-duplicates", producers != nullptr ? producers->duplicates : 0);
+}
+
+/// The caller adds `more` pairs.
+XinfoMap start_stream_map(Call& call, Stream& stream, size_t more) {
+  const bool shows_producers = call.does(xinfo_shows_producers);
+  XinfoMap map(call.reply, (shows_producers ? 13 : 7) + more);
   map.add("length", stream.size());
   // The index is a binary tree with a node for each key.
   map.add("radix-tree-keys", stream.nodes().size());
@@ -77,15 +93,16 @@ void add_stream_counters(XinfoMap& map, const Stream& stream) {
   map.add("max-deleted-entry-id", stream.history().max_deleted_id);
   map.add("entries-added", stream.history().entries_added);
   map.add("recorded-first-entry-id", stream.oldest_id());
+  if (shows_producers) add_producer_counters(map, stream);
+  return map;
 }
 
-void reply_stream_summary(Reply& reply, const Stream& stream) {
-  XinfoMap map(reply, 10);
+void reply_stream_summary(Call& call, Stream& stream) {
+  XinfoMap map = start_stream_map(call, stream, 3);
   const auto add_entry = [&](std::string_view name, StreamId id) {
     const auto entry = stream.find(id);
     entry ? reply_stream_entry(map.add(name), *entry) : map.add(name).null();
   };
-  add_stream_counters(map, stream);
   map.add("groups", stream.groups().size());
   add_entry("first-entry", stream.oldest_id());
   add_entry("last-entry", stream.newest_id());
@@ -94,14 +111,13 @@ void reply_stream_summary(Reply& reply, const Stream& stream) {
 /// The pending entries of one consumer, or with their consumers' names those of the whole group.
 void add_pending_list(XinfoMap& map, const ConsumerGroup& group, const Consumer* consumer, size_t limit) {
   const size_t size = consumer != nullptr ? consumer->pending().size() : group.pending().size();
-  map.add("pel-count", size);
   size_t left = std::min(size, limit);
   Reply& reply = map.add("pending");
   reply.array(left);
   group.walk_pending(StreamId::least(), consumer, [&](StreamId id, const Delivery& delivery) {
     reply.array(consumer != nullptr ? 3 : 4);
     reply_stream_id(reply, id);
-    if (consumer == nullptr) reply.bulk(delivery.consumer->name());
+    if (consumer == nullptr) reply.bulk(delivery.consumer_name());
     reply.integer(delivery.time_ms);
     reply.integer(delivery.count);
     return --left > 0;
@@ -113,18 +129,22 @@ void reply_full_consumer(Reply& reply, const ConsumerGroup& group, const Consume
   map.add("name", consumer.name());
   map.add("seen-time", consumer.seen_ms);
   map.add("active-time", consumer.active_ms.value_or(-1));
+  map.add("pel-count", consumer.pending().size());
   add_pending_list(map, group, &consumer, limit);
 }
 
-void reply_full_stream(Reply& reply, const Stream& stream, size_t limit) {
-  XinfoMap map(reply, 9);
-  add_stream_counters(map, stream);
+void reply_full_stream(Call& call, Stream& stream, size_t limit) {
+  Reply& reply = call.reply;
+  const bool shows_releases = call.does(xinfo_shows_releases);
+  XinfoMap map = start_stream_map(call, stream, 2);
   reply_stream_range(map.add("entries"), stream, {}, limit);
   map.add("groups").array(stream.groups().size());
   for (const auto& [name, group] : stream.groups()) {
-    XinfoMap group_map(reply, 7);
+    XinfoMap group_map(reply, shows_releases ? 8 : 7);
     group_map.add("name", name);
     add_group_progress(group_map, stream, group);
+    group_map.add("pel-count", group.pending().size());
+    if (shows_releases) group_map.add("nacked-count", group.released_count());
     add_pending_list(group_map, group, nullptr, limit);
     group_map.add("consumers").array(group.consumers().size());
     for (const auto& named : group.consumers()) reply_full_consumer(reply, group, named.second, limit);
@@ -133,12 +153,12 @@ void reply_full_stream(Reply& reply, const Stream& stream, size_t limit) {
 
 void xinfo_stream(Call& call) {
   constexpr int64_t usual_count = 10;
-  const Stream& stream = read_xinfo_stream(call, call.args.text());
-  if (call.args.done()) return reply_stream_summary(call.reply, stream);
+  Stream& stream = read_xinfo_stream(call, call.args.text());
+  if (call.args.done()) return reply_stream_summary(call, stream);
   if (!call.args.take("full")) fail_stream_subcommand(call);
   if (!call.args.done() && !(call.args.left() == 2 && call.args.take("count"))) fail_stream_subcommand(call);
   const int64_t count = call.args.done() ? usual_count : call.args.integer();
-  reply_full_stream(call.reply, stream, count == 0 ? INT64_MAX : count < 0 ? usual_count : count);
+  reply_full_stream(call, stream, count == 0 ? INT64_MAX : count < 0 ? usual_count : count);
 }
 
 }  // namespace

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <climits>
+
 #include "types/stream/commands.h"
 #include "types/stream/group_writer.h"
 #include "types/stream/stream_syntax.h"
@@ -14,9 +16,67 @@ void xack(Call& call) {
   ConsumerGroup* group = stream != nullptr ? stream->find_group(call.args.text()) : nullptr;
   if (group == nullptr) return call.reply.integer(0);
   size_t acknowledged = 0;
-  for (const StreamId id : read_stream_ids(call.args)) acknowledged += group->acknowledge(id) ? 1 : 0;
+  for (const StreamId id : parse_stream_ids(call.args.rest())) acknowledged += group->acknowledge(id) ? 1 : 0;
   call.db.store().count_changes(acknowledged);
   call.reply.integer(acknowledged);
+}
+
+/// What XNACK does to an entry's count of deliveries.
+enum class NackMode : uint8_t { silent, fail, fatal };
+
+struct Nack {
+  NackMode mode;
+  std::optional<uint64_t> delivery_count{};
+  bool force = false;
+  Arguments ids{};
+
+  uint64_t count_after(uint64_t count) const {
+    if (delivery_count) return *delivery_count;
+    if (mode == NackMode::fatal) return Delivery::greatest_count;
+    return mode == NackMode::silent && count > 0 ? count - 1 : count;
+  }
+};
+
+Nack read_nack(ArgumentReader& args) {
+  Nack nack{static_cast<NackMode>(
+      args.one_of({"silent", "fail", "fatal"}, "ERR mode must be SILENT, FAIL, or FATAL"))};
+  while (!args.done()) {
+    if (args.take("ids", 1)) {
+      const size_t count = args.integer(1, INT_MAX, "ERR numids must be a positive integer");
+      if (count > args.left()) fail("ERR number of IDs doesn't match numids");
+      nack.ids = args.texts(count);
+    } else if (args.take("force")) {
+      nack.force = true;
+    } else if (args.take("retrycount", 1)) {
+      const int64_t count = args.integer();
+      if (count < 0) fail("ERR Invalid RETRYCOUNT value, must be >= 0");
+      nack.delivery_count = count;
+    } else {
+      fail(fmt::format("ERR Unrecognized XNACK option '{}'", args.text()));
+    }
+  }
+  if (nack.ids.empty()) fail("ERR syntax error, expected IDS keyword");
+  return nack;
+}
+
+void xnack(Call& call) {
+  const auto key = call.args.text();
+  const auto name = call.args.text();
+  const auto stream = call.db.modify<Stream>(key);
+  ConsumerGroup* group = stream ? stream->find_group(name) : nullptr;
+  if (group == nullptr) fail_no_key_or_group(key, name);
+  const Nack nack = read_nack(call.args);
+
+  size_t released = 0;
+  for (const StreamId id : parse_stream_ids(nack.ids)) {
+    const Delivery* previous = group->find_pending(id);
+    if (previous == nullptr && !(nack.force && stream->find(id))) continue;
+    group->assign(id, {.count = nack.count_after(previous != nullptr ? previous->count : 0)});
+    ++released;
+  }
+  call.db.store().count_changes(released);
+  if (released > 0) claim_times_changed(call, key, *group);
+  call.reply.integer(released);
 }
 
 void reply_pending_summary(Reply& reply, const ConsumerGroup& group) {
@@ -65,11 +125,11 @@ size_t reply_pending_entries(Call& call, const ConsumerGroup& group, const Pendi
   int64_t count = 0;
   const auto write = [&](StreamId id, const Delivery& delivery) {
     if (count >= query.count || id > query.range.last) return false;
-    const int64_t idle_ms = stream_time_since(call, delivery.time_ms);
-    if (idle_ms < query.min_idle_ms) return true;
+    const int64_t idle_ms = delivery.is_released() ? -1 : stream_time_since(call, delivery.time_ms);
+    if (!delivery.is_released() && idle_ms < query.min_idle_ms) return true;
     call.reply.array(4);
     reply_stream_id(call.reply, id);
-    call.reply.bulk(delivery.consumer->name());
+    call.reply.bulk(delivery.consumer_name());
     call.reply.integer(idle_ms);
     call.reply.integer(delivery.count);
     ++count;
@@ -114,11 +174,13 @@ ClaimOutcome claim_entry(Call& call, GroupWriter& group, Consumer& consumer, Str
     if (previous != nullptr) group.forget(id);
     return ClaimOutcome::deleted;
   }
-  if (previous != nullptr && stream_time_since(call, previous->time_ms) < claim.min_idle_ms) {
+  if (previous != nullptr && !previous->is_released() &&
+      stream_time_since(call, previous->time_ms) < claim.min_idle_ms) {
     return ClaimOutcome::passed;
   }
 
-  const uint64_t usual_count = (previous != nullptr ? previous->count : 1) + (claim.just_id ? 0 : 1);
+  const Delivery before = previous != nullptr ? *previous : Delivery();
+  const uint64_t usual_count = claim.just_id ? before.count : before.next_count();
   group.assign(id,
                {&consumer, claim.time_ms, claim.delivery_count >= 0 ? claim.delivery_count : usual_count});
   consumer.active_ms = call.now_ms();
@@ -230,6 +292,10 @@ void add_stream_pending_commands(CommandTable& table) {
   table.add(stream_group, {
     {.name = "xack", .run = xack, .arity = -4, .flags = write | fast, .keys = {first_key(key_use::updates)},
      .syntax = "key group id [id ...]", .summary = "Take entries off a group's pending list.", .since = "5.0.0"},
+    {.name = "xnack", .run = xnack, .arity = -7, .flags = write | fast, .keys = {first_key(key_use::updates)},
+     .syntax = "key group <SILENT | FAIL | FATAL> IDS numids id [id ...] [RETRYCOUNT count] [FORCE]",
+     .summary = "Take pending entries from their consumers, so that any other can claim them at once.",
+     .since = "8.8.0"},
     {.name = "xpending", .run = xpending, .arity = -3, .flags = readonly, .keys = {first_key(key_use::reads)},
      .syntax = "key group [[IDLE min-idle-time] start end count [consumer]]",
      .summary = "Sum up or list the entries that a group has been given and has not acknowledged.", .since = "5.0.0"},

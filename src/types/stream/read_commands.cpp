@@ -12,6 +12,11 @@
 namespace trawl {
 namespace {
 
+constexpr Difference xread_newest{"7.4.0", Valkey::too};
+constexpr Difference xread_newest_skips_deleted{"7.4.0", Valkey::lacks};
+constexpr Difference xread_error_names_newest{"8.0.0"};
+constexpr Difference xreadgroup_claim{"8.4.0"};
+
 void xlen(Call& call) {
   const auto* stream = call.db.read<Stream>(call.args.text());
   call.reply.integer(stream != nullptr ? stream->size() : 0);
@@ -44,6 +49,7 @@ struct StreamRead {
   std::optional<std::string_view> group;
   std::string_view consumer;
   bool acknowledged = true;
+  std::optional<int64_t> claim_idle_ms;
 };
 
 StreamRead read_xread_options(Call& call, bool by_group) {
@@ -65,14 +71,19 @@ StreamRead read_xread_options(Call& call, bool by_group) {
     } else if (args.take("noack")) {
       require_group("NOACK");
       read.acknowledged = false;
+    } else if (call.has(xreadgroup_claim) && args.take("claim", 1)) {
+      require_group("CLAIM");
+      read.claim_idle_ms = args.integer("ERR min-idle-time is not an integer or out of range");
+      if (*read.claim_idle_ms < 0) fail("ERR min-idle-time must be a positive integer");
     } else {
       fail(errors::syntax);
     }
   }
   if (args.left() % 2 != 0) {
-    fail(fmt::format(
-        "ERR Unbalanced '{}' list of streams: for each stream key an ID or '{}' must be specified.",
-        call.command.name, by_group ? '>' : '$'));
+    const std::string_view xread_ids =
+        call.does(xread_error_names_newest) ? "an ID, '+', or '$'" : "an ID or '$'";
+    fail(fmt::format("ERR Unbalanced '{}' list of streams: for each stream key {} must be specified.",
+                     call.command.name, by_group ? "an ID or '>'" : xread_ids));
   }
   if (by_group && !read.group) fail("ERR Missing GROUP option for XREADGROUP");
   read.keys = args.texts(args.left() / 2);
@@ -108,16 +119,22 @@ struct XreadSource {
   StreamId after;
 };
 
-StreamId resolve_xread_id(std::string_view text, const Stream* stream) {
+bool is_symbol_for_stream_end(const Call& call, std::string_view text) {
+  return text == "$" || (text == "+" && call.has(xread_newest));
+}
+
+StreamId resolve_xread_id(const Call& call, std::string_view text, const Stream* stream) {
   if (text == ">") {
     fail(
         "ERR The > ID can be specified only when calling XREADGROUP using the GROUP <group> <consumer> "
         "option.");
   }
-  if (text != "$" && text != "+") return parse_stream_id(text);
+  if (!is_symbol_for_stream_end(call, text)) return parse_stream_id(text);
   if (stream == nullptr) return StreamId::least();
   if (text == "$" || stream->size() == 0) return stream->history().last_id;
-  return stream->newest_id().previous().value_or(StreamId::least());
+  const StreamId newest =
+      call.does(xread_newest_skips_deleted) ? stream->newest_id() : stream->history().last_id;
+  return newest.previous().value_or(StreamId::least());
 }
 
 /// The wait must keep the id that `$` means now. `+` will mean the entry that is newest then.
@@ -137,7 +154,7 @@ void xread(Call& call) {
   std::vector<XreadSource> sources;
   for (size_t index = 0; index < read.keys.size(); ++index) {
     const auto* stream = call.db.read<Stream>(read.keys[index]);
-    sources.push_back({stream, resolve_xread_id(read.ids[index], stream)});
+    sources.push_back({stream, resolve_xread_id(call, read.ids[index], stream)});
   }
 
   const bool served = reply_stream_sources(call, read.keys, sources, [&](const XreadSource& source) {
@@ -156,8 +173,8 @@ struct XreadgroupSource {
   StreamId after;
 };
 
-StreamId parse_xreadgroup_id(std::string_view text) {
-  if (text == "$" || text == "+") {
+StreamId parse_xreadgroup_id(const Call& call, std::string_view text) {
+  if (is_symbol_for_stream_end(call, text)) {
     fail(fmt::format(
         "ERR The {0} ID is meaningless in the context of XREADGROUP: you want to read the history of "
         "this consumer by specifying a proper ID, or use the > ID to get new messages. The {0} ID would "
@@ -167,9 +184,68 @@ StreamId parse_xreadgroup_id(std::string_view text) {
   return text == ">" ? StreamId::greatest() : parse_stream_id(text);
 }
 
+/// With CLAIM, an entry comes with how long it was idle and how often it had been delivered.
+void reply_claimed_entry(Reply& reply, const StreamEntry& entry, int64_t idle_ms, uint64_t deliveries) {
+  reply_stream_entry(reply, entry, 2);
+  reply.integer(idle_ms);
+  reply.integer(deliveries);
+}
+
+/// Pending entries that are no longer in the stream are passed over, and stay pending.
+size_t deliver_idle_entries(Call& call, GroupWriter& group, Consumer& consumer, const StreamRead& read) {
+  std::vector<std::pair<StreamId, uint64_t>> claimed;
+  group.group().walk_by_age([&](StreamId id, const Delivery& delivery) {
+    const int64_t idle_ms = stream_time_since(call, delivery.time_ms);
+    if (idle_ms < read.claim_idle_ms) return false;
+    const auto entry = group.stream().find(id);
+    if (!entry) return true;
+    reply_claimed_entry(call.reply, *entry, idle_ms, delivery.count);
+    claimed.emplace_back(id, delivery.next_count());
+    return claimed.size() != read.count;
+  });
+  if (claimed.empty()) return 0;
+  for (const auto& [id, count] : claimed) group.assign(id, {&consumer, call.now_ms(), count});
+  consumer.active_ms = call.now_ms();
+  call.db.store().count_changes(1);
+  return claimed.size();
+}
+
+/// When the first entry of any of these streams will have been idle for long enough.
+std::optional<int64_t> next_claim_ms(Database& db, Arguments keys, std::string_view group_name,
+                                     int64_t idle_ms) {
+  std::optional<int64_t> soonest;
+  for (const std::string_view key : keys) {
+    const Entry* entry = db.keys().find(key);
+    if (entry == nullptr || !entry->is(stream_type)) continue;
+    const auto& stream = entry->collection()->as<Stream>();
+    const ConsumerGroup* group = stream.find_group(group_name);
+    if (group == nullptr) continue;
+    group->walk_by_age([&](StreamId id, const Delivery& delivery) {
+      if (!stream.find(id)) return true;
+      soonest = sooner(soonest, std::min(delivery.time_ms, INT64_MAX - idle_ms) + idle_ms);
+      return false;
+    });
+  }
+  return soonest;
+}
+
+void block_xreadgroup(Call& call, const StreamRead& read) {
+  Wait wait{.keys = read.keys, .type = &stream_type, .timeout_ms = *read.timeout_ms, .wake_when_gone = true};
+  if (read.claim_idle_ms) {
+    wait.due_ms = [keys = std::make_shared<SavedArguments>(read.keys), group = std::string(*read.group),
+                   idle_ms = *read.claim_idle_ms](Database& db) {
+      return next_claim_ms(db, keys->view(), group, idle_ms);
+    };
+  }
+  block(call, std::move(wait));
+}
+
+/// First those that CLAIM takes, and then those that the group has not read.
 size_t deliver_new_entries(Call& call, GroupWriter& group, Consumer& consumer, const StreamRead& read) {
-  return group.read_new(read.count, [&](const StreamEntry& entry) {
-    reply_stream_entry(call.reply, entry);
+  const size_t claimed = read.claim_idle_ms ? deliver_idle_entries(call, group, consumer, read) : 0;
+  if (claimed > 0 && claimed == read.count) return claimed;
+  return claimed + group.read_new(read.count > 0 ? read.count - claimed : 0, [&](const StreamEntry& entry) {
+    read.claim_idle_ms ? reply_claimed_entry(call.reply, entry, 0, 0) : reply_stream_entry(call.reply, entry);
     if (!read.acknowledged) return;
     group.assign(entry.id(), {&consumer, call.now_ms(), 1});
     consumer.active_ms = call.now_ms();
@@ -181,7 +257,8 @@ size_t deliver_pending_entries(Call& call, XreadgroupSource& source, Consumer& c
   for (auto id = consumer.pending().upper_bound(source.after); id != consumer.pending().end(); ++id) {
     if (const auto entry = source.group.stream().find(*id)) {
       reply_stream_entry(call.reply, *entry);
-      source.group.assign(*id, {&consumer, call.now_ms(), source.group.group().find_pending(*id)->count + 1});
+      source.group.assign(*id,
+                          {&consumer, call.now_ms(), source.group.group().find_pending(*id)->next_count()});
     } else {
       call.reply.array(2);
       reply_stream_id(call.reply, *id);
@@ -197,13 +274,13 @@ void xreadgroup(Call& call) {
   std::vector<XreadgroupSource> sources;
   for (size_t index = 0; index < read.keys.size(); ++index) {
     sources.push_back({GroupWriter(call, read.keys[index], *read.group, " in XREADGROUP with GROUP option"),
-                       parse_xreadgroup_id(read.ids[index])});
+                       parse_xreadgroup_id(call, read.ids[index])});
   }
 
   const bool served = reply_stream_sources(call, read.keys, sources, [&](XreadgroupSource& source) {
     Consumer& consumer = source.group.meet(read.consumer);
     const bool wants_new = source.after == StreamId::greatest();
-    if (!wants_new) call.limit_reply();
+    if (!wants_new || read.claim_idle_ms) call.limit_reply();
     const size_t count = reply_counted_array(call.reply, [&] {
       return wants_new ? deliver_new_entries(call, source.group, consumer, read)
                        : deliver_pending_entries(call, source, consumer, read.count);
@@ -211,9 +288,7 @@ void xreadgroup(Call& call) {
     return count > 0 || !wants_new;
   });
   if (served) return;
-  if (!read.timeout_ms || !call.may_block()) return call.reply.null_array();
-  block(call,
-        {.keys = read.keys, .type = &stream_type, .timeout_ms = *read.timeout_ms, .wake_when_gone = true});
+  read.timeout_ms&& call.may_block() ? block_xreadgroup(call, read) : call.reply.null_array();
 }
 
 /// A group or a consumer may be called "streams", which the search in the key spec would mistake.
@@ -222,7 +297,7 @@ void find_xread_keys(Arguments request, KeyVisitor visit) {
   while (!args.take("streams", 1)) {
     if (args.take("group", 2)) {
       args.texts(2);
-    } else if (args.take("block", 1) || args.take("count", 1)) {
+    } else if (args.take("block", 1) || args.take("count", 1) || args.take("claim", 1)) {
       args.text();
     } else if (!args.take("noack")) {
       return;
@@ -256,7 +331,8 @@ void add_stream_read_commands(CommandTable& table) {
      .syntax = "[COUNT count] [BLOCK milliseconds] STREAMS key [key ...] id [id ...]",
      .summary = "Get the entries that follow an id in each of several streams, or wait for some.", .since = "5.0.0"},
     {.name = "xreadgroup", .run = xreadgroup, .arity = -7, .flags = write | blocking, .keys = {xread_keys(4)},
-     .syntax = "GROUP group consumer [COUNT count] [BLOCK milliseconds] [NOACK] STREAMS key [key ...] id [id ...]",
+     .syntax = "GROUP group consumer [COUNT count] [BLOCK milliseconds] [CLAIM min-idle-time] [NOACK] "
+               "STREAMS key [key ...] id [id ...]",
      .summary = "Give a consumer the entries that its group has not read, or its own pending ones again.",
      .since = "5.0.0", .find_keys = find_xread_keys},
   });

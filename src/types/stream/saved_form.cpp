@@ -32,10 +32,32 @@ void write_group(Output& out, const ConsumerGroup& group, Tag layout) {
   for (const auto& [name, consumer] : group.consumers()) {
     out.string(name);
     out.little(consumer.seen_ms);
-    if (layout == Tag::stream_with_activity) out.little(consumer.active_ms.value_or(stream_unknown));
+    if (layout >= Tag::stream_with_activity) out.little(consumer.active_ms.value_or(stream_unknown));
     out.length(consumer.pending().size());
     for (const StreamId id : consumer.pending()) write_raw_id(out, id);
   }
+  if (layout < Tag::stream_with_releases) return;
+  out.length(group.released_count());
+  for (const StreamId id : group.released()) write_raw_id(out, id);
+}
+
+void write_producers(Output& out, const Stream& stream) {
+  out.length(stream.producer_limits().seconds);
+  out.length(stream.producer_limits().messages);
+  const Producers* producers = stream.producers_if_any();
+  out.length(producers != nullptr ? producers->by_name().size() : 0);
+  if (producers != nullptr) {
+    for (const auto& [name, producer] : producers->by_name()) {
+      out.string(name);
+      out.length(producer.size());
+      producer.for_each([&](std::string_view message, StreamId id) {
+        out.string(message);
+        write_id(out, id);
+      });
+    }
+  }
+  out.length(producers != nullptr ? producers->added : 0);
+  out.length(producers != nullptr ? producers->duplicates : 0);
 }
 
 void write_activity_aux_field(Output& out, const Stream& stream) {
@@ -61,6 +83,7 @@ class StreamReader {
     for (size_t left = in_.count(); left > 0; --left) read_node();
     read_history();
     for (size_t left = in_.count(); left > 0; --left) read_group();
+    if (layout_ >= Tag::stream_with_producers) read_producers();
     if (in_.take(activity_aux_field)) read_activity_aux_field();
     return std::move(stream_);
   }
@@ -115,22 +138,63 @@ class StreamReader {
     for (size_t left = in_.count(); left > 0; --left) {
       const StreamId pending = raw_id(in_);
       const Delivery delivery{.time_ms = time(), .count = in_.length()};
-      require(unclaimed_.emplace(pending, delivery).second, "a pending entry occurs twice");
+      require(pending_.emplace(pending, delivery).second, "a pending entry occurs twice");
     }
     for (size_t left = in_.count(); left > 0; --left) read_consumer(*group);
-    require(unclaimed_.empty(), "a pending entry has no consumer");
+    // Deliveries of the same time are taken to have come in the order of their ids.
+    for (const auto& [pending, delivery] : pending_) {
+      if (!delivery.is_released()) group->assign(pending, delivery);
+    }
+    if (layout_ >= Tag::stream_with_releases) read_releases(*group);
+    require(group->pending().size() == pending_.size(), "a pending entry has no consumer");
+    pending_.clear();
+  }
+
+  void read_releases(ConsumerGroup& group) {
+    for (size_t left = in_.count(); left > 0; --left) {
+      const auto found = pending_.find(raw_id(in_));
+      require(found != pending_.end() && group.find_pending(found->first) == nullptr,
+              "a released entry is not pending, or has a consumer");
+      group.assign(found->first, {.count = found->second.count});
+    }
+  }
+
+  int32_t producer_limit(uint64_t most) {
+    const uint64_t limit = in_.length();
+    require(limit >= 1 && limit <= most, "a stream's IDMP limit is out of range");
+    return static_cast<int32_t>(limit);
+  }
+
+  void read_producers() {
+    stream_->set_producer_limits(
+        {producer_limit(ProducerLimits::most_seconds), producer_limit(ProducerLimits::most_messages)});
+    for (size_t left = in_.count(); left > 0; --left) read_producer();
+    const uint64_t added = in_.length();
+    const uint64_t duplicates = in_.length();
+    if (stream_->producers_if_any() == nullptr && added == 0 && duplicates == 0) return;
+    stream_->producers().added = added;
+    stream_->producers().duplicates = duplicates;
+  }
+
+  void read_producer() {
+    const std::string name(in_.string(scratch_));
+    for (size_t left = in_.count(); left > 0; --left) {
+      const std::string_view message = in_.string(scratch_);
+      require(!name.empty() && !message.empty(), "a producer or its message has no name");
+      stream_->remember(name, message, id());
+    }
   }
 
   void read_consumer(ConsumerGroup& group) {
     const std::string_view name = in_.string(scratch_);
     Consumer* consumer = group.add_consumer(name, time());
     require(consumer != nullptr, "a consumer occurs twice");
-    consumer->active_ms = layout_ == Tag::stream_with_activity ? activity(in_) : consumer->seen_ms;
+    consumer->active_ms = layout_ >= Tag::stream_with_activity ? activity(in_) : consumer->seen_ms;
     for (size_t left = in_.count(); left > 0; --left) {
-      const auto claimed = unclaimed_.extract(raw_id(in_));
-      require(!claimed.empty(), "a consumer has an entry that is not pending for it");
-      claimed.mapped().consumer = consumer;
-      group.assign(claimed.key(), claimed.mapped());
+      const auto claimed = pending_.find(raw_id(in_));
+      require(claimed != pending_.end() && claimed->second.consumer == nullptr,
+              "a consumer has an entry that is not pending for it");
+      claimed->second.consumer = consumer;
     }
   }
 
@@ -148,7 +212,7 @@ class StreamReader {
   Heap& heap_;
   Tag layout_;
   std::unique_ptr<Stream> stream_;
-  std::map<StreamId, Delivery> unclaimed_;
+  std::map<StreamId, Delivery> pending_;
   std::string scratch_;
 };
 
@@ -171,7 +235,8 @@ void write_stream(Output& out, const Stream& stream, Tag layout) {
     out.string(name);
     write_group(out, group, layout);
   }
-  if (layout != Tag::stream_with_activity) write_activity_aux_field(out, stream);
+  if (layout >= Tag::stream_with_producers) write_producers(out, stream);
+  if (layout < Tag::stream_with_activity) write_activity_aux_field(out, stream);
 }
 
 std::unique_ptr<Stream> read_stream(Input& in, StoreContext& context, Tag layout) {

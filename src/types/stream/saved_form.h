@@ -6,7 +6,7 @@
 
 namespace trawl::rdb {
 
-/// Only Tag::stream_counted and Tag::stream_with_activity are written.
+/// Each layout has all that those with lower numbers have. The first, Tag::stream, is never written.
 void write_stream(Output& out, const Stream& stream, Tag layout);
 std::unique_ptr<Stream> read_stream(Input& in, StoreContext& context, Tag layout);
 

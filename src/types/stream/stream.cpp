@@ -2,10 +2,14 @@
 
 #include <algorithm>
 
+#include "config/dialect.h"
 #include "config/settings.h"
 
 namespace trawl {
 namespace {
+
+/// A group's lag allows for entries that went from the stream's start before it read them.
+constexpr Difference lag_allows_for_trims{"7.4.0", Valkey::lacks};
 
 size_t stream_field_bytes(StreamFields fields) {
   size_t bytes = 0;
@@ -13,7 +17,18 @@ size_t stream_field_bytes(StreamFields fields) {
   return bytes;
 }
 
+ProducerLimits usual_producer_limits(const Settings& settings) {
+  return {static_cast<int32_t>(settings.stream_idmp_duration),
+          static_cast<int32_t>(settings.stream_idmp_maxsize)};
+}
+
 }  // namespace
+
+Stream::Stream(StoreContext& context)
+    : CollectionOf(context),
+      nodes_(context.heap),
+      groups_(context.heap),
+      producer_limits_(usual_producer_limits(context.settings)) {}
 
 size_t Stream::memory_usage(size_t samples) const {
   const size_t sampled = samples == 0 ? nodes_.size() : std::min(samples, nodes_.size());
@@ -25,6 +40,7 @@ size_t Stream::memory_usage(size_t samples) const {
   for (const auto& [name, group] : groups_) {
     bytes += tree_node_bytes<Groups> + name.size() + group.memory_usage();
   }
+  if (producers_) bytes += producers_->memory_usage();
   return Heap::block_size(sizeof(Stream)) + bytes;
 }
 
@@ -33,6 +49,8 @@ std::unique_ptr<Collection> Stream::clone() const {
   for (const StreamNode& node : nodes_) copy->append_node(node.clone());
   for (const auto& [name, group] : groups_) copy->add_group(name)->copy_from(group);
   copy->history_ = history_;
+  if (producers_) copy->producers_ = producers_->clone();
+  copy->producer_limits_ = producer_limits_;
   return copy;
 }
 
@@ -42,7 +60,44 @@ bool Stream::dismantle(size_t effort) {
     groups_.erase(groups_.begin());
     if (effort > 0) --effort;
   }
-  return !nodes_.empty() || !groups_.empty();
+  if (producers_) producers_->expire(INT64_MAX, effort);
+  return !nodes_.empty() || !groups_.empty() || next_expiry();
+}
+
+std::optional<int64_t> Stream::next_expiry() const {
+  return producers_ ? producers_->next_expiry() : std::nullopt;
+}
+
+void Stream::expire_elements(size_t limit, FunctionRef<void(std::string_view)> /*removed*/) {
+  if (producers_) producers_->expire(context().passed_ms, limit);
+}
+
+void Stream::shift_expiries(int64_t milliseconds) {
+  if (producers_) producers_->shift_expiries(milliseconds);
+}
+
+Producers& Stream::producers() {
+  if (!producers_) producers_ = make_on<Producers>(context().heap, context().heap);
+  // A replica's store removes nothing of its own accord, but no primary tells it to forget a message.
+  producers_->expire(context().passed_ms);
+  return *producers_;
+}
+
+void Stream::remember(std::string_view producer, std::string_view message, StreamId id) {
+  Producers& all = producers();
+  all.remember(producer, message, id, producer_limits_);
+  ++all.added;
+}
+
+bool Stream::set_producer_limits(ProducerLimits limits) {
+  if (limits == producer_limits_) return false;
+  producers().forget_all();
+  producer_limits_ = limits;
+  return true;
+}
+
+bool Stream::has_own_producer_state() const {
+  return producers_ || producer_limits_ != usual_producer_limits(context().settings);
 }
 
 void Stream::set_history(const History& history) {
@@ -110,9 +165,17 @@ bool Stream::erase(StreamId id) {
   return true;
 }
 
-size_t Stream::trim(const StreamTrim& rule) {
-  if (rule.min_id && *rule.min_id <= oldest_id_) return 0;
+StreamTrimmed Stream::trim(const StreamTrim& rule) {
+  if (rule.min_id && *rule.min_id <= oldest_id_) return {};
   const StreamRange range{.last = rule.min_id ? *rule.min_id->previous() : StreamId::greatest()};
+  const StreamTrimmed trimmed = rule.references == References::keep
+                                    ? StreamTrimmed{trim_unseen(rule, range), StreamId::least()}
+                                    : trim_one_by_one(rule, range);
+  if (trimmed.count > 0) find_oldest_id();
+  return trimmed;
+}
+
+size_t Stream::trim_unseen(const StreamTrim& rule, StreamRange range) {
   size_t removed = 0;
   while (size_ > rule.max_size && nodes_.begin()->size() <= rule.limit - removed) {
     const auto node = nodes_.begin();
@@ -125,8 +188,45 @@ size_t Stream::trim(const StreamTrim& rule) {
     size_ -= node->size();
     nodes_.erase(node);
   }
-  if (removed > 0) find_oldest_id();
   return removed;
+}
+
+/// As in Redis, it ends with the first node that could not go whole, even if entries there are spared.
+StreamTrimmed Stream::trim_one_by_one(const StreamTrim& rule, StreamRange range) {
+  const bool spares = rule.references == References::spare_entry;
+  if (spares) {
+    for (const auto& [name, group] : groups_) range.last = std::min(range.last, group.last_id);
+  }
+  StreamTrimmed trimmed;
+  const auto choose = [&](StreamId id) {
+    if (spares && is_needed(id)) return false;
+    if (!spares) acknowledge_everywhere(id);
+    trimmed.last_id = id;
+    return true;
+  };
+  auto node = nodes_.begin();
+  while (size_ > rule.max_size && node != nodes_.end() && node->size() <= rule.limit - trimmed.count) {
+    const size_t excess = size_ - rule.max_size;
+    const bool is_last = node->size() > excess || node->last_id() > range.last;
+    const size_t erased = writable(*node).erase_chosen(range, excess, choose);
+    size_ -= erased;
+    trimmed.count += erased;
+    node = node->size() == 0 ? nodes_.erase(node) : std::next(node);
+    if (is_last) break;
+  }
+  return trimmed;
+}
+
+bool Stream::is_needed(StreamId id) const {
+  return std::any_of(groups_.begin(), groups_.end(), [id](const auto& named) {
+    return id > named.second.last_id || named.second.find_pending(id) != nullptr;
+  });
+}
+
+bool Stream::acknowledge_everywhere(StreamId id) {
+  bool was_pending = false;
+  for (auto& [name, group] : groups_) was_pending = group.acknowledge(id) || was_pending;
+  return was_pending;
 }
 
 bool Stream::append_node(StreamNode node) {
@@ -175,9 +275,18 @@ void Stream::advance(ConsumerGroup& group, StreamId id) const {
 }
 
 std::optional<int64_t> Stream::lag(const ConsumerGroup& group) const {
-  const bool all_unread = group.last_id < oldest_id_ && !has_gaps_from(oldest_id_);
-  if (size_ == 0 || all_unread) return size_;
-  const bool counted = group.entries_read && !has_gaps_from(group.last_id);
+  const StreamId deleted = history_.max_deleted_id;
+  bool counted = group.entries_read.has_value();
+  if (Dialect(context().settings.emulate).does(lag_allows_for_trims)) {
+    const bool all_unread = group.last_id < oldest_id_ && !has_gaps_from(oldest_id_);
+    if (size_ == 0 || all_unread) return size_;
+    counted = counted && !has_gaps_from(group.last_id);
+  } else if (history_.entries_added == 0) {
+    return 0;
+  } else if (size_ > 0 && deleted != StreamId::least() && deleted >= group.last_id) {
+    if (group.last_id != StreamId::least() && deleted > group.last_id) return std::nullopt;
+    counted = false;
+  }
   const auto read = counted ? group.entries_read : entries_up_to(group.last_id);
   if (!read) return std::nullopt;
   return static_cast<int64_t>(history_.entries_added - *read);

@@ -2,11 +2,15 @@
 
 #include "store/collection.h"
 #include "types/stream/consumer_group.h"
+#include "types/stream/producers.h"
 #include "types/stream/stream_node.h"
 
 namespace trawl {
 
 extern const ValueType stream_type;
+
+/// What a removal does about the groups that still need an entry: KEEPREF, DELREF and ACKED.
+enum class References : uint8_t { keep, remove, spare_entry };
 
 /// Which of a stream's oldest entries to remove.
 struct StreamTrim {
@@ -14,11 +18,20 @@ struct StreamTrim {
   size_t max_size = 0;
   std::optional<StreamId> min_id;
 
-  /// Whole nodes only, which is much cheaper.
+  /// Whole nodes only, which is much cheaper unless the references have to be looked at.
   bool approximate = false;
 
   /// Stop before the node that would take the count past this.
   size_t limit = SIZE_MAX;
+
+  References references = References::keep;
+};
+
+struct StreamTrimmed {
+  size_t count = 0;
+
+  /// The last entry to go. Not known under References::keep.
+  StreamId last_id;
 };
 
 /// Entries in the order of their ids, in nodes bounded by stream-node-max-bytes and stream-node-max-entries,
@@ -48,14 +61,18 @@ class Stream final : public CollectionOf<stream_type> {
   /// Returns whether to go on.
   using Visit = FunctionRef<bool(const StreamEntry&)>;
 
-  explicit Stream(StoreContext& context)
-      : CollectionOf(context), nodes_(context.heap), groups_(context.heap) {}
+  explicit Stream(StoreContext& context);
 
   size_t size() const override { return size_; }
   std::string_view encoding() const override { return "stream"; }
   size_t memory_usage(size_t samples) const override;
   std::unique_ptr<Collection> clone() const override;
   bool dismantle(size_t effort) override;
+
+  /// What expires is the memory of the producers' messages, and never an entry.
+  std::optional<int64_t> next_expiry() const override;
+  void expire_elements(size_t limit, FunctionRef<void(std::string_view)> removed) override;
+  void shift_expiries(int64_t milliseconds) override;
 
   const History& history() const { return history_; }
 
@@ -80,8 +97,13 @@ class Stream final : public CollectionOf<stream_type> {
 
   bool erase(StreamId id);
 
-  /// Returns the number removed.
-  size_t trim(const StreamTrim& rule);
+  StreamTrimmed trim(const StreamTrim& rule);
+
+  /// Whether some group has yet to read this id, or to acknowledge it.
+  bool is_needed(StreamId id) const;
+
+  /// Takes an id off every group's pending list, and returns whether it was on any.
+  bool acknowledge_everywhere(StreamId id);
 
   const Nodes& nodes() const { return nodes_; }
 
@@ -105,7 +127,27 @@ class Stream final : public CollectionOf<stream_type> {
   /// How many entries had ever been added when `id` was the last, where that can be told without counting.
   std::optional<int64_t> entries_up_to(StreamId id) const;
 
+  /// Made on first use, and rid of what has expired.
+  Producers& producers();
+
+  void remember(std::string_view producer, std::string_view message, StreamId id);
+
+  /// Null until that first use.
+  const Producers* producers_if_any() const { return producers_.get(); }
+
+  /// They are the settings of the time when the stream was made, until they are set.
+  ProducerLimits producer_limits() const { return producer_limits_; }
+
+  /// A change forgets every message. Returns whether there was one.
+  bool set_producer_limits(ProducerLimits limits);
+
+  /// Whether a new stream would differ from this one in the above.
+  bool has_own_producer_state() const;
+
  private:
+  size_t trim_unseen(const StreamTrim& rule, StreamRange range);
+  StreamTrimmed trim_one_by_one(const StreamTrim& rule, StreamRange range);
+
   /// The one node that can hold an id, or the first if the id is below them all.
   Nodes::const_iterator node_for(StreamId id) const;
 
@@ -123,6 +165,8 @@ class Stream final : public CollectionOf<stream_type> {
   History history_;
   StreamId oldest_id_;
   size_t size_ = 0;
+  std::unique_ptr<Producers> producers_;
+  ProducerLimits producer_limits_;
 };
 
 }  // namespace trawl

@@ -70,10 +70,15 @@ void StreamNode::append(StreamId id, StreamFields fields) {
 }
 
 size_t StreamNode::erase(StreamRange range, size_t limit) {
+  return erase_chosen(range, limit, [](StreamId /*id*/) { return true; });
+}
+
+size_t StreamNode::erase_chosen(StreamRange range, size_t limit, FunctionRef<bool(StreamId)> choose) {
   size_t erased = 0;
   walk_forwards([&](const StreamEntry& entry) {
     if (entry.id() < range.first) return true;
     if (entry.id() > range.last || erased == limit) return false;
+    if (!choose(entry.id())) return true;
     // The flags keep their one byte, so nothing moves under the walk.
     items_.replace(entry.start_, Element(entry.flags_ | StreamEntry::deleted_flag));
     ++erased;

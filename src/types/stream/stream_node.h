@@ -2,6 +2,7 @@
 
 #include <span>
 
+#include "base/function_ref.h"
 #include "containers/packed_list.h"
 #include "types/stream/stream_id.h"
 
@@ -99,6 +100,9 @@ class StreamNode {
 
   /// Deletes the first `limit` live entries in the range, and returns how many there were.
   size_t erase(StreamRange range, size_t limit);
+
+  /// Deletes the live entries in the range that `choose(StreamId)` is true of, up to `limit` of them.
+  size_t erase_chosen(StreamRange range, size_t limit, FunctionRef<bool(StreamId)> choose);
 
   /// Drops the entries above `id`, all of which must have been deleted.
   void forget_after(StreamId id);

@@ -17,11 +17,18 @@ StreamId parse_stream_id(std::string_view text, uint64_t missing_sequence) {
   return *id;
 }
 
-std::vector<StreamId> read_stream_ids(ArgumentReader& args) {
+std::vector<StreamId> parse_stream_ids(Arguments texts) {
   std::vector<StreamId> ids;
-  ids.reserve(args.left());
-  while (!args.done()) ids.push_back(parse_stream_id(args.text()));
+  ids.reserve(texts.size());
+  for (const std::string_view text : texts) ids.push_back(parse_stream_id(text));
   return ids;
+}
+
+std::optional<References> read_references(ArgumentReader& args) {
+  if (args.take("keepref")) return References::keep;
+  if (args.take("delref")) return References::remove;
+  if (args.take("acked")) return References::spare_entry;
+  return std::nullopt;
 }
 
 StreamId parse_stream_position(std::string_view text, uint64_t missing_sequence) {
@@ -43,8 +50,8 @@ StreamId parse_stream_end(std::string_view text) {
   return *end;
 }
 
-void reply_stream_entry(Reply& reply, const StreamEntry& entry) {
-  reply.array(2);
+void reply_stream_entry(Reply& reply, const StreamEntry& entry, size_t more) {
+  reply.array(2 + more);
   reply_stream_id(reply, entry.id());
   reply.array(2 * entry.field_count());
   entry.for_each_element([&](Element element) { reply.bulk(element.text()); });
@@ -69,12 +76,18 @@ int64_t stream_time_since(const Call& call, int64_t time_ms) {
 }
 
 void fail_stream_subcommand(const Call& call) {
-  fail(fmt::format("ERR unknown subcommand or wrong number of arguments for '{}'. Try {} HELP.",
-                   call.args.all()[1], upper_case(call.args.all()[0])));
+  constexpr Difference lower_case_error{"7.0.0"};
+  fail(fmt::format("ERR {} subcommand or wrong number of arguments for '{}'. Try {} HELP.",
+                   call.has(lower_case_error) ? "unknown" : "Unknown", call.args.all()[1],
+                   upper_case(call.args.all()[0])));
 }
 
 void fail_no_group(std::string_view key, std::string_view group) {
   fail(fmt::format("NOGROUP No such consumer group '{}' for key name '{}'", group, key));
+}
+
+void fail_no_key_or_group(std::string_view key, std::string_view group, std::string_view where) {
+  fail(fmt::format("NOGROUP No such key '{}' or consumer group '{}'{}", key, group, where));
 }
 
 }  // namespace trawl

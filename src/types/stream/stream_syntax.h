@@ -11,8 +11,10 @@ namespace trawl {
 /// `ms-sequence` or `ms`.
 StreamId parse_stream_id(std::string_view text, uint64_t missing_sequence = 0);
 
-/// The rest of the arguments.
-std::vector<StreamId> read_stream_ids(ArgumentReader& args);
+std::vector<StreamId> parse_stream_ids(Arguments texts);
+
+/// KEEPREF, DELREF or ACKED, if one comes next.
+std::optional<References> read_references(ArgumentReader& args);
 
 /// Also takes `-` and `+`.
 StreamId parse_stream_position(std::string_view text, uint64_t missing_sequence = 0);
@@ -22,7 +24,9 @@ StreamId parse_stream_start(std::string_view text);
 StreamId parse_stream_end(std::string_view text);
 
 inline void reply_stream_id(Reply& reply, StreamId id) { reply.bulk(StreamIdText(id)); }
-void reply_stream_entry(Reply& reply, const StreamEntry& entry);
+
+/// The caller writes `more` elements after the id and the fields.
+void reply_stream_entry(Reply& reply, const StreamEntry& entry, size_t more = 0);
 
 enum class StreamOrder : uint8_t { oldest_first, newest_first };
 
@@ -45,5 +49,7 @@ int64_t stream_time_since(const Call& call, int64_t time_ms);
 /// For a subcommand of XGROUP or XINFO.
 [[noreturn]] void fail_stream_subcommand(const Call& call);
 [[noreturn]] void fail_no_group(std::string_view key, std::string_view group);
+[[noreturn]] void fail_no_key_or_group(std::string_view key, std::string_view group,
+                                       std::string_view where = {});
 
 }  // namespace trawl

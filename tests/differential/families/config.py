@@ -10,6 +10,8 @@ FAMILY = Family(
     "CONFIG SET notify-keyspace-events <events> ; CONFIG GET notify-keyspace-events",
     "CONFIG SET client-output-buffer-limit <limits> ; CONFIG GET client-output-buffer-limit",
     "CONFIG SET latency-tracking-info-percentiles <percentiles> ; CONFIG GET latency-tracking-info-percentiles",
+    Command("CONFIG SET (stream-idmp-duration | stream-idmp-maxsize) (0 | 1 | 10000 | 10001 | 86400 | 86401)"
+            " ; CONFIG GET $2", since="8.6", mutate=False),
     Command("CONFIG SET (array-slice-size | array-sparse-kmax | array-sparse-kmin) (0 | 3 | 8 | 20 | 256 | 1000)"
             " ; CONFIG GET $2", since="8.8", mutate=False),
     "CONFIG SET (databases | daemonize | dir | dbfilename | nosuch) <setting_value>",

@@ -12,7 +12,7 @@ def some_id(random: Random) -> str:
 
 
 def step(template: str, weight: float = 1) -> Command:
-    return Command(f"{template} ; XINFO GROUPS s ; XREAD STREAMS s +", compare=same_report, since="7.4.7",
+    return Command(f"{template} ; XINFO GROUPS s ; XREAD STREAMS s +", compare=same_report, since="7.4.7", valkey="too",
                    weight=weight, mutate=False)
 
 

@@ -46,7 +46,7 @@ FAMILY = Family(
     "XLEN <stream>",
     "(XRANGE | XREVRANGE) <stream> <bound> <bound> [COUNT <signed-count>]",
     Command(f"XREAD {{{READ_OPTIONS}}} STREAMS (<stream> <from> | <stream> <stream> <from> <from>)", run=blocking),
-    Command(f"XREAD {{{READ_OPTIONS}}} STREAMS <stream> +", run=blocking, since="7.4.7", weight=0.5),
+    Command(f"XREAD {{{READ_OPTIONS}}} STREAMS <stream> +", run=blocking, since="7.4.7", valkey="too", weight=0.5),
 
     "XGROUP CREATE <stream> <group> <from> {MKSTREAM | ENTRIESREAD <signed-count>}",
     "XGROUP SETID <stream> <group> <from> [ENTRIESREAD <signed-count>]",
@@ -63,9 +63,10 @@ FAMILY = Family(
             compare=by(without_times), weight=2),
 
     Command("XINFO STREAM <stream>", compare=same_report),
-    Command("XINFO STREAM <stream> FULL [COUNT <signed-count>]", compare=same_report, since="7.4.7", weight=2),
-    Command("XINFO GROUPS <stream>", since="7.4.7", weight=2),
-    Command("XINFO CONSUMERS <stream> <group>", compare=same_report, since="7.4"),
+    Command("XINFO STREAM <stream> FULL [COUNT <signed-count>]", compare=same_report, since="7.4.7", valkey="too",
+            weight=2),
+    Command("XINFO GROUPS <stream>", since="7.4.7", valkey="too", weight=2),
+    Command("XINFO CONSUMERS <stream> <group>", compare=same_report, since="7.4", valkey="too"),
 
     pools={
         "id": some_id,
