@@ -70,6 +70,8 @@ constexpr std::array retired_settings{
     SettingNames{{"9.0.0", Valkey::only}, "dynamic-hz"},
 };
 
+constexpr std::string_view hidden_in_redis = "prefetch-batch-max-size";
+
 constexpr std::string_view on_by_default_in_valkey =
     "hide-user-data-from-log lazyfree-lazy-eviction lazyfree-lazy-expire lazyfree-lazy-server-del "
     "lazyfree-lazy-user-del lazyfree-lazy-user-flush replica-lazy-flush";
@@ -135,6 +137,11 @@ bool has_setting(Dialect dialect, std::string_view name) {
   return std::ranges::none_of(added_settings,
                               [&](const SettingNames& row) { return lists_it(row, false); }) &&
          std::ranges::none_of(retired_settings, [&](const SettingNames& row) { return lists_it(row, true); });
+}
+
+bool is_hidden_in(Dialect dialect, const Setting& setting) {
+  return setting.is(Setting::hidden) ||
+         (dialect.is_pinned() && !dialect.is_valkey() && is_among_words(hidden_in_redis, setting.name));
 }
 
 std::string print_as(Dialect dialect, const Setting& setting, const Settings& settings) {

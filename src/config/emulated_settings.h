@@ -11,6 +11,9 @@ namespace trawl {
 /// Whether the emulated server has a setting of this name or alias. Trawl's own are in every one.
 bool has_setting(Dialect dialect, std::string_view name);
 
+/// Whether CONFIG GET gives it only when asked by its exact name.
+bool is_hidden_in(Dialect dialect, const Setting& setting);
+
 /// Setting::print(), but one that has no effect and was never set has the emulated server's default.
 std::string print_as(Dialect dialect, const Setting& setting, const Settings& settings);
 

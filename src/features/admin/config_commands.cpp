@@ -47,8 +47,9 @@ void config_get(Call& call) {
     }
     const Glob glob(pattern, true);
     for (const Setting* setting : settings) {
+      if (is_hidden_in(call.engine.dialect(), *setting)) continue;
       for (const std::string_view name : {setting->name, setting->alias}) {
-        if (!name.empty() && !setting->is(Setting::hidden) && glob.matches(name)) add(name, setting);
+        if (!name.empty() && glob.matches(name)) add(name, setting);
       }
     }
   }
