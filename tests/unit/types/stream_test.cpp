@@ -52,13 +52,13 @@ void change_stream_at_random(Stream& stream, StreamModel& model, Random& random)
     REQUIRE(stream.erase(id) == (model.erase(id) == 1));
   } else if (choice < 19) {
     const size_t max_size = random.below(200);
-    const size_t removed = stream.trim({.max_size = max_size});
+    const size_t removed = stream.trim({.max_size = max_size}).count;
     REQUIRE(removed == model.size() - std::min(model.size(), max_size));
     model.erase(model.begin(), std::next(model.begin(), static_cast<int64_t>(removed)));
   } else {
     const StreamId min_id{stream.oldest_id().ms + random.below(4), 1};
     const size_t removed = std::erase_if(model, [&](const auto& entry) { return entry.first < min_id; });
-    REQUIRE(stream.trim({.min_id = min_id}) == removed);
+    REQUIRE(stream.trim({.min_id = min_id}).count == removed);
   }
 }
 
@@ -131,7 +131,7 @@ TEST_CASE("nodes load whatever their deleted entries are") {
   CHECK(load(3, 9, 9));
   CHECK(load(4, 5, 9));
   CHECK(stream.size() == 3);
-  CHECK(stream.trim({.min_id = StreamId{5, 0}}) == 2);
+  CHECK(stream.trim({.min_id = StreamId{5, 0}}).count == 2);
 }
 
 TEST_CASE("a pending entry belongs to one consumer, in a stream and in its copy") {
