@@ -109,21 +109,44 @@ void argrep(Call& call) {
               [&](std::string_view text) { return filter.passes(text); });
 }
 
+void reply_number(Reply& reply, std::optional<long double> number) {
+  if (!number) return reply.null();
+  if (std::isnan(*number)) return reply.bulk("nan");
+  std::array<char, 32> text{};
+  std::snprintf(text.data(), text.size(), "%.17Lg", *number);
+  reply.bulk(text.data());
+}
+
 /// Elements that are no numbers are passed over.
 template <class Combine>
+void combine_number(std::optional<long double>& result, Element element, const Combine& combine) {
+  if (const auto number = number_in(element)) result = result ? combine(*result, *number) : *number;
+}
+
+template <class Combine>
 void reply_combined_numbers(Reply& reply, const ArrayRange& range, const Combine& combine) {
-  long double result = 0;
-  bool has_result = false;
+  std::optional<long double> result;
+  range.for_each([&](Element element) { combine_number(result, element, combine); });
+  reply_number(reply, result);
+}
+
+/// A long double holds any 64-bit integer exactly, so leading integers are added as such, which is far
+/// quicker.
+void reply_sum(Reply& reply, const ArrayRange& range) {
+  std::optional<int64_t> whole;
+  std::optional<long double> sum;
   range.for_each([&](Element element) {
-    if (const auto number = number_in(element)) {
-      result = std::exchange(has_result, true) ? combine(result, *number) : *number;
+    int64_t next = 0;
+    if (!sum && element.is_integer() &&
+        !__builtin_add_overflow(whole.value_or(0), element.integer(), &next)) {
+      whole = next;
+      return;
     }
+    if (!sum && whole) sum = static_cast<long double>(*whole);
+    combine_number(sum, element, std::plus());
   });
-  if (!has_result) return reply.null();
-  if (std::isnan(result)) return reply.bulk("nan");
-  std::array<char, 32> text{};
-  std::snprintf(text.data(), text.size(), "%.17Lg", result);
-  reply.bulk(text.data());
+  if (!sum && whole) sum = static_cast<long double>(*whole);
+  reply_number(reply, sum);
 }
 
 /// A fraction is cut off. Elements that then are no 64-bit integers are passed over.
@@ -159,7 +182,7 @@ void arop(Call& call) {
   const auto lower = [](long double left, long double right) { return std::min(left, right); };
   const auto higher = [](long double left, long double right) { return std::max(left, right); };
   switch (operation) {
-    case Operation::sum: return reply_combined_numbers(call.reply, range, std::plus());
+    case Operation::sum: return reply_sum(call.reply, range);
     case Operation::min: return reply_combined_numbers(call.reply, range, lower);
     case Operation::max: return reply_combined_numbers(call.reply, range, higher);
     case Operation::bit_and: return reply_combined_bits(call.reply, range, std::bit_and());

@@ -4,7 +4,6 @@
 #include <array>
 #include <bit>
 #include <cstring>
-#include <functional>
 #include <vector>
 
 namespace trawl::bitmap {
@@ -35,82 +34,87 @@ uint64_t count_in_bytes(std::string_view bytes) {
   return sum_ones(bytes);
 }
 
-/// Every 64-bit processor has registers of this size.
-using Lanes = uint64_t __attribute__((vector_size(16)));
+using Sources = std::span<const std::string_view>;
 
-/// Folds `source` into the start of `result`.
-template <class Fold>
-void fold_into(std::span<char> result, std::string_view source, Fold fold) {
-  size_t offset = 0;
-  for (; offset + sizeof(Lanes) <= source.size(); offset += sizeof(Lanes)) {
-    Lanes left;
-    Lanes right;
-    std::memcpy(&left, &result[offset], sizeof left);
-    std::memcpy(&right, &source[offset], sizeof right);
-    left = fold(left, right);
-    std::memcpy(&result[offset], &left, sizeof left);
+// Every 64-bit processor has registers of the first size.
+using NarrowLanes = uint64_t __attribute__((vector_size(16)));
+using WideLanes = uint64_t __attribute__((vector_size(32)));
+
+template <class Lanes>
+[[gnu::always_inline]] inline void load_lanes(Lanes& lanes, std::string_view source, size_t offset) {
+  if (offset + sizeof lanes <= source.size()) [[likely]] {
+    std::memcpy(&lanes, &source[offset], sizeof lanes);
+    return;
   }
-  for (; offset < source.size(); ++offset) {
-    result[offset] = static_cast<char>(fold(result[offset], source[offset]));
+  std::array<char, sizeof lanes> padded{};
+  if (offset < source.size()) source.copy(padded.data(), padded.size(), offset);
+  std::memcpy(&lanes, padded.data(), sizeof lanes);
+}
+
+/// One pass, which reads each source once and keeps what it has gathered in registers.
+template <class Lanes, Operation operation>
+[[gnu::always_inline]] inline void combine_lanes(std::string_view first, Sources others,
+                                                 std::span<char> result) {
+  using enum Operation;
+  constexpr bool sets_first_apart = operation == diff || operation == diff1 || operation == andor;
+  for (size_t offset = 0; offset < result.size(); offset += sizeof(Lanes)) {
+    Lanes own;
+    load_lanes(own, first, offset);
+    Lanes gathered = sets_first_apart ? Lanes{} : own;
+    Lanes repeated{};
+    for (const std::string_view& source : others) {
+      Lanes next;
+      load_lanes(next, source, offset);
+      if constexpr (operation == one) repeated |= gathered & next;
+      gathered = operation == bit_and   ? gathered & next
+                 : operation == bit_xor ? gathered ^ next
+                                        : gathered | next;
+    }
+    if constexpr (operation == bit_not) gathered = ~own;
+    if constexpr (operation == diff) gathered = own & ~gathered;
+    if constexpr (operation == diff1) gathered &= ~own;
+    if constexpr (operation == andor) gathered &= own;
+    if constexpr (operation == one) gathered &= ~repeated;
+    if (offset + sizeof(Lanes) <= result.size()) [[likely]] {
+      std::memcpy(&result[offset], &gathered, sizeof(Lanes));
+    } else {
+      const Lanes last = gathered;
+      std::memcpy(&result[offset], &last, result.size() - offset);
+    }
   }
 }
 
-constexpr auto left_only = [](auto left, auto right) { return left & ~right; };
-
-constexpr size_t block_size = 8192;
-
-/// The result holds the first source already.
-void combine_ones(std::span<const std::string_view> sources, std::span<char> result) {
-  std::array<char, block_size> repeated;
-  std::array<char, block_size> shared;
-  std::fill_n(repeated.begin(), result.size(), '\0');
-  for (const std::string_view source : sources) {
-    source.copy(shared.data(), source.size());
-    fold_into(shared, {result.data(), source.size()}, std::bit_and<>());
-    fold_into(repeated, {shared.data(), source.size()}, std::bit_or<>());
-    fold_into(result, source, std::bit_or<>());
-  }
-  fold_into(result, {repeated.data(), result.size()}, left_only);
-}
-
-/// For AND, no source is shorter than the result.
-void combine_block(Operation operation, std::string_view first, std::span<const std::string_view> others,
-                   std::span<char> result) {
-  const auto fold_others = [&](auto fold) {
-    for (const std::string_view source : others) fold_into(result, source, fold);
-  };
+template <class Lanes>
+[[gnu::always_inline]] inline void combine_block(Operation operation, std::string_view first, Sources others,
+                                                 std::span<char> result) {
+  using enum Operation;
   switch (operation) {
-    case Operation::bit_and:
-      first.copy(result.data(), first.size());
-      fold_others(std::bit_and<>());
-      break;
-    case Operation::bit_or:
-      first.copy(result.data(), first.size());
-      fold_others(std::bit_or<>());
-      break;
-    case Operation::bit_xor:
-      first.copy(result.data(), first.size());
-      fold_others(std::bit_xor<>());
-      break;
-    case Operation::bit_not: fold_into(result, first, [](auto, auto right) { return ~right; }); break;
-    case Operation::diff:
-      first.copy(result.data(), first.size());
-      fold_others(left_only);
-      break;
-    case Operation::diff1:
-      fold_others(std::bit_or<>());
-      fold_into(result, first, left_only);
-      break;
-    case Operation::andor:
-      fold_others(std::bit_or<>());
-      fold_into(result, first, std::bit_and<>());
-      std::ranges::fill(result.subspan(first.size()), '\0');
-      break;
-    case Operation::one:
-      first.copy(result.data(), first.size());
-      combine_ones(others, result);
-      break;
+    case bit_and: return combine_lanes<Lanes, bit_and>(first, others, result);
+    case bit_or: return combine_lanes<Lanes, bit_or>(first, others, result);
+    case bit_xor: return combine_lanes<Lanes, bit_xor>(first, others, result);
+    case bit_not: return combine_lanes<Lanes, bit_not>(first, others, result);
+    case diff: return combine_lanes<Lanes, diff>(first, others, result);
+    case diff1: return combine_lanes<Lanes, diff1>(first, others, result);
+    case andor: return combine_lanes<Lanes, andor>(first, others, result);
+    case one: return combine_lanes<Lanes, one>(first, others, result);
   }
+}
+
+#ifdef __x86_64__
+[[gnu::target("avx2")]] void combine_block_with_avx2(Operation operation, std::string_view first,
+                                                     Sources others, std::span<char> result) {
+  combine_block<WideLanes>(operation, first, others, result);
+}
+#endif
+
+void combine_block_with([[maybe_unused]] Instructions instructions, Operation operation,
+                        std::string_view first, Sources others, std::span<char> result) {
+#ifdef __x86_64__
+  if (instructions == Instructions::best && __builtin_cpu_supports("avx2")) {
+    return combine_block_with_avx2(operation, first, others, result);
+  }
+#endif
+  combine_block<NarrowLanes>(operation, first, others, result);
 }
 
 }  // namespace
@@ -153,13 +157,14 @@ std::optional<uint64_t> find(std::string_view bytes, Range range, bool bit) {
   return std::nullopt;
 }
 
-void combine(Operation operation, std::span<const std::string_view> sources, std::span<char> result) {
+void combine(Operation operation, Sources sources, std::span<char> result, Instructions instructions) {
+  constexpr size_t block_size = 8192;
   if (operation == Operation::bit_and) {
     result = result.first(std::ranges::min(sources, {}, &std::string_view::size).size());
   }
   std::vector<std::string_view> others;
   std::vector<std::string_view> unfinished(sources.begin() + 1, sources.end());
-  // A block of the result stays in the cache while each source is folded into it.
+  // By blocks, so that many short sources cost nothing once they have ended.
   for (size_t offset = 0; offset < result.size(); offset += block_size) {
     const size_t size = std::min(block_size, result.size() - offset);
     const auto part = [&](std::string_view source) {
@@ -168,7 +173,7 @@ void combine(Operation operation, std::span<const std::string_view> sources, std
     std::erase_if(unfinished, [&](std::string_view source) { return source.size() <= offset; });
     others.resize(unfinished.size());
     std::ranges::transform(unfinished, others.begin(), part);
-    combine_block(operation, part(sources.front()), others, result.subspan(offset, size));
+    combine_block_with(instructions, operation, part(sources.front()), others, result.subspan(offset, size));
   }
 }
 

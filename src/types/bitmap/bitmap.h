@@ -40,8 +40,12 @@ uint64_t count(std::string_view bytes, Range range);
 /// The offset of the first such bit in a range inside `bytes`.
 std::optional<uint64_t> find(std::string_view bytes, Range range, bool bit);
 
+/// The best that this processor has, or those that every one has.
+enum class Instructions : uint8_t { best, portable };
+
 /// Fills `result`, which is all zeros, is as long as the longest source, and overlaps none. NOT takes one
 /// source.
-void combine(Operation operation, std::span<const std::string_view> sources, std::span<char> result);
+void combine(Operation operation, std::span<const std::string_view> sources, std::span<char> result,
+             Instructions instructions = Instructions::best);
 
 }  // namespace trawl::bitmap

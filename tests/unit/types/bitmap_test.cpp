@@ -2,6 +2,9 @@
 
 #include <catch2/catch.hpp>
 
+#include <algorithm>
+#include <vector>
+
 #include "base/random.h"
 
 namespace trawl {
@@ -39,6 +42,48 @@ TEST_CASE("bits are written, read, counted and found as in a string of digits") 
       const auto found = bitmap::find(bytes, range, bit);
       REQUIRE((found ? *found - begin : std::string::npos) == part.find(bit ? '1' : '0'));
     }
+  }
+}
+
+bool combined_bit(bitmap::Operation operation, bool first, size_t other_ones, size_t others) {
+  using enum bitmap::Operation;
+  const size_t ones = other_ones + (first ? 1 : 0);
+  switch (operation) {
+    case bit_and: return ones == others + 1;
+    case bit_or: return ones > 0;
+    case bit_xor: return ones % 2 == 1;
+    case bit_not: return !first;
+    case diff: return first && other_ones == 0;
+    case diff1: return !first && other_ones > 0;
+    case andor: return first && other_ones > 0;
+    case one: break;
+  }
+  return ones == 1;
+}
+
+TEST_CASE("sources of any lengths combine bit by bit, with either set of instructions") {
+  const auto instructions = GENERATE(bitmap::Instructions::best, bitmap::Instructions::portable);
+  Random random(1);
+  for (int round = 0; round < 96; ++round) {
+    const auto operation = static_cast<bitmap::Operation>(round % 8);
+    std::vector<std::string> texts(operation == bitmap::Operation::bit_not ? 1 : 2 + random.below(3));
+    for (std::string& text : texts) {
+      text.resize(random.below(100) + (round < 8 ? 8150 : 0));
+      for (char& byte : text) byte = static_cast<char>(random.below(256));
+    }
+    const std::vector<std::string_view> sources(texts.begin(), texts.end());
+    std::string result(std::ranges::max(sources, {}, &std::string_view::size).size(), '\0');
+    std::string expected = result;
+    for (uint64_t bit = 0; bit < 8 * result.size(); ++bit) {
+      size_t other_ones = 0;
+      for (size_t index = 1; index < sources.size(); ++index) {
+        other_ones += bitmap::read(sources[index], bit, 1);
+      }
+      const bool first = bitmap::read(sources[0], bit, 1) != 0;
+      bitmap::write(expected, bit, 1, combined_bit(operation, first, other_ones, sources.size() - 1) ? 1 : 0);
+    }
+    bitmap::combine(operation, sources, result, instructions);
+    REQUIRE(result == expected);
   }
 }
 
