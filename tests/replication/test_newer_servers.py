@@ -28,6 +28,8 @@ def test_a_copy_holds_everything(start_server: StartServer, pin: str, trawl_lead
     fill(redis, CLASSIC, FIELD_EXPIRY)
     replica = start_replica(start_server, primary, *FLAGS, binary=real if trawl_leads else None).connect()
     assert redis.pipeline(["SET later 1", "WAIT 1 0"]) == ["OK", 1]
+    # The copy was made under the default. Only the pin shows all that XINFO has in the real server.
+    (redis if trawl_leads else replica)("CONFIG SET emulate", pin)
     assert contents(replica) == contents(redis)
 
 
