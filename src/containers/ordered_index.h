@@ -111,6 +111,7 @@ class OrderedIndex {
 
   template <class Slot>
   struct Node {
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): an item may well be a pointer.
     static constexpr size_t capacity = (node_bytes - sizeof(size_t)) / sizeof(Slot);
     static_assert(capacity >= 6, "a node that is a third full must have two slots in use");
 
