@@ -187,6 +187,14 @@ def test_a_file_that_cannot_be_created_is_a_failed_save(server: Server, redis: C
     temporary_file(server, redis).rmdir()
 
 
+def test_redis_8_counts_the_saves_that_have_failed_in_a_row(server: Server, redis: Client) -> None:
+    temporary_file(server, redis).mkdir()
+    redis.pipeline(["CONFIG SET emulate redis-8.8", "SAVE", "BGSAVE"])
+    assert redis.info()["rdb_saves_consecutive_failures"] == "2"
+    temporary_file(server, redis).rmdir()
+    assert redis("SAVE") == "OK" and redis.info()["rdb_saves_consecutive_failures"] == "0"
+
+
 def test_a_failed_save_calls_off_the_shutdown(server: Server, redis: Client) -> None:
     with full_disk(server, redis):
         assert redis("SHUTDOWN") == Error("ERR Errors trying to SHUTDOWN. Check logs.")

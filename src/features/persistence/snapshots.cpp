@@ -22,7 +22,7 @@ void Snapshots::save() {
     write_rdb(engine(), file.descriptor(), make_aux_fields());
     file.commit(path());
   } catch (const PersistenceError& error) {
-    last_save_failed_ = true;
+    ++failures_in_a_row_;
     engine().host().log(LogLevel::warning, fmt::format("Saving {} failed: {}", path(), error.what()));
     throw;
   }
@@ -131,11 +131,15 @@ void Snapshots::describe(Info& info) {
   info.set(section, "rdb_changes_since_last_save", unsaved_changes());
   info.set(section, "rdb_bgsave_in_progress", is_saving());
   info.set(section, "rdb_last_save_time", last_save_seconds());
-  info.set(section, "rdb_last_bgsave_status", last_save_failed_ ? "err" : "ok");
+  info.set(section, "rdb_last_bgsave_status", failures_in_a_row_ > 0 ? "err" : "ok");
   info.set(section, "rdb_last_bgsave_time_sec", background_seconds_);
   info.set(section, "rdb_current_bgsave_time_sec",
            is_saving() ? (engine().clock().system_ms() - forked_ms_) / 1000 : -1);
   info.set(section, "rdb_saves", saves_);
+  constexpr Difference counts_failures{"8.4.0"};
+  if (engine().dialect().does(counts_failures)) {
+    info.set(section, "rdb_saves_consecutive_failures", failures_in_a_row_);
+  }
   info.set(section, "rdb_last_load_keys_expired", loaded_expired_keys_);
   info.set(section, "rdb_last_load_keys_loaded", loaded_keys_);
 }
@@ -240,13 +244,15 @@ void Snapshots::end_background_save(const ChildSlot::Failure& failure) {
 void Snapshots::record_success(uint64_t changes) {
   saved_ms_ = system_time_us() / 1000;
   saved_changes_ = changes;
-  last_save_failed_ = background_save_failed_ = false;
+  failures_in_a_row_ = 0;
+  background_save_failed_ = false;
   guard_writes();
   engine().host().log(LogLevel::notice, "DB saved on disk");
 }
 
 void Snapshots::record_background_failure(std::string_view cause) {
-  last_save_failed_ = background_save_failed_ = true;
+  ++failures_in_a_row_;
+  background_save_failed_ = true;
   guard_writes();
   engine().host().log(LogLevel::warning, fmt::format("Background saving of {} failed: {}", path(), cause));
 }

@@ -79,7 +79,7 @@ class Snapshots final : public Feature {
 
   int64_t saved_ms_;
   uint64_t saved_changes_ = 0;
-  bool last_save_failed_ = false;
+  uint64_t failures_in_a_row_ = 0;
   bool background_save_failed_ = false;  // And no save has succeeded since.
   bool scheduled_ = false;
 
