@@ -107,11 +107,12 @@ def test_a_broken_payload_is_refused(redis: Client, body: bytes) -> None:
     assert redis("RESTORE a 0", payload(b"\x1c" + body, 14)) == Error("ERR Bad data format")
 
 
-def test_a_file_that_redis_saved_loads(server: Server, redis: Client) -> None:
+@pytest.mark.parametrize("name", ["redis-8.8.0-arrays.rdb", "trawl-2-arrays.rdb"])
+def test_a_kept_file_loads(server: Server, redis: Client, name: str) -> None:
     fill(redis, ARRAYS)
     expected = contents(redis)
     assert server.stop() == 0
-    shutil.copy(ROOT / "tests/fixtures/redis-8.8.0-arrays.rdb", server.directory / "dump.rdb")
+    shutil.copy(ROOT / "tests/fixtures" / name, server.directory / "dump.rdb")
     server.restart()
     assert contents(server.connect()) == expected
 

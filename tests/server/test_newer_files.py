@@ -62,8 +62,8 @@ def test_payloads_go_from_the_real_server_and_back(start_server: StartServer, re
     assert redis("FCALL hello 0") == "hello"
 
 
-@pytest.mark.parametrize("name", ["redis-8.8.0", "valkey-9.1.0"])
-@pytest.mark.parametrize("logs", [False, True])
+@pytest.mark.parametrize(("name", "logs"), [("redis-8.8.0", False), ("redis-8.8.0", True), ("valkey-9.1.0", False),
+                                            ("valkey-9.1.0", True), ("trawl-2-valkey", False)])
 def test_kept_files_load(start_server: StartServer, redis: Client, tmp_path: Path, name: str, logs: bool) -> None:
     fill(redis, CLASSIC, FIELD_EXPIRY)
     if logs:

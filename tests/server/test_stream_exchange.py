@@ -50,13 +50,15 @@ def test_the_lowest_version_that_holds_a_stream_is_written(redis: Client) -> Non
     assert version_of(redis("DUMP jobs")) == 10
 
 
-@pytest.mark.parametrize("name", ["redis-8.6.2-streams.rdb", "redis-8.8.0-streams.rdb"])
-def test_files_of_redis_8_load(start_server: StartServer, tmp_path: Path, name: str) -> None:
+@pytest.mark.parametrize(("name", "has_releases"), [("redis-8.6.2-streams.rdb", False),
+                                                    ("redis-8.8.0-streams.rdb", True),
+                                                    ("trawl-2-producers.rdb", False), ("trawl-2-streams.rdb", True)])
+def test_kept_files_load(start_server: StartServer, tmp_path: Path, name: str, has_releases: bool) -> None:
     shutil.copy(ROOT / "tests/fixtures" / name, tmp_path / "dump.rdb")
     redis = start_server(*PINNED, directory=tmp_path).connect()
     assert [redis.fields("XINFO STREAM orders")[name] for name in ("iids-added", "iids-duplicates")] == [6, 1]
     check_producers(redis)
-    if "8.8" in name:
+    if has_releases:
         check_releases(redis)
 
 

@@ -1,11 +1,12 @@
 """The steps by which scripts make a cluster of one Redis."""
 
+import shutil
 import subprocess
 from collections.abc import Callable
 
 import pytest
 
-from support import Client, Error, ErrorStarting, Server, StartServer, reference_binary, wait_until
+from support import ROOT, Client, Error, ErrorStarting, Server, StartServer, reference_binary, wait_until
 
 CLUSTER = ("--cluster-enabled", "yes")
 NOT_SERVED = Error("CLUSTERDOWN Hash slot not served")
@@ -84,6 +85,14 @@ def test_a_saved_node_comes_back_as_it_was(server: Server, redis: Client) -> Non
     assert line.endswith(" 0 0 7 connected 0 2 4-16383\n")
     server.restart()
     assert server.connect()("CLUSTER NODES") == line
+
+
+def test_a_kept_file_loads(server: Server) -> None:
+    shutil.copy(ROOT / "tests/fixtures/trawl-2-nodes.conf", server.directory / "nodes.conf")
+    server.restart()
+    line = server.connect()("CLUSTER NODES")
+    assert line.startswith("28734734aed304b6135a6d0cd22422d39a5b9765 ")
+    assert line.endswith(" 7 connected 0-99 200-16383\n")
 
 
 def test_the_file_of_a_real_cluster_is_left_alone(server: Server) -> None:
