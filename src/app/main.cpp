@@ -24,7 +24,9 @@ constexpr const char* default_daemon_pidfile = "/var/run/redis.pid";
 
 Settings read_settings(const std::vector<std::string>& arguments) {
   const char* flags = std::getenv(defaults_variable);
-  return load_settings(arguments, flags != nullptr ? load_defaults(defaults_variable, flags) : Settings());
+  const Modules modules = shipped_modules();
+  return load_settings(
+      arguments, flags != nullptr ? load_defaults(defaults_variable, flags, modules) : Settings(), modules);
 }
 
 /// A stack that must grow when the address space has run out kills the process, and compressing a snapshot

@@ -10,6 +10,7 @@
 #include "base/version.h"
 #include "config/reference.h"
 #include "config/table.h"
+#include "server/catalog.h"
 
 namespace trawl {
 namespace {
@@ -60,7 +61,7 @@ std::string short_help(CLI::App& app) {
 }
 
 std::string full_help(CLI::App& app) {
-  for (const SettingGroup& group : setting_groups()) {
+  for (const SettingGroup& group : setting_groups(shipped_modules())) {
     for (const Setting& setting : group.settings) {
       if (setting.has_effect()) describe_setting(app, setting, group.title);
     }
@@ -69,6 +70,8 @@ std::string full_help(CLI::App& app) {
     app.add_option(flag)->description(summary)->option_text(syntax)->group("Directives that may be repeated");
   };
   describe_directive("--include", "<path>", "Read a file of settings, or all that match a pattern.");
+  describe_directive("--loadmodule", "<path [argument ...]>",
+                     "Name one of Redis 8's modules, which are built in, to give it arguments.");
   describe_directive("--user", "<name rule ...>", "Declare a user, with the rules of ACL SETUSER.");
   describe_directive("--rename-command", "<command new-name>",
                      "Rename a command. An empty name disables it.");
@@ -90,7 +93,7 @@ std::vector<std::string> program_flags(const CLI::App& app, const std::vector<st
     } else {
       has_settings |= is_long;
     }
-    is_value = is_long && !is_value && find_setting(word.substr(2)) != nullptr;
+    is_value = is_long && !is_value && find_setting(word.substr(2), shipped_modules()) != nullptr;
   }
   return flags;
 }
@@ -114,7 +117,7 @@ std::optional<std::string> requested_text(const std::vector<std::string>& argume
     return app.version() + '\n';
   }
   if (settings->count() > 0) return full_help(app);
-  if (markdown->count() > 0) return settings_reference();
+  if (markdown->count() > 0) return settings_reference(shipped_modules());
   return std::nullopt;
 }
 

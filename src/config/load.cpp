@@ -76,10 +76,10 @@ class CommandLine {
   std::string source_;
 };
 
-std::vector<std::string> names_of_presets(const Settings& defaults) {
+std::vector<std::string> names_of_presets(const Settings& defaults, Modules modules) {
   const Settings built_in;
   std::vector<std::string> names;
-  for (const Setting* setting : all_settings()) {
+  for (const Setting* setting : all_settings(modules)) {
     if (setting->print(defaults) != setting->print(built_in)) names.emplace_back(setting->name);
   }
   return names;
@@ -94,25 +94,25 @@ std::string absolute_config_path(const std::string& path) {
 
 }  // namespace
 
-Settings load_defaults(const std::string& source, const std::string& flags) {
+Settings load_defaults(const std::string& source, const std::string& flags, Modules modules) {
   const auto words = split_words(flags);
   if (!words) throw ConfigError(source + ": unbalanced quotes");
   const CommandLine line(source, *words);
   if (line.file || line.reads_input) throw ConfigError(source + ": it takes only flags, such as --port 7000");
 
   Settings settings;
-  ConfigReader reader(settings);
+  ConfigReader reader(settings, modules);
   for (const Directive& flag : line.flags) reader.apply(flag);
   return settings;
 }
 
-Settings load_settings(const std::vector<std::string>& arguments, Settings defaults) {
+Settings load_settings(const std::vector<std::string>& arguments, Settings defaults, Modules modules) {
   const CommandLine command_line("command line", arguments);
   Settings settings = std::move(defaults);
-  settings.preset_names = names_of_presets(settings);
+  settings.preset_names = names_of_presets(settings, modules);
   settings.config_file = command_line.file ? absolute_config_path(*command_line.file) : "";
 
-  ConfigReader reader(settings);
+  ConfigReader reader(settings, modules);
   reader.apply({"working folder", "dir", {"."}});
   if (command_line.file) reader.read_file(*command_line.file);
   if (command_line.reads_input) reader.read_input();

@@ -11,6 +11,7 @@
 #include "base/function_ref.h"
 #include "base/text.h"
 #include "config/error.h"
+#include "config/module.h"
 #include "config/table.h"
 #include "config/text_file.h"
 
@@ -23,12 +24,6 @@ constexpr int max_include_depth = 16;
 constexpr size_t max_quoted_bytes = 60;
 
 constexpr std::string_view unbalanced_quotes = "unbalanced quotes, or no space after a closing quote";
-
-/// Directives of Redis's that are not settings, with what to say about each.
-constexpr std::array<std::pair<std::string_view, std::string_view>, 2> refused_directives{{
-    {"loadmodule", "Trawl does not support modules"},
-    {"sentinel", "Trawl does not support running as a Sentinel"},
-}};
 
 /// Names that Redis has retired, and skips when it reads them.
 constexpr std::array<std::string_view, 3> retired_directives{
@@ -59,9 +54,9 @@ size_t edit_distance(std::string_view left, std::string_view right) {
   return row.back();
 }
 
-std::string_view nearest_name(std::string_view word) {
-  std::vector<std::string_view> names{"include", "rename-command", "user"};
-  for (const Setting* setting : all_settings()) {
+std::string_view nearest_name(std::string_view word, Modules modules) {
+  std::vector<std::string_view> names{"include", "loadmodule", "rename-command", "user"};
+  for (const Setting* setting : all_settings(modules)) {
     names.push_back(setting->name);
     if (!setting->alias.empty()) names.push_back(setting->alias);
   }
@@ -71,19 +66,19 @@ std::string_view nearest_name(std::string_view word) {
   });
 }
 
-[[noreturn]] void reject_unknown(const Directive& directive) {
-  for (const auto& [name, cause] : refused_directives) {
-    if (equals_ignoring_case(directive.name, name)) reject_directive(directive, cause);
+[[noreturn]] void reject_unknown(const Directive& directive, Modules modules) {
+  if (equals_ignoring_case(directive.name, "sentinel")) {
+    reject_directive(directive, "Trawl does not support running as a Sentinel");
   }
   // In `requirepass=secret`, what follows the name is not for the log.
   const std::string_view name =
       std::string_view(directive.name).substr(0, directive.name.find_first_of("=:"));
-  if (find_setting(name) != nullptr) {
+  if (find_setting(name, modules) != nullptr) {
     throw ConfigError(fmt::format("{}: {}: put a space, and nothing else, between the name and its value",
                                   directive.origin, name));
   }
   throw ConfigError(fmt::format("{}: unknown setting {}; the nearest name is \"{}\"", directive.origin,
-                                quote_start(name), nearest_name(name)));
+                                quote_start(name), nearest_name(name, modules)));
 }
 
 void reject_trailing_comment(const Directive& directive, size_t least_values) {
@@ -131,6 +126,20 @@ std::vector<std::string> expand_wildcards(const std::string& pattern) {
   return paths;
 }
 
+std::string search_warning(const Directive& directive) {
+  return fmt::format("{}: {} is passed over: {}", directive.origin, quote_start(directive.name),
+                     search_module::absence);
+}
+
+const Module* module_in_file(std::string_view file, Modules modules) {
+  for (const Module* module : modules) {
+    for (const std::string_view word : split_at_spaces(module->files)) {
+      if (file.find(word) != std::string_view::npos) return module;
+    }
+  }
+  return nullptr;
+}
+
 }  // namespace
 
 void ConfigReader::read_file(const std::string& path) {
@@ -161,11 +170,15 @@ void ConfigReader::apply(const Directive& directive) {
     add_user(directive);
   } else if (name == "rename-command") {
     add_rename(directive);
-  } else if (const Setting* setting = find_setting(name)) {
+  } else if (name == "loadmodule") {
+    load_module(directive);
+  } else if (const Setting* setting = find_setting(name, modules_)) {
     assign(*setting, directive);
+  } else if (name.starts_with(search_module::setting_prefix)) {
+    settings_.warnings.push_back(search_warning(directive));
   } else if (std::find(retired_directives.begin(), retired_directives.end(), name) ==
              retired_directives.end()) {
-    reject_unknown(directive);
+    reject_unknown(directive, modules_);
   }
 }
 
@@ -206,6 +219,35 @@ void ConfigReader::add_rename(const Directive& directive) {
     reject_directive(directive, R"(wrong number of arguments: it takes a command, and a new name or "")");
   }
   settings_.renames.push_back({directive.origin, names[0], names[1]});
+}
+
+void ConfigReader::load_module(const Directive& directive) {
+  const std::vector<std::string> words = listed_values(directive);
+  if (words.empty()) reject_directive(directive, "wrong number of arguments: it needs a path");
+  const std::string& path = words.front();
+  const std::string file = lower_case(path.substr(path.rfind('/') + 1));
+  if (file.find(search_module::file) != std::string::npos) {
+    settings_.warnings.push_back(search_warning(directive));
+    return;
+  }
+  const Module* module = module_in_file(file, modules_);
+  if (module == nullptr) {
+    reject_directive(directive, "Trawl does not support modules other than those built into it, and " +
+                                    quote_start(file) + " is none of them");
+  }
+  for (size_t at = 1; at < words.size(); at += 2) {
+    const auto argument = std::ranges::find_if(module->arguments, [&](const ModuleArgument& known) {
+      return equals_ignoring_case(known.word, words[at]);
+    });
+    if (argument == module->arguments.end()) {
+      reject_directive(directive, fmt::format("{} has no argument {}", module->name, quote_start(words[at])));
+    }
+    if (at + 1 == words.size()) reject_directive(directive, fmt::format("{} needs a value", argument->word));
+    const Directive named{directive.origin + ": loadmodule", std::string(argument->word), {}};
+    assign_text(*find_setting(argument->setting, modules_), named, words[at + 1]);
+  }
+  std::erase_if(settings_.module_lines, [&](const ModuleLine& line) { return line.name == module->name; });
+  settings_.module_lines.push_back({module->name, path, {words.begin() + 1, words.end()}});
 }
 
 void ConfigReader::assign(const Setting& setting, const Directive& directive) {

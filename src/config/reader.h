@@ -22,7 +22,7 @@ struct Directive {
 /// Applies directives to settings, each overriding those before. A mistake throws a ConfigError.
 class ConfigReader {
  public:
-  explicit ConfigReader(Settings& settings) : settings_(settings) {}
+  explicit ConfigReader(Settings& settings, Modules modules = {}) : settings_(settings), modules_(modules) {}
 
   void read_file(const std::string& path);
   void read_input();
@@ -33,10 +33,12 @@ class ConfigReader {
   void include(const Directive& directive);
   void add_user(const Directive& directive);
   void add_rename(const Directive& directive);
+  void load_module(const Directive& directive);
   void assign(const Setting& setting, const Directive& directive);
   void assign_text(const Setting& setting, const Directive& directive, std::string_view value);
 
   Settings& settings_;
+  Modules modules_;
   int include_depth_ = 0;
   /// The first `save` replaces the default rules, and later ones add to it.
   bool has_read_save_ = false;

@@ -28,24 +28,23 @@ std::string reference_marks(const Setting& setting) {
   return setting.is(Setting::per_engine) ? "per sandbox" : "";
 }
 
-std::string reference_row(const Setting& setting) {
+std::string reference_row(const Setting& setting, bool with_values) {
   std::string meaning(setting.summary);
   if (!setting.alias.empty()) append_word(meaning, fmt::format("Also named `{}`.", setting.alias));
-  const std::string values = setting.has_effect() ? fmt::format(" {} |", setting.syntax()) : "";
+  const std::string values = with_values ? fmt::format(" {} |", setting.syntax()) : "";
   return fmt::format("| `{}` | `{}` |{} {} | {} |\n", setting.name, setting.print_for_file(Settings()),
                      values, reference_marks(setting), meaning);
 }
 
 }  // namespace
 
-std::string settings_reference() {
+std::string settings_reference(Modules modules) {
   std::string page(reference_introduction);
-  for (const SettingGroup& group : setting_groups()) {
+  for (const SettingGroup& group : setting_groups(modules)) {
     page += fmt::format("\n## {}\n\n", group.title);
-    page += group.settings.front().has_effect()
-                ? "| Name | Default | Values | Mark | Meaning |\n|---|---|---|---|---|\n"
-                : "| Name | Default | Mark | Note |\n|---|---|---|---|\n";
-    for (const Setting& setting : group.settings) page += reference_row(setting);
+    page += group.has_effect() ? "| Name | Default | Values | Mark | Meaning |\n|---|---|---|---|---|\n"
+                               : "| Name | Default | Mark | Note |\n|---|---|---|---|\n";
+    for (const Setting& setting : group.settings) page += reference_row(setting, group.has_effect());
   }
   return page;
 }

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <any>
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -100,6 +102,18 @@ struct CommandRename {
   std::string origin;
   std::string name;
   std::string new_name;
+};
+
+struct Module;
+
+/// Those that a server has. Each brings settings of its own. See config/module.h.
+using Modules = std::span<const Module* const>;
+
+/// A `loadmodule` line for a module that is built in.
+struct ModuleLine {
+  std::string_view name;
+  std::string path;
+  std::vector<std::string> arguments;
 };
 
 /// Every setting, under Redis's name and with its default. docs/settings.md says what each means.
@@ -308,6 +322,32 @@ struct Settings {
 
   /// The values given to settings that have no effect, by name, so that they read back.
   std::map<std::string, std::string> inert;
+
+  // Modules
+
+  std::vector<ModuleLine> module_lines;
+  /// About lines that were passed over, for the log.
+  std::vector<std::string> warnings;
+  /// The modules' own structs, each from the first time that one of its settings is given.
+  std::vector<std::any> parts;
+
+  /// A module's settings, which are a struct of its own folder's.
+  template <class Part>
+  const Part& of() const {
+    for (const std::any& part : parts) {
+      if (const auto* found = std::any_cast<Part>(&part)) return *found;
+    }
+    static const Part defaults{};
+    return defaults;
+  }
+
+  template <class Part>
+  Part& change() {
+    for (std::any& part : parts) {
+      if (auto* found = std::any_cast<Part>(&part)) return *found;
+    }
+    return parts.emplace_back().emplace<Part>();
+  }
 };
 
 /// As INFO, HELLO and the log give it.

@@ -12,15 +12,18 @@ namespace trawl {
 struct SettingGroup {
   std::string_view title;
   std::vector<Setting> settings;
+
+  /// Whether any of them has.
+  bool has_effect() const;
 };
 
 /// The table behind the file, the flags, --help, CONFIG and the reference page.
-std::span<const SettingGroup> setting_groups();
+std::vector<SettingGroup> setting_groups(Modules modules = {});
 
 /// Every row, in the table's order.
-std::vector<const Setting*> all_settings();
+std::vector<const Setting*> all_settings(Modules modules = {});
 
 /// By name or alias, in any letter case. Null if there is none.
-const Setting* find_setting(std::string_view name);
+const Setting* find_setting(std::string_view name, Modules modules = {});
 
 }  // namespace trawl

@@ -73,6 +73,17 @@ int64_t parse_bounded(std::string_view text, int64_t min, int64_t max) {
   return *value;
 }
 
+double parse_real(std::string_view text, double min, double max) {
+  const auto value = parse_double(text);
+  if (!value) throw ConfigError("argument couldn't be parsed into a number");
+  if (*value < min || *value > max) {
+    throw ConfigError(fmt::format("argument must be between {} and {} inclusive", min, max));
+  }
+  return *value;
+}
+
+std::string format_real(double value) { return std::string(NumberText(value).view()); }
+
 int64_t parse_byte_size(std::string_view text, int64_t min) {
   const std::string_view digits = text.substr(0, text.find_first_not_of("0123456789"));
   const uint64_t unit = bytes_in_unit(text.substr(digits.size()));

@@ -28,6 +28,11 @@ std::string_view format_yes_no(bool value);
 
 int64_t parse_bounded(std::string_view text, int64_t min, int64_t max);
 
+double parse_real(std::string_view text, double min, double max);
+
+/// The shortest text that reads back as the same value.
+std::string format_real(double value);
+
 /// A number of bytes with an optional unit: k, m and g count in thousands, and kb, mb and gb in 1,024s.
 int64_t parse_byte_size(std::string_view text, int64_t min = 0);
 

@@ -5,6 +5,7 @@
 #include <typeinfo>
 #include <vector>
 
+#include "config/settings.h"
 #include "engine/command_table.h"
 #include "engine/feature.h"
 #include "store/value_type.h"
@@ -42,6 +43,7 @@ class Catalog {
 
   CommandTable commands;
   ValueTypes types;
+  Modules modules;
 
   /// Each sets a feature's fields and flags in CLIENT LIST, for a client that has never used it too.
   std::vector<void (*)(const Client&, ClientReport&)> client_describers;

@@ -13,6 +13,7 @@ namespace trawl {
 
 class Call;
 class Client;
+struct Module;
 
 using Flags = uint64_t;
 
@@ -103,6 +104,9 @@ struct Group {
   std::string_view name;
   uint32_t category = 0;
   Flags flags = 0;
+
+  /// Its commands then have just the categories that they declare, and come with Redis 8.0 unless they say.
+  const Module* module = nullptr;
 };
 
 // The groups that several folders add to.
@@ -148,7 +152,8 @@ struct Revision {
 
 /// A command's one declaration. Dispatch, ACL, prefetch, COMMAND and the docs all read it.
 struct Command {
-  /// In lower case. A subcommand is "client|list". Its container, and the container's HELP, are made for it.
+  /// In lower case, unless a module of Redis spells it otherwise. A subcommand is "client|list". Its
+  /// container, and the container's HELP, are made for it.
   std::string_view name;
   void (*run)(Call&) = nullptr;
 

@@ -6,6 +6,7 @@
 #include <cassert>
 
 #include "config/error.h"
+#include "config/module.h"
 #include "engine/call.h"
 
 namespace trawl {
@@ -68,6 +69,7 @@ uint32_t all_categories(const Command& command) {
   constexpr uint32_t not_about_data = category::read | category::write | category::admin | category::fast |
                                       category::slow | category::blocking | category::dangerous;
   uint32_t categories = command.categories;
+  if (command.group->module != nullptr) return categories | command.group->category;
   if ((categories & ~not_about_data) == 0) categories |= command.group->category;
   // The right to write keys must not bring DEBUG or a control with it.
   if (command.has(flag::write) && !command.has(flag::debug | flag::test_control)) {
@@ -221,6 +223,7 @@ void CommandTable::define(const Group& group, const Command& declaration) {
   defined.group = &group;
   defined.flags |= group.flags;
   defined.container = container;
+  if (group.module != nullptr) defined.since = std::max(defined.since, built_in_modules.since);
   // A container that only groups its subcommands belongs to no family of data.
   const bool only_groups = defined.run == nullptr && !defined.has(flag::admin);
   defined.categories = only_groups ? uint32_t{category::slow} : all_categories(defined);

@@ -5,6 +5,7 @@
 #include <new>
 #include <utility>
 
+#include "config/module.h"
 #include "engine/call.h"
 
 namespace trawl {
@@ -72,6 +73,10 @@ std::string unknown_command_error(const Engine& engine, Arguments request) {
     return fmt::format("{0}{1}{0}", is_old ? '`' : '\'', word);
   };
   std::string error = "ERR unknown command " + quoted(quotable(request[0]));
+  const std::string_view prefix = request[0].substr(0, search_module::command_prefix.size());
+  if (dialect.has(built_in_modules) && equals_ignoring_case(prefix, search_module::command_prefix)) {
+    return fmt::format("{}: {}", error, search_module::absence);
+  }
   if (request.size() == 1 && dialect.does(no_empty_argument_list)) return error;
   std::string listed;
   for (size_t index = 1; index < request.size() && listed.size() < longest_quoted_in_error; ++index) {

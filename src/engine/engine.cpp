@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "config/module.h"
 #include "config/table.h"
 
 namespace trawl {
@@ -44,6 +45,8 @@ Feature& Engine::feature_at(size_t place) {
   if (!features_[place]) features_[place] = catalog_.features()[place].make(*this);
   return *features_[place];
 }
+
+Modules Engine::modules() const { return dialect().has(built_in_modules) ? catalog_.modules : Modules(); }
 
 void Engine::describe_features(Info& info) {
   for (size_t place = 0; place < features_.size(); ++place) {
@@ -167,7 +170,7 @@ void Engine::reset() {
   for_each_feature([](Feature& feature) { feature.reset(); });
   if (first_settings_) {
     Settings restored = settings_;
-    for (const Setting* setting : all_settings()) {
+    for (const Setting* setting : all_settings(catalog_.modules)) {
       if (!setting->is(Setting::per_engine)) continue;
       const std::string first = setting->print(*first_settings_);
       if (first != setting->print(restored)) setting->assign(restored, first);

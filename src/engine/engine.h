@@ -45,6 +45,9 @@ class Engine final : private StoreListener {
   const ValueTypes& types() const { return catalog_.types; }
   const Settings& settings() const { return settings_; }
   Dialect dialect() const { return Dialect(settings_.emulate); }
+
+  /// Those that the emulated server has.
+  Modules modules() const;
   Store& store() { return store_; }
   Clock& clock() { return clock_; }
   Random& random() { return random_; }

@@ -19,6 +19,10 @@ void Info::set(std::string_view section, std::string_view name, std::string_view
   fields_.push_back({std::string(section), std::string(name), std::move(one_line)});
 }
 
+void Info::add(std::string_view section, std::string_view name, std::string_view value) {
+  fields_.push_back({std::string(section), std::string(name), std::string(value)});
+}
+
 void Info::add_bytes(std::string_view section, std::string_view name, size_t bytes) {
   for (const Field& field : fields_) {
     if (field.name == name && field.section == section) bytes += parse_unsigned(field.value).value_or(0);

@@ -19,6 +19,9 @@ class Info {
     set(section, name, std::to_string(+value));
   }
 
+  /// For a name that may be there several times.
+  void add(std::string_view section, std::string_view name, std::string_view value);
+
   /// Adds to a count of bytes that several features share, and gives it again as NAME_human.
   void add_bytes(std::string_view section, std::string_view name, size_t bytes);
 

@@ -23,28 +23,32 @@ void expect_field(Input& in, FieldKind kind) {
   require(in.length() == kind, "a module's value has a field of the wrong kind");
 }
 
-void skip_module_fields(Input& in) {
+}  // namespace
+
+bool skip_module_fields(Input& in) {
   std::string scratch;
+  bool has_string = false;
   for (;;) {
     switch (in.length()) {
-      case end_mark: return;
+      case end_mark: return has_string;
       case old_signed_field:
       case integer_field: in.length(); break;
       case float_field: in.bytes(sizeof(float)); break;
       case double_field: in.bytes(sizeof(double)); break;
-      case string_field: in.string(scratch); break;
+      case string_field:
+        in.string(scratch);
+        has_string = true;
+        break;
       default: reject("a module's value has a field of an unknown kind");
     }
   }
 }
 
-}  // namespace
-
 void skip_key_metadata(Input& in) {
   constexpr uint32_t may_be_ignored = 1;
   for (size_t left = in.count(); left > 0; --left) {
     require((in.little<uint32_t>() & may_be_ignored) != 0,
-            "a key has metadata that only its module can load, and Trawl has no modules");
+            "a key has metadata that only its module can load, and Trawl has no such module");
     skip_module_fields(in);
   }
 }
@@ -65,7 +69,7 @@ void write_module_id(Output& out, std::string_view name, int version) {
 }
 
 void reject_module(const ModuleId& id) {
-  reject(fmt::format("it holds data of the module '{}', and Trawl has no modules", id.name));
+  reject(fmt::format("it holds data of the module '{}', and Trawl has no such module", id.name));
 }
 
 void ModuleOutput::integer(uint64_t value) {
@@ -75,6 +79,11 @@ void ModuleOutput::integer(uint64_t value) {
 
 void ModuleOutput::real(double value) {
   out_.length(double_field);
+  out_.little(value);
+}
+
+void ModuleOutput::single(float value) {
+  out_.length(float_field);
   out_.little(value);
 }
 
@@ -95,10 +104,17 @@ double ModuleInput::real() {
   return in_.little<double>();
 }
 
+float ModuleInput::single() {
+  expect_field(in_, float_field);
+  return in_.little<float>();
+}
+
 std::string_view ModuleInput::string() {
   expect_field(in_, string_field);
   return in_.string(scratch_);
 }
+
+bool ModuleInput::at_end() const { return in_.peek() == end_mark; }
 
 void ModuleInput::end() { expect_field(in_, end_mark); }
 

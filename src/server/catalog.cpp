@@ -5,7 +5,38 @@
   void add_##folder(Catalog&); \
   add_##folder(catalog)
 
+// The same for a folder that is one of Redis 8's modules, and so also defines FOLDER_module.
+#define TRAWL_MODULE(folder)                             \
+  [] {                                                   \
+    extern const Module folder##_module;                 \
+    void add_##folder(Catalog&);                         \
+    return ModuleFolder{&folder##_module, add_##folder}; \
+  }()
+
 namespace trawl {
+
+struct ModuleFolder {
+  const Module* module;
+  void (*add)(Catalog&);
+};
+
+// Outside an unnamed namespace, where the macro's declarations would end up.
+static std::vector<ModuleFolder> built_in() {
+  // clang-format off
+  return {
+      // One line for each, in the order of MODULE LIST.
+  };
+  // clang-format on
+}
+
+Modules shipped_modules() {
+  static const std::vector<const Module*> modules = [] {
+    std::vector<const Module*> declared;
+    for (const ModuleFolder& folder : built_in()) declared.push_back(folder.module);
+    return declared;
+  }();
+  return modules;
+}
 
 Catalog make_catalog() {
   Catalog catalog;
@@ -27,6 +58,7 @@ Catalog make_catalog() {
   TRAWL_ADD(tracking);
   TRAWL_ADD(diagnostics);
   TRAWL_ADD(hotkeys);
+  TRAWL_ADD(modules);
 
   TRAWL_ADD(keys);
   TRAWL_ADD(string);
@@ -40,6 +72,9 @@ Catalog make_catalog() {
   TRAWL_ADD(sort);
   TRAWL_ADD(stream);
   TRAWL_ADD(array);
+
+  catalog.modules = shipped_modules();
+  for (const ModuleFolder& folder : built_in()) folder.add(catalog);
   return catalog;
 }
 

@@ -5,6 +5,7 @@
 #include "config/load.h"
 #include "config/open_files.h"
 #include "engine/host.h"
+#include "server/catalog.h"
 #include "server/reply_reader.h"
 #include "server/server_thread.h"
 
@@ -26,7 +27,7 @@ void refuse_process_setting(bool is_set, const std::string& name) {
 }
 
 Settings embedded_settings(const std::vector<std::string>& arguments) {
-  Settings settings = load_settings(arguments, embedded_defaults());
+  Settings settings = load_settings(arguments, embedded_defaults(), shipped_modules());
   refuse_process_setting(settings.daemonize, "daemonize");
   refuse_process_setting(!settings.pidfile.empty(), "pidfile");
   refuse_process_setting(settings.supervised != Supervision::no, "supervised");

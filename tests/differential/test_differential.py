@@ -1,4 +1,5 @@
 import os
+import re
 from random import Random
 
 import pytest
@@ -9,8 +10,9 @@ from differential.known import pin_of
 from differential.pairings import EMULATIONS, Pairing, pairing_for
 from differential.peer import DATABASES, Peer, TracedPeer, once
 from differential.runner import Runner
+from differential.unpaired import unpaired_commands
 from differential.writes import WRITING_FAMILIES
-from support import Client, Frame, Server, StartServer, reference_version
+from support import ROOT, Client, Frame, Server, StartServer, reference_version
 
 SEED = int(os.environ.get("TRAWL_SEED", "1"))
 EFFORT = float(os.environ.get("TRAWL_EFFORT", "1"))
@@ -110,6 +112,11 @@ def test_every_command_is_compared_or_exempt(redis: Client) -> None:
     compared = {name for family in families for name in family.names()}
     exempt = {name.lower().replace(" ", "|") for family in families for name, why in family.exempt.items() if why}
     # Exempting a command exempts its subcommands. HELP texts are Trawl's own.
-    missing = [name for name in redis("COMMAND LIST")
+    missing = [name for name in {name.lower() for name in redis("COMMAND LIST")} - unpaired_commands(redis)
                if name not in compared and exempt.isdisjoint({name, name.split("|")[0]}) and not name.endswith("|help")]
     assert not missing, "in no family: " + " ".join(sorted(missing))
+
+
+def test_a_command_that_no_real_server_here_has_is_in_a_server_test(redis: Client) -> None:
+    tests = "".join(path.read_text().lower() for path in (ROOT / "tests/server").rglob("*.py"))
+    assert {name.split("|")[0] for name in unpaired_commands(redis)} <= set(re.findall(r"[\w.]+", tests))

@@ -13,7 +13,8 @@ def command_table(redis3: Client) -> str:
     groups = defaultdict(list)
     for name, docs in sorted(redis3("COMMAND DOCS").items()):
         subcommands = sorted(full.split("|")[1] for full in docs.get("subcommands", {}) if not full.endswith("|help"))
-        groups[docs["group"]].append(f"`{name.upper()}`" + (f" ({', '.join(subcommands)})" if subcommands else ""))
+        group = f"module {docs['module']}" if "module" in docs else docs["group"]
+        groups[group].append(f"`{name.upper()}`" + (f" ({', '.join(subcommands)})" if subcommands else ""))
     return "".join(f"| {group} | {', '.join(names)} |\n" for group, names in sorted(groups.items()))
 
 

@@ -1,10 +1,10 @@
-"""MONITOR, SLOWLOG, LATENCY, LOLWUT and MODULE."""
+"""MONITOR, SLOWLOG, LATENCY and LOLWUT."""
 
 import re
 
 import pytest
 
-from support import Client, Connect, Error, ErrorStarting
+from support import Client, Connect, Error
 
 
 @pytest.fixture
@@ -89,8 +89,3 @@ def test_latency_histograms_are_cumulative(redis3: Client) -> None:
 
 def test_lolwut_ends_with_the_version(redis: Client) -> None:
     assert redis("LOLWUT").endswith("Redis ver. 7.4.1\n")
-
-
-def test_there_are_no_modules(redis: Client) -> None:
-    assert redis("MODULE LIST") == []
-    assert redis("MODULE LOAD x.so") == ErrorStarting("ERR Trawl does not support modules")

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from differential.pairings import PINS, pairing_for
+from differential.unpaired import CATEGORIES, unpaired_commands
 from support import Client, Connect, Error, ErrorStarting, StartServer
 
 LISTS = {"redis-" + path.stem.split("-")[1].rsplit(".", 1)[0]: path
@@ -26,7 +27,7 @@ def test_the_commands_are_those_of_a_real_build(start_server: StartServer, redis
     theirs = (set(LISTS[pin].read_text().split()) if pin in LISTS
               else command_names(start_server(binary=pairing_for(pin).binary).connect()))
     redis("CONFIG SET emulate", pin)
-    ours = command_names(redis)
+    ours = command_names(redis) - (unpaired_commands(redis) if pin.startswith("redis-8") else set())
     if pin == "redis-6.2":  # It lists no subcommands, and has QUIT without listing it.
         ours = {name for name in ours if "|" not in name} - {"quit"}
     assert {"extra": ours - theirs, "missing": theirs - ours} == {"extra": set(), "missing": MISSING.get(pin, set())}
@@ -35,7 +36,8 @@ def test_the_commands_are_those_of_a_real_build(start_server: StartServer, redis
 @pytest.mark.parametrize("pin", PINS)
 def test_the_categories_are_those_of_the_real_server(start_server: StartServer, redis: Client, pin: str) -> None:
     redis("CONFIG SET emulate", pin)
-    assert set(redis("ACL CAT")) == set(start_server(binary=pairing_for(pin).binary).connect()("ACL CAT"))
+    ours = set(redis("ACL CAT")) - (CATEGORIES if pin == "redis-8.8" else set())
+    assert ours == set(start_server(binary=pairing_for(pin).binary).connect()("ACL CAT"))
 
 
 @pytest.mark.parametrize(("pin", "name", "version", "as_redis"), [

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from differential.pairings import PINS, pairing_for
+from differential.unpaired import SETTING_PREFIXES
 from support import Client, Error, ErrorStarting, StartServer
 
 OWN = {"emulate", "max-sandboxes", "prefix-index", "scan-mode", "seed", "test-controls"}
@@ -18,7 +19,8 @@ def test_the_names_and_defaults_are_the_real_servers(start_server: StartServer, 
     unpinned = redis.fields("CONFIG GET *")
     redis("CONFIG SET emulate", pin)
     ours = redis.fields("CONFIG GET *")
-    assert ours.keys() - OWN == theirs.keys() <= unpinned.keys()
+    unpaired = {name for name in ours if pin == "redis-8.8" and name.startswith(SETTING_PREFIXES)}
+    assert ours.keys() - OWN - unpaired == theirs.keys() <= unpinned.keys()
     assert {name: value for name, value in theirs.items() if ours[name] != value and name not in OTHER_VALUES} == {}
 
 

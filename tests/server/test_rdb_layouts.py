@@ -131,8 +131,8 @@ def test_a_broken_payload_is_refused_and_replaces_nothing(redis: Client) -> None
 
 
 SOUND = file(record(b"k", PLAIN_STRING))
-JSON_MODULE = length(0x45e25238df912c03)
-NO_MODULES = "it holds data of the module 'ReJSON-RL', and Trawl has no modules"
+OTHER_MODULE = length(0x45e25238df912803)
+NO_MODULES = "it holds data of the module 'ReJSON-RK', and Trawl has no such module"
 
 
 @pytest.mark.parametrize(("data", "refusal"), [
@@ -143,8 +143,8 @@ NO_MODULES = "it holds data of the module 'ReJSON-RL', and Trawl has no modules"
     (SOUND.replace(b"v", b"w", 1), "23: its checksum is wrong"),
     (file(record(b"k", PLAIN_STRING) * 2), '20: the key "k" occurs twice'),
     (file(b"\xfe\x10"), "11: it uses database 16, and the databases setting is 16"),
-    (file(record(b"k", b"\x07" + JSON_MODULE)), f"21: {NO_MODULES}"),
-    (file(b"\xf7" + JSON_MODULE), f"19: {NO_MODULES}"),
+    (file(record(b"k", b"\x07" + OTHER_MODULE)), f"21: {NO_MODULES}"),
+    (file(b"\xf7" + OTHER_MODULE), f"19: {NO_MODULES}"),
     (file(b"\xf5" + string(b"return")), "17: ERR Missing library metadata"),
 ], ids=lambda value: value if isinstance(value, str) else "")
 def test_a_broken_file_stops_the_start(tmp_path: Path, data: bytes, refusal: str) -> None:

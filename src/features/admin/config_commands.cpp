@@ -39,10 +39,10 @@ void config_get(Call& call) {
     if (seen.insert(lower_case(name)).second) found.emplace_back(name, setting);
   };
 
-  const auto settings = all_settings();
+  const auto settings = all_settings(call.engine.modules());
   for (const std::string_view pattern : call.args.rest()) {
     if (pattern.find_first_of("*?[") == std::string_view::npos) {
-      add(pattern, find_setting(pattern));
+      add(pattern, find_setting(pattern, call.engine.modules()));
       continue;
     }
     const Glob glob(pattern, true);
@@ -77,7 +77,7 @@ std::vector<SettingChange> read_setting_changes(Call& call) {
   std::vector<SettingChange> changes;
   while (!call.args.done()) {
     const std::string_view name = call.args.text();
-    const Setting* setting = find_setting(name);
+    const Setting* setting = find_setting(name, call.engine.modules());
     if (setting != nullptr && setting->is(Setting::sensitive)) call.hide(call.args.position());
     changes.push_back({name, has_setting(call.engine.dialect(), name) ? setting : nullptr, call.args.text()});
   }
@@ -150,7 +150,7 @@ void config_rewrite(Call& call) {
   Settings settings = call.settings();
   settings.users = users_of(call.engine).declarations();
   try {
-    rewrite_config_file(settings);
+    rewrite_config_file(settings, call.engine.catalog().modules);
   } catch (const ConfigError& error) {
     host.log(LogLevel::warning, fmt::format("CONFIG REWRITE failed: {}", error.what()));
     fail(fmt::format("ERR Rewriting config file: {}", error.what()));

@@ -1,11 +1,13 @@
 #include <optional>
 
 #include "base/text.h"
+#include "config/module.h"
 #include "engine/call.h"
 #include "features/acl/access.h"
 #include "features/admin/checks.h"
 #include "features/admin/commands.h"
 #include "features/cluster/slot_owner.h"
+#include "features/modules/module_list.h"
 
 namespace trawl {
 namespace {
@@ -64,7 +66,7 @@ void introduce_server(Call& call) {
   reply.field("mode", server_mode(call.settings()));
   reply.field("role", call.engine.store().expiry_rules.follows_primary ? "replica" : "master");
   reply.bulk("modules");
-  reply.array(0);
+  write_module_list(call, call.does(built_in_modules) ? call.engine.modules() : Modules());
 }
 
 void hello(Call& call) {

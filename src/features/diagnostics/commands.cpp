@@ -35,10 +35,6 @@ void lolwut(Call& call) {
                                   dialect.product(), dialect.version().text()));
 }
 
-void module_list(Call& call) { call.reply.array(0); }
-
-void refuse_module(Call& /*call*/) { fail("ERR Trawl does not support modules"); }
-
 void report_monitor(const Client& client, ClientReport& report) {
   report.set_flag('O', Monitors::includes(client));
 }
@@ -52,22 +48,12 @@ void add_diagnostics(Catalog& catalog) {
   catalog.client_describers.push_back(report_monitor);
   CommandTable& table = catalog.commands;
   using namespace flag;
-  constexpr Flags changes_modules = admin | noscript | no_async_loading;
   // clang-format off
   table.add(server_group, {
     {.name = "monitor", .run = monitor, .arity = 1, .flags = admin | noscript | anytime,
      .summary = "Watch every command as it runs.", .since = "1.0.0"},
     {.name = "lolwut", .run = lolwut, .arity = -1, .flags = readonly | fast,
      .syntax = "[VERSION version]", .summary = "Draw a picture, and give the server's version.", .since = "5.0.0"},
-    {.name = "module", .summary = "Modules, which Trawl does not support.", .since = "4.0.0"},
-    {.name = "module|list", .run = module_list, .arity = 2, .flags = admin | noscript,
-     .summary = "List the loaded modules: there are none.", .since = "4.0.0"},
-    {.name = "module|load", .run = refuse_module, .arity = -3, .flags = changes_modules,
-     .syntax = "path [arg [arg ...]]", .summary = "Refused: Trawl loads no modules.", .since = "4.0.0"},
-    {.name = "module|loadex", .run = refuse_module, .arity = -3, .flags = changes_modules,
-     .syntax = "path [arg [arg ...]]", .summary = "Refused: Trawl loads no modules.", .since = "7.0.0"},
-    {.name = "module|unload", .run = refuse_module, .arity = 3, .flags = changes_modules,
-     .syntax = "name", .summary = "Refused: Trawl loads no modules.", .since = "4.0.0"},
   });
   // clang-format on
   add_command_log_commands(table);

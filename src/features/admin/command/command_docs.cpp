@@ -2,6 +2,7 @@
 #include <string>
 
 #include "base/text.h"
+#include "config/module.h"
 #include "features/admin/command/descriptions.h"
 #include "features/admin/command/syntax.h"
 
@@ -99,7 +100,9 @@ void write_command_docs(Call& call, const Command& command) {
   DocsMap map(reply);
   map.field("summary").bulk(command.summary);
   map.field("since").bulk(command.first_version().text());
-  map.field("group").bulk(command.group->name);
+  const Module* module = command.group->module;
+  map.field("group").bulk(module != nullptr ? "module" : command.group->name);
+  if (module != nullptr) map.field("module").bulk(module->name);
   if (!command.syntax.empty()) {
     ArgumentDocs(map.field("arguments"), command).write(parse_syntax(command.syntax));
   }

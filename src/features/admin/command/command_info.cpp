@@ -49,14 +49,34 @@ void write_bit_names(Reply& reply, uint64_t bits, Arguments names, std::string_v
 constexpr Difference command_log_flag{"8.1.0", Valkey::only};
 
 void write_command_flags(Call& call, const Command& command, bool movable_keys) {
-  std::array<std::string_view, 19> names{"write",    "readonly",     "denyoom",           "admin",
-                                         "pubsub",   "noscript",     "blocking",          "loading",
-                                         "stale",    "skip_monitor", "skip_slowlog",      "asking",
-                                         "fast",     "no_auth",      "no_mandatory_keys", "no_async_loading",
-                                         "no_multi", "allow_busy",   "movablekeys"};
+  std::array<std::string_view, 20> names{"write",
+                                         "readonly",
+                                         "denyoom",
+                                         "module",
+                                         "admin",
+                                         "pubsub",
+                                         "noscript",
+                                         "blocking",
+                                         "loading",
+                                         "stale",
+                                         "skip_monitor",
+                                         "skip_slowlog",
+                                         "asking",
+                                         "fast",
+                                         "no_auth",
+                                         "no_mandatory_keys",
+                                         "no_async_loading",
+                                         "no_multi",
+                                         "allow_busy",
+                                         "movablekeys"};
+  if (call.does(command_log_flag)) *std::ranges::find(names, "skip_slowlog") = "skip_commandlog";
+  // Two of the names are not declared flags. "module" stands where `admin` has its bit, and moves the rest
+  // up.
   constexpr Flags movable = flag::allow_busy << 1;
-  if (call.does(command_log_flag)) names[std::countr_zero(Flags{flag::skip_slowlog})] = "skip_commandlog";
-  write_bit_names(call.reply, (command.flags & (movable - 1)) | (movable_keys ? movable : 0), names);
+  const Flags shown = (command.flags & (movable - 1)) | (movable_keys ? movable : 0);
+  const Flags first = shown % flag::admin;
+  const Flags of_module = command.group->module != nullptr ? Flags{flag::admin} : 0;
+  write_bit_names(call.reply, first | of_module | (shown - first) << 1, names);
 }
 
 /// Starts one step of a key spec. The caller writes its `pairs`.

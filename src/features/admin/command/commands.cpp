@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/glob.h"
+#include "config/module.h"
 #include "engine/call.h"
 #include "features/admin/command/descriptions.h"
 
@@ -74,7 +75,10 @@ void command_list(Call& call) {
     list_command_names(call, [&](const Command& command) { return pattern.matches(command.name); });
   } else {
     call.args.one_of({"module"});
-    call.reply.array(0);
+    const std::string_view name = call.args.text();
+    list_command_names(call, [&](const Command& command) {
+      return command.group->module != nullptr && command.group->module->name == name;
+    });
   }
 }
 

@@ -6,6 +6,7 @@
 #include "base/crc64.h"
 #include "base/numbers.h"
 #include "base/text.h"
+#include "config/module.h"
 #include "engine/engine.h"
 #include "features/persistence/rdb/rdb.h"
 #include "features/scripting/functions.h"
@@ -81,7 +82,7 @@ class FileReader {
       case Tag::aux: read_aux_field(); break;
       case Tag::function: read_library(); break;
       case Tag::function_draft: reject("it holds a function from a release candidate of Redis 7.0");
-      case Tag::module_aux: reject_module(read_module_id(in_));
+      case Tag::module_aux: skip_search_data(); break;
       default: read_key(tag);
     }
     return true;
@@ -115,6 +116,16 @@ class FileReader {
   void hand_over_aux_fields() {
     if (!std::exchange(has_handed_aux_fields_, true) && options_.before_keys) {
       options_.before_keys(loaded_.aux_fields);
+    }
+  }
+
+  /// What another module keeps outside the keys may be data. An index can be built again from the keys.
+  void skip_search_data() {
+    const ModuleId id = read_module_id(in_);
+    if (std::ranges::count(search_module::saved_names, id.name) == 0) reject_module(id);
+    if (const bool names_something = skip_module_fields(in_); names_something) {
+      engine_.host().log(LogLevel::warning, fmt::format("The snapshot's search indexes are left out: {}",
+                                                        search_module::absence));
     }
   }
 
