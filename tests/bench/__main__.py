@@ -3,6 +3,7 @@ import dataclasses
 import fnmatch
 import os
 import platform
+import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -13,9 +14,12 @@ from support.references import PACKAGES, installed
 from . import chart, report
 from .contestant import Contestant, Kind
 from .generator import Generator
+from .module_rows import MODULE_ROWS
 from .rows import HEADLINE, ROWS, Row
 from .schedule import Schedule
 from .trials import Bench
+
+ALL_ROWS = [*ROWS, *MODULE_ROWS]
 
 
 def program(name: str) -> Path:
@@ -28,22 +32,28 @@ def program(name: str) -> Path:
     return Path(found).absolute()
 
 
+def peer_with_flags(text: str) -> tuple[Path, list[str]]:
+    name, dashes, flags = text.partition(" --")
+    return program(name), shlex.split(dashes + flags)
+
+
 def selected_rows(names: str) -> list[Row]:
     chosen: set[str] = set()
     for name in names.split(","):
-        matches = HEADLINE if name == "headline" else fnmatch.filter([row.name for row in ROWS], name)
+        matches = HEADLINE if name == "headline" else fnmatch.filter([row.name for row in ALL_ROWS], name)
         if not matches:
             raise argparse.ArgumentTypeError(f"no row is called {name}")
         chosen.update(matches)
-    return [row for row in ROWS if row.name in chosen]
+    return [row for row in ALL_ROWS if row.name in chosen]
 
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="tests/bench/run", description="Runs Trawl and its peers side by side.",
-                                     epilog=f"Rows: {', '.join(row.name for row in ROWS)}.")
-    parser.add_argument("peers", nargs="*", type=program, metavar="PEER",
-                        help=f"a Redis-like or Pogocache binary, or one of {', '.join(PACKAGES)}")
-    parser.add_argument("--rows", type=selected_rows, default=ROWS,
+                                     epilog=f"Rows: {', '.join(row.name for row in ALL_ROWS)}.")
+    parser.add_argument("peers", nargs="*", type=peer_with_flags, metavar="PEER",
+                        help=f"a Redis-like or Pogocache binary, or one of {', '.join(PACKAGES)}; "
+                             "its flags may follow within the same argument")
+    parser.add_argument("--rows", type=selected_rows, default=ALL_ROWS,
                         help="names or globs with commas between, or 'headline' (default: all)")
     parser.add_argument("--rounds", type=int, default=5, help="samples of each figure; slow rows take fewer (5)")
     parser.add_argument("--keys", type=int, default=1_000_000, help="the standard load; other sizes follow (1000000)")
@@ -57,9 +67,9 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
-def line_up(peers: list[Path]) -> list[Contestant]:
+def line_up(peers: list[tuple[Path, list[str]]]) -> list[Contestant]:
     contestants = [Contestant("Trawl", Kind.TRAWL, server_binary())]
-    for place, peer in enumerate(map(Contestant.peer, peers), 1):
+    for place, peer in enumerate((Contestant.peer(binary, *flags) for binary, flags in peers), 1):
         taken = any(peer.name == other.name for other in contestants)
         contestants.append(dataclasses.replace(peer, name=f"{peer.name} ({place})") if taken else peer)
     return [*contestants, Contestant("Floor", Kind.FLOOR, built_program("trawl-bench-floor"))]

@@ -26,23 +26,25 @@ class Contestant:
     name: str
     kind: Kind
     binary: Path
+    flags: tuple[str, ...] = ()
 
     @classmethod
-    def peer(cls, binary: Path) -> "Contestant":
+    def peer(cls, binary: Path, *flags: str) -> "Contestant":
         """Names a peer, and tells its kind, by its version line."""
         line = subprocess.run([binary, "--version"], capture_output=True, text=True, timeout=PATIENCE).stdout
         found = re.match(r"(\w+).*?(\d+\.\d+\.\d+)", line)
         if not found:
             raise ValueError(f"{binary} --version gave no name and version")
         product = found[1].capitalize()
-        return cls(f"{product} {found[2]}", Kind.POGOCACHE if product == Kind.POGOCACHE.value else Kind.REDIS, binary)
+        kind = Kind.POGOCACHE if product == Kind.POGOCACHE.value else Kind.REDIS
+        return cls(f"{product} {found[2]}", kind, binary, flags)
 
     def command(self, port: int) -> list[str]:
         if self.kind is Kind.FLOOR:
             return [str(self.binary), str(port)]
         if self.kind is Kind.POGOCACHE:
             return [str(self.binary), "-h", "127.0.0.1", "-p", str(port), "--threads", "1"]
-        return [str(self.binary), "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
+        return [str(self.binary), "--bind", "127.0.0.1", "--port", str(port), "--save", "", *self.flags]
 
 
 class Instance:

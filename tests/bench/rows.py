@@ -32,6 +32,7 @@ class Row:
     kinds: frozenset[Kind] = FULL_SERVERS
     data: Data | None = None
     most_rounds: int | None = None
+    needs: str | None = None  # A command that not every peer has.
 
 
 def _redis(ratio: float) -> Beats:

@@ -34,7 +34,7 @@ class Schedule:
 
     def _run_row(self, row: Row, loaded: "_LoadedServers") -> None:
         """A contestant that fails loses its figures for the row, and the others go on."""
-        samples: dict[Contestant, list[Sample]] = {each: [] for each in self.contestants if each.kind in row.kinds}
+        samples: dict[Contestant, list[Sample]] = {each: [] for each in self.contestants if self._takes_part(row, each)}
         for round_number in range(min(self.rounds, row.most_rounds or self.rounds)):
             order = list(samples)
             for contestant in reversed(order) if round_number % 2 else order:
@@ -45,6 +45,17 @@ class Schedule:
                     del samples[contestant]
         for index, figure in enumerate(row.figures):
             self.results.append(Result(figure, {each: [sample[index] for sample in samples[each]] for each in samples}))
+
+    def _takes_part(self, row: Row, contestant: Contestant) -> bool:
+        if contestant.kind not in row.kinds:
+            return False
+        if row.needs is None or contestant.kind is Kind.TRAWL:
+            return True
+        try:
+            with Instance(contestant, self.server_core) as server:
+                return bool(server.client("COMMAND INFO", row.needs) != [None])
+        except RuntimeError:
+            return True  # Its first sample then reports why it does not start.
 
     def _sample(self, row: Row, contestant: Contestant, loaded: "_LoadedServers") -> Sample:
         if row.data:

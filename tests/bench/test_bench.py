@@ -12,6 +12,7 @@ from bench import report, trials
 from bench.contestant import Contestant, Instance, Kind
 from bench.figure import AtMost, Beats, Figure, Result
 from bench.generator import Exchange, Generator, bulk
+from bench.module_rows import MODULE_ROWS
 from bench.rows import COMMAND_CPU, ROWS, THROUGHPUT
 from support import ROOT, built_program, real_server, reference_binary, server_binary
 from support.references import PACKAGES
@@ -35,7 +36,7 @@ def test_every_row_runs_and_is_reported(tmp_path: Path) -> None:
                           f"--chart={chart}"], capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
     titles = [line.split(" | ")[0].removeprefix("| ") for line in run.stdout.splitlines()]
-    assert {figure.title for row in ROWS for figure in row.figures} <= set(titles)
+    assert {figure.title for row in [*ROWS, *MODULE_ROWS] for figure in row.figures} <= set(titles)
     assert "GET, pipeline 64" in [element.text for element in ElementTree.parse(chart).iter()]
 
 
