@@ -2,6 +2,7 @@ include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
 install(TARGETS trawl-server COMPONENT server)
+install(FILES ${PROJECT_BINARY_DIR}/NOTICES DESTINATION ${CMAKE_INSTALL_DATAROOTDIR}/doc/trawl COMPONENT server)
 install(TARGETS trawl EXPORT trawl-targets ARCHIVE COMPONENT library FILE_SET HEADERS COMPONENT library)
 
 # The prefix is known only when installing. The configuration for /usr belongs in /etc, and one that is already there

@@ -1,20 +1,41 @@
 option(TRAWL_USE_MIMALLOC "Link the server with mimalloc. Sanitizers need it off" ON)
 option(TRAWL_STATIC_RUNTIME "Put the C++ runtime inside the server, which then starts sooner and is smaller in memory" ON)
 
-find_package(CLI11 REQUIRED)
-
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(trawl-server ${sources})
 trawl_compile_options(trawl-server)
 set_target_properties(trawl-server PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_include_directories(trawl-server PRIVATE ${PROJECT_SOURCE_DIR}/src)
 
+find_package(CLI11 2.1 QUIET)
+if(CLI11_FOUND)
+  trawl_credit(CLI11 libcli11-dev)
+  target_link_libraries(trawl-server PRIVATE CLI11::CLI11)
+else()
+  trawl_download(cli11 URL https://github.com/CLIUtils/CLI11/archive/refs/tags/v2.1.2.tar.gz
+    SHA256 26291377e892ba0e5b4972cdfd4a2ab3bf53af8dac1f4ea8fe0d1376b625c8cb NOTICE LICENSE)
+  target_include_directories(trawl-server SYSTEM PRIVATE ${cli11_source}/include)
+endif()
+
 # Only the program replaces malloc. A host of the library keeps its own.
 if(TRAWL_USE_MIMALLOC)
-  find_library(MIMALLOC_LIBRARY mimalloc REQUIRED)
-  target_link_libraries(trawl-server PRIVATE ${MIMALLOC_LIBRARY})
+  find_library(MIMALLOC_LIBRARY mimalloc)
+  if(MIMALLOC_LIBRARY)
+    trawl_credit(mimalloc libmimalloc-dev)
+    target_link_libraries(trawl-server PRIVATE ${MIMALLOC_LIBRARY})
+  else()
+    trawl_download(mimalloc URL https://github.com/microsoft/mimalloc/archive/refs/tags/v2.0.9.tar.gz
+      SHA256 4a29edae32a914a706715e2ac8e7e4109e25353212edeed0888f4e3e15db5850 NOTICE LICENSE)
+    trawl_outside_objects(trawl_mimalloc ${mimalloc_source}/src/static.c)
+    # Compiled as C, its operator new would abort where it should throw.
+    set_source_files_properties(${mimalloc_source}/src/static.c PROPERTIES LANGUAGE CXX)
+    target_include_directories(trawl_mimalloc PRIVATE ${mimalloc_source}/include)
+    target_compile_definitions(trawl_mimalloc PRIVATE MI_MALLOC_OVERRIDE MI_STATIC_LIB NDEBUG)
+    target_compile_options(trawl_mimalloc PRIVATE -ftls-model=initial-exec -fno-builtin-malloc)
+    target_link_libraries(trawl-server PRIVATE trawl_mimalloc)
+  endif()
 endif()
-target_link_libraries(trawl-server PRIVATE trawl ${fmt_library} ${spdlog_library} CLI11::CLI11 Threads::Threads)
+target_link_libraries(trawl-server PRIVATE trawl ${fmt_library} ${spdlog_library} Threads::Threads)
 
 target_link_options(trawl-server PRIVATE LINKER:--as-needed,--gc-sections)
 include(CheckLinkerFlag)
@@ -22,6 +43,14 @@ check_linker_flag(CXX LINKER:--fatal-warnings,-z,pack-relative-relocs TRAWL_PACK
 if(TRAWL_PACKS_RELOCATIONS)
   target_link_options(trawl-server PRIVATE LINKER:-z,pack-relative-relocs)
 endif()
-if(TRAWL_STATIC_RUNTIME)
-  target_link_options(trawl-server PRIVATE -static-libstdc++ -static-libgcc)
+if(TRAWL_STATIC_SERVER)
+  target_sources(trawl-server PRIVATE static/name_lookup.cpp)
+  set_source_files_properties(static/name_lookup.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  target_link_options(trawl-server PRIVATE -static-pie)
+elseif(TRAWL_STATIC_RUNTIME)
+  # Some systems keep the runtime's archive in a package of its own.
+  check_linker_flag(CXX "-static-libstdc++;-static-libgcc" TRAWL_HAS_STATIC_RUNTIME)
+  if(TRAWL_HAS_STATIC_RUNTIME)
+    target_link_options(trawl-server PRIVATE -static-libstdc++ -static-libgcc)
+  endif()
 endif()

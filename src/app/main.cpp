@@ -7,8 +7,10 @@
 #include <exception>
 #include <new>
 #include <optional>
+#include <stdexcept>
 #include <system_error>
 
+#include "app/launcher.h"
 #include "app/process.h"
 #include "app/supervisor.h"
 #include "app/usage.h"
@@ -63,6 +65,7 @@ void serve(Settings settings, const std::shared_ptr<spdlog::logger>& log) {
   const PidFile pid_file(daemon && settings.pidfile.empty() ? default_daemon_pidfile : settings.pidfile,
                          *log);
   runtime.run([&] {
+    report_ports(runtime.port(), runtime.tls_port());
     if (daemon) daemon->detach();
     supervisor.report_ready();
   });
@@ -86,7 +89,11 @@ void run_program(const std::vector<std::string>& arguments) {
     std::fputs(text->c_str(), stdout);
     return;
   }
+  const bool has_launcher = end_with_parent();
   const Settings settings = read_settings(arguments);
+  if (has_launcher && settings.daemonize) {
+    throw std::runtime_error("a server that ends with its parent can't daemonize");
+  }
   prepare_process(settings);
   const auto log = open_log(settings);
   try {

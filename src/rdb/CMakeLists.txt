@@ -1,3 +1,15 @@
-find_package(liblzf REQUIRED)
+if(NOT TRAWL_STATIC_SERVER)
+  find_package(liblzf QUIET)
+endif()
 
-trawl_folder(USES containers resp LINKS liblzf::liblzf)
+if(liblzf_FOUND)
+  trawl_credit(LibLZF liblzf-dev)
+  trawl_folder(USES containers resp LINKS liblzf::liblzf)
+else()
+  enable_language(C)
+  trawl_download(lzf URL https://dist.schmorp.de/liblzf/liblzf-3.6.tar.gz
+    SHA256 9c5de01f7b9ccae40c3f619d26a7abec9986c06c36d260c179cedd04b89fb46a NOTICE LICENSE)
+  trawl_embed(trawl_lzf ${lzf_source}/lzf_c.c ${lzf_source}/lzf_d.c)
+  trawl_folder(USES containers resp)
+  target_include_directories(trawl_rdb SYSTEM PRIVATE ${lzf_source})
+endif()

@@ -3,7 +3,7 @@ add_executable(trawl-fuzz ${sources})
 trawl_compile_options(trawl-fuzz)
 set_target_properties(trawl-fuzz PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_include_directories(trawl-fuzz PRIVATE ${PROJECT_SOURCE_DIR}/src ${PROJECT_SOURCE_DIR}/tests)
-target_link_libraries(trawl-fuzz PRIVATE trawl $<$<BOOL:${TRAWL_QUICK_BUILD}>:fmt::fmt>)
+target_link_libraries(trawl-fuzz PRIVATE trawl ${fmt_for_tests})
 
 if(TRAWL_BUILD_FUZZERS)
   # The checks are no part of what is explored.

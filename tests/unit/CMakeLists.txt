@@ -1,8 +1,17 @@
-find_package(Catch2 2.13 REQUIRED)
-
 add_library(trawl_test_main OBJECT main.cpp)
 trawl_compile_options(trawl_test_main)
-target_link_libraries(trawl_test_main PUBLIC Catch2::Catch2)
+
+find_package(Catch2 QUIET)
+if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
+  target_link_libraries(trawl_test_main PUBLIC Catch2::Catch2WithMain)
+  target_include_directories(trawl_test_main SYSTEM BEFORE PUBLIC for_catch2_3)
+elseif(Catch2_VERSION VERSION_GREATER_EQUAL 2.13)
+  target_link_libraries(trawl_test_main PUBLIC Catch2::Catch2)
+else()
+  trawl_download(catch2 URL https://github.com/catchorg/Catch2/archive/refs/tags/v2.13.10.tar.gz
+    SHA256 d54a712b7b1d7708bc7a819a8e6e47b2fde9536f487b89ccbca295072a7d9943)
+  target_include_directories(trawl_test_main SYSTEM PUBLIC ${catch2_source}/single_include)
+endif()
 target_compile_definitions(trawl_test_main PUBLIC CATCH_CONFIG_FAST_COMPILE)
 target_include_directories(trawl_test_main PUBLIC ${PROJECT_SOURCE_DIR}/src ${CMAKE_CURRENT_SOURCE_DIR})
 
@@ -13,7 +22,7 @@ foreach(folder ${folders})
   if(sources)
     add_executable(unit-${folder} ${sources})
     trawl_compile_options(unit-${folder})
-    target_link_libraries(unit-${folder} PRIVATE trawl_test_main trawl $<$<BOOL:${TRAWL_QUICK_BUILD}>:fmt::fmt>)
+    target_link_libraries(unit-${folder} PRIVATE trawl_test_main trawl ${fmt_for_tests})
     # Optimizing Catch2's macros takes longer than running the tests without it.
     target_compile_options(unit-${folder} PRIVATE -O0)
     add_test(NAME unit-${folder} COMMAND unit-${folder})

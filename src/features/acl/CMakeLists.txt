@@ -1,3 +1,1 @@
-find_package(OpenSSL REQUIRED)
-
 trawl_folder(USES engine features/pubsub LINKS OpenSSL::Crypto)

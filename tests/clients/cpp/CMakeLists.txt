@@ -1,5 +1,11 @@
-find_package(PkgConfig REQUIRED)
-pkg_check_modules(hiredis REQUIRED IMPORTED_TARGET hiredis)
+find_package(PkgConfig QUIET)
+if(PkgConfig_FOUND)
+  pkg_check_modules(hiredis QUIET IMPORTED_TARGET hiredis)
+endif()
+if(NOT hiredis_FOUND)
+  message(STATUS "The system has no hiredis, so the test that uses it will fail")
+  return()
+endif()
 
 add_executable(trawl-hiredis-tour tour.cpp)
 trawl_compile_options(trawl-hiredis-tour)

@@ -190,9 +190,9 @@ class ExtendedServer {
   std::thread thread_;
 };
 
-using Catch::Matchers::Contains;
-using Catch::Matchers::EndsWith;
-using Catch::Matchers::StartsWith;
+using Catch::Contains;
+using Catch::EndsWith;
+using Catch::StartsWith;
 
 TEST_CASE("a new type is a key like any other") {
   const ExtendedServer server;
