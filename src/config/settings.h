@@ -282,6 +282,9 @@ struct Settings {
   // Cluster mode
 
   bool cluster_enabled = false;
+  int64_t cluster_nodes = 1;
+  int64_t cluster_replicas = 0;
+  std::string cluster_announce_ports;
   std::string cluster_config_file = "nodes.conf";
   bool cluster_require_full_coverage = true;
   bool cluster_allow_reads_when_down = false;

@@ -18,6 +18,8 @@
 
 namespace trawl {
 
+class NodeMap;
+
 /// Why a command is running.
 enum class Origin : uint8_t {
   client,
@@ -74,6 +76,9 @@ class Engine final : private StoreListener {
   /// A script that gives way before it is busy occupies its engine, whose clients then wait for it.
   bool is_occupied() const { return occupied_; }
   void set_occupied(bool occupied);
+
+  /// Null unless the engine plays several nodes of a cluster.
+  NodeMap* nodes = nullptr;
 
   /// Of a sandbox that lasts only until its clients have left and its data is freed.
   bool dropped = false;

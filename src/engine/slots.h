@@ -4,14 +4,10 @@
 #include <string>
 #include <string_view>
 
+#include "base/hash_slot.h"
 #include "engine/command.h"
 
 namespace trawl {
-
-constexpr int slot_count = 16384;
-
-/// The cluster slot of a key, or of its {hash tag} if it has one.
-int slot_of_key(std::string_view key);
 
 /// The first of the shortest words of letters and digits that have this slot.
 std::string tag_of_slot(int slot);

@@ -7,7 +7,10 @@
 namespace trawl {
 
 Database::Database(Store& store, int index)
-    : store_(store), table_(store.context()), element_expiries_(store.context()), index_(index) {}
+    : store_(store),
+      table_(store.context(), store.context().settings.cluster_enabled),
+      element_expiries_(store.context()),
+      index_(index) {}
 
 void Database::set_string(std::string_view key, std::string_view value, int64_t expiry) {
   const TimedTable::Slot slot = locate_live(key);
@@ -76,6 +79,7 @@ void Database::clear(Freeing freeing) {
   if (store_.listener != nullptr) store_.listener->database_replaced(*this, nullptr);
   store_.count_changes(size());
   store_.lazy_free().dispose_of(table_.take_index(), freeing);
+  store_.lazy_free().dispose_of(table_.take_slot_index(), freeing);
   store_.lazy_free().dispose_of(table_.release(store_.context()), freeing);
   store_.lazy_free().dispose_of(element_expiries_.release(store_.context()), freeing);
 }
@@ -130,6 +134,7 @@ void Database::reseed() {
   const uint64_t seed = store_.context().seed;
   keys().table().reseed(seed);
   if (table_.index() != nullptr) table_.index()->restart_building();
+  if (table_.slot_index() != nullptr) table_.slot_index()->reseed();
   element_expiries_.dict().table().reseed(seed);
   keys().for_each([&](const Entry& entry) {
     HashTable* table = entry.collection() != nullptr ? entry.collection()->table() : nullptr;

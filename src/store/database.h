@@ -163,6 +163,15 @@ class Database {
   /// Null unless prefix-index is on and the index is ready.
   const PrefixIndex* prefix_index();
 
+  /// A cluster slot's part of keys(). Null if it has none, and always outside cluster mode.
+  const SlotKeys* keys_in_slot(int slot) const {
+    return table_.slot_index() != nullptr ? table_.slot_index()->keys_in(slot) : nullptr;
+  }
+  size_t size_of_slot(int slot) const {
+    const SlotKeys* keys = keys_in_slot(slot);
+    return keys != nullptr ? keys->size() : 0;
+  }
+
   /// Starts, builds or drops the index, as the setting says. Returns whether there is more to do.
   bool index_some();
 

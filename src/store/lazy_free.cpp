@@ -6,6 +6,7 @@ namespace {
 constexpr size_t most_freed_without_a_stall = 8192;
 constexpr size_t most_freed_when_lazy = 64;
 constexpr size_t nodes_a_step = 128;
+constexpr size_t index_buckets_a_step = 1024;
 
 }  // namespace
 
@@ -21,6 +22,12 @@ void LazyFree::dispose_of(Dict<Entry> entries, Freeing freeing) {
 void LazyFree::dispose_of(std::unique_ptr<PrefixIndex> index, Freeing freeing) {
   if (index && freeing != Freeing::now && index->dismantle(nodes_a_step)) {
     indexes_.push_back(std::move(index));
+  }
+}
+
+void LazyFree::dispose_of(std::unique_ptr<SlotIndex> index, Freeing freeing) {
+  if (index && freeing != Freeing::now && index->dismantle(index_buckets_a_step)) {
+    slot_indexes_.push_back(std::move(index));
   }
 }
 
@@ -43,6 +50,8 @@ void LazyFree::free_some() {
       if (values_.size() == waiting) ++freed_;
     });
     if (!more) tables_.pop_front();
+  } else if (!slot_indexes_.empty()) {
+    if (!slot_indexes_.front()->dismantle(index_buckets_a_step)) slot_indexes_.pop_front();
   } else if (!indexes_.empty() && !indexes_.front()->dismantle(nodes_a_step)) {
     indexes_.pop_front();
   }

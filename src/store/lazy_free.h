@@ -5,6 +5,7 @@
 #include "containers/dict.h"
 #include "store/entry.h"
 #include "store/prefix_index.h"
+#include "store/slot_index.h"
 
 namespace trawl {
 
@@ -23,8 +24,11 @@ class LazyFree {
   }
   void dispose_of(Dict<Entry> entries, Freeing freeing);
   void dispose_of(std::unique_ptr<PrefixIndex> index, Freeing freeing);
+  void dispose_of(std::unique_ptr<SlotIndex> index, Freeing freeing);
 
-  bool empty() const { return values_.empty() && tables_.empty() && indexes_.empty(); }
+  bool empty() const {
+    return values_.empty() && tables_.empty() && indexes_.empty() && slot_indexes_.empty();
+  }
 
   /// Works for some tens of microseconds.
   void free_some();
@@ -40,6 +44,7 @@ class LazyFree {
   std::list<Entry::Owned> values_;
   std::list<Dict<Entry>> tables_;
   std::list<std::unique_ptr<PrefixIndex>> indexes_;
+  std::list<std::unique_ptr<SlotIndex>> slot_indexes_;
   uint64_t freed_ = 0;
 };
 

@@ -9,8 +9,10 @@ Entry::Owned TimedTable::put(const Slot& slot, Entry::Owned entry) {
   if (previous == nullptr) {
     Entry& added = *dict_.insert(slot, std::move(entry));
     try {
+      if (slot_context_ != nullptr) add_to_slot_index(added);
       if (added.has_expiry()) queue_.add(added);
     } catch (...) {
+      if (slot_index_) slot_index_->remove(added);
       dict_.remove(added.key());
       throw;
     }
@@ -23,12 +25,14 @@ Entry::Owned TimedTable::put(const Slot& slot, Entry::Owned entry) {
     queue_.add(*entry);
   }
   if (index_) index_->put(*entry);
+  if (slot_index_) slot_index_->replace(*entry);
   return dict_.replace(slot, std::move(entry));
 }
 
 Entry::Owned TimedTable::remove(const Slot& slot) {
   if (slot && slot.node()->has_expiry()) queue_.remove(*slot.node());
   if (slot && index_) index_->remove(*slot.node());
+  if (slot && slot_index_) slot_index_->remove(*slot.node());
   return dict_.remove(slot);
 }
 
@@ -51,6 +55,7 @@ Entry& TimedTable::set_expiry(Heap& heap, const Slot& slot, int64_t expiry) {
   }
   placeholder ? queue_.replace(*placeholder, *successor) : queue_.remove(entry);
   if (index_) index_->put(*successor);
+  if (slot_index_) slot_index_->replace(*successor);
   dict_.replace(slot, std::move(successor));
   return *slot.node();
 }
@@ -58,10 +63,16 @@ Entry& TimedTable::set_expiry(Heap& heap, const Slot& slot, int64_t expiry) {
 Dict<Entry> TimedTable::release(const StoreContext& context) {
   queue_ = ExpiryQueue(context.heap);
   index_ = nullptr;
+  slot_index_ = nullptr;
   Dict<Entry> entries = std::exchange(dict_, Dict<Entry>(context.heap, context.seed));
   // A rehash that a test has paused stays paused.
   if (entries.table().held()) dict_.table().hold();
   return entries;
+}
+
+void TimedTable::add_to_slot_index(Entry& entry) {
+  if (!slot_index_) slot_index_ = make_on<SlotIndex>(slot_context_->heap, *slot_context_);
+  slot_index_->add(entry);
 }
 
 }  // namespace trawl

@@ -10,7 +10,7 @@ from differential import Command, Family
 from differential.pairings import pairing_for
 from differential.peer import Peer
 from differential.runner import Runner
-from support import Client, Server, StartServer, wait_until
+from support import Client, Error, Server, StartServer, wait_until
 
 CLUSTER = ("--cluster-enabled", "yes")
 SLOT_OF_A = 15495
@@ -92,3 +92,26 @@ def test_the_answers_are_the_real_servers(start_server: StartServer, free_port: 
     for protocol in (2, 3):
         runner = Runner(COMMANDS, Peer(trawl, protocol), Peer(real, protocol), pairing.version)
         assert not (reports := runner.play(Random(protocol), 200)), "\n\n".join(reports)
+
+
+def test_a_slot_knows_its_keys_whatever_becomes_of_them(redis: Client) -> None:
+    slot = redis("CLUSTER KEYSLOT a")
+    kept = {f"{{a}}{number}" for number in range(3, 200)} | {"a", "x{a}", "{a}renamed"}
+    redis.pipeline([f"SET {{{tag}}}{number} v" for tag in "ab" for number in range(200)])
+    redis.pipeline(["SET a v", "RPUSH x{a} v", "DEL {a}0", "RENAME {a}1 {a}renamed", "PEXPIRE {a}2 50000",
+                    "EXPIRE {a}3 900", "APPEND {a}4 longer", "SET {a}5 longer", "TRAWL CLOCK ADVANCE 60000"])
+    for change in ("PING", "TRAWL SEED 7", "DEBUG RELOAD", "TRAWL CHECKPOINT SAVE c", "TRAWL CHECKPOINT LOAD c"):
+        assert not isinstance(redis(change), Error)
+        assert redis("CLUSTER COUNTKEYSINSLOT", slot) == len(kept)
+        assert sorted(redis("CLUSTER GETKEYSINSLOT", slot, 1000)) == sorted(kept)
+        for found in (redis("KEYS {a}*"), redis.scan_all("SCAN", "MATCH {a}*")):
+            assert sorted(found) == sorted(kept - {"a", "x{a}"})
+    assert redis.pipeline(["FLUSHALL ASYNC", "KEYS {a}*", f"CLUSTER COUNTKEYSINSLOT {slot}"]) == ["OK", [], 0]
+
+
+def test_a_scan_for_a_hash_tag_passes_no_other_slot(redis: Client) -> None:
+    redis("DEBUG POPULATE 20000")
+    redis("MSET {a}1 v {a}2 v")
+    cursor, page = redis("SCAN 0 MATCH {a}*")
+    assert (cursor, sorted(page)) == ("0", ["{a}1", "{a}2"])
+    assert redis("SCAN 0 MATCH {a}3*") == ["0", []]

@@ -67,21 +67,20 @@ void cluster_count_failure_reports(Call& call) {
 void cluster_countkeysinslot(Call& call) {
   const int64_t slot = call.args.integer();
   if (slot < 0 || slot >= slot_count) fail("ERR Invalid slot");
-  call.reply.integer(call.engine.feature<SlotOwner>().count_keys_in(slot));
+  call.reply.integer(call.db.size_of_slot(static_cast<int>(slot)));
 }
 
 void cluster_getkeysinslot(Call& call) {
   const int64_t slot = call.args.integer();
   const int64_t most = call.args.integer();
   if (slot < 0 || slot >= slot_count || most < 0) fail("ERR Invalid slot or number of keys");
-  size_t left = std::min<size_t>(call.engine.feature<SlotOwner>().count_keys_in(slot), most);
+  const SlotKeys* keys = call.db.keys_in_slot(static_cast<int>(slot));
+  size_t left = keys != nullptr ? std::min<size_t>(keys->size(), most) : 0;
   call.reply.array(left);
-  call.db.keys().for_each([&](const Entry& entry) {
-    if (left > 0 && slot_of_key(entry.key()) == slot) {
-      call.reply.bulk(entry.key());
-      --left;
-    }
-    return left > 0;
+  if (left == 0) return;
+  keys->for_each([&](const Entry& entry) {
+    call.reply.bulk(entry.key());
+    return --left > 0;
   });
 }
 

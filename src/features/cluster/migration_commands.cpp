@@ -44,9 +44,9 @@ void cluster_flushslot(Call& call) {
   const int slot = read_slot_number(call.args);
   const bool is_sync = !call.args.done() && call.args.one_of({"sync", "async"}) == 0;
   std::vector<std::string> keys;
-  call.db.keys().for_each([&](const Entry& entry) {
-    if (slot_of_key(entry.key()) == slot) keys.emplace_back(entry.key());
-  });
+  if (const SlotKeys* in_slot = call.db.keys_in_slot(slot)) {
+    in_slot->for_each([&](const Entry& entry) { keys.emplace_back(entry.key()); });
+  }
   call.replay_nothing();
   for (const std::string& key : keys) {
     if (!call.db.erase(key, is_sync ? Freeing::now : Freeing::soon)) continue;

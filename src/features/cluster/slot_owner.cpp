@@ -54,17 +54,6 @@ bool SlotOwner::is_up() const {
   return has_every_slot_ || !engine().host().main_engine().settings().cluster_require_full_coverage;
 }
 
-size_t SlotOwner::count_keys_in(int64_t slot) {
-  const Database& db = engine().store().database(0);
-  const std::pair state(engine().store().changes(), db.size());
-  if (counts_.empty() || state != counted_at_) {
-    counts_.assign(slot_count, 0);
-    db.keys().for_each([&](const Entry& entry) { ++counts_[slot_of_key(entry.key())]; });
-    counted_at_ = state;
-  }
-  return counts_[slot];
-}
-
 /// A script's commands are for ScriptRun to judge.
 Verdict SlotOwner::admit(Call& call) {
   if (call.origin != Origin::client) return Verdict::proceed;

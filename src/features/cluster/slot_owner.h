@@ -1,8 +1,7 @@
 #pragma once
 
-#include <cstdint>
-#include <utility>
-#include <vector>
+#include <string>
+#include <string_view>
 
 #include "engine/argument_reader.h"
 #include "engine/client.h"
@@ -35,9 +34,6 @@ class SlotOwner final : public Feature {
 
   bool is_up() const;
 
-  /// No index by slot is kept, so this walks the keyspace, unless nothing has changed since it last did.
-  size_t count_keys_in(int64_t slot);
-
   Verdict admit(Call& call) override;
   void client_reset(Client& client) override { client.drop_state<ReadsFromReplica>(); }
   void reset() override;
@@ -52,8 +48,6 @@ class SlotOwner final : public Feature {
   ClusterSlots assigned_;
   bool has_every_slot_ = true;
   bool keeps_file_ = false;
-  std::vector<size_t> counts_;
-  std::pair<uint64_t, size_t> counted_at_;  // The store's changes, and the number of keys.
 };
 
 /// Fails the command outside cluster mode.

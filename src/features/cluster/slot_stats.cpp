@@ -35,8 +35,7 @@ std::vector<SlotMetric> measure_slots(Call& call) {
     SlotMetric& metric = metrics.emplace_back(SlotMetric{name});
     for (int slot = 0; slot < slot_count; ++slot) metric.by_slot[slot] = measure(slot);
   };
-  SlotOwner& owner = slot_owner(call);
-  add("key-count", [&](int slot) { return owner.count_keys_in(slot); });
+  add("key-count", [&](int slot) { return call.db.size_of_slot(slot); });
   if (wanted.memory && call.has(slot_memory)) {
     SlotMetric& metric = metrics.emplace_back(SlotMetric{"memory-bytes"});
     call.db.keys().for_each(

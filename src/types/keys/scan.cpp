@@ -23,9 +23,15 @@ constexpr Difference scan_checks_type{"8.0.0", Valkey::only};
 struct ScanOptions {
   size_t count = 10;
   Glob pattern;
+  std::optional<int> slot;  // Set if all the keys that are wanted are in it.
   std::optional<std::string_view> type;
   bool values = true;
 };
+
+/// Only cluster mode keeps keys by slot.
+std::optional<int> indexed_slot_of(const Call& call, std::string_view pattern) {
+  return call.settings().cluster_enabled ? slot_of_pattern(pattern) : std::nullopt;
+}
 
 /// `source` is nothing for the keyspace.
 ScanOptions read_scan_options(const Call& call, ArgumentReader& args, std::optional<ScanValues> source) {
@@ -56,6 +62,7 @@ ScanOptions read_scan_options(const Call& call, ArgumentReader& args, std::optio
     }
   }
   options.pattern = Glob(pattern);
+  if (!source) options.slot = indexed_slot_of(call, pattern);
   return options;
 }
 
@@ -125,6 +132,10 @@ void reply_with_keys(Call& call, Cursor cursor, const ScanOptions& options, cons
         const Dict<Entry>& keys = call.db.keys();
         auto next =
             index != nullptr ? index->scan(keys, prefix, from, count, wanted, emit_key) : std::nullopt;
+        if (!next && options.slot) {
+          const SlotKeys* in_slot = call.db.keys_in_slot(*options.slot);
+          next = in_slot != nullptr ? in_slot->scan(from, page_of(call, count), wanted, emit_key).cursor : 0;
+        }
         if (!next) next = keys.scan(from, page_of(call, count), wanted, emit_key).cursor;
         expired.remove();
         return *next;
@@ -179,7 +190,8 @@ void scan_cluster(Call& call) {
     plain_options.insert(plain_options.end(), option.begin(), option.end());
   }
   ArgumentReader plain_reader(plain_options, 0);
-  const ScanOptions options = read_scan_options(call, plain_reader, std::nullopt);
+  ScanOptions options = read_scan_options(call, plain_reader, std::nullopt);
+  if (only_slot) options.slot = only_slot;
   const std::optional<ClusterCursor> cursor = parse_cluster_cursor(cursor_text);
   if (!cursor) {
     const int slot = only_slot.value_or(pattern_slot.value_or(0));
@@ -198,7 +210,8 @@ void scan_cluster(Call& call) {
 }
 
 void matching_keys(Call& call) {
-  const Glob pattern(call.args.text());
+  const std::string_view pattern_text = call.args.text();
+  const Glob pattern(pattern_text);
   const Reply::Mark start = call.reply.mark();
   ExpiredKeys expired(call.db);
   size_t count = 0;
@@ -211,6 +224,8 @@ void matching_keys(Call& call) {
     if (const Entry* entry = call.db.keys().find(*literal)) consider(*entry);
   } else if (const PrefixIndex* index = pattern.prefix().empty() ? nullptr : call.db.prefix_index()) {
     index->for_each(index->starting_with(pattern.prefix()), consider);
+  } else if (const auto slot = indexed_slot_of(call, pattern_text)) {
+    if (const SlotKeys* in_slot = call.db.keys_in_slot(*slot)) in_slot->for_each(consider);
   } else {
     call.db.keys().for_each(consider);
   }
