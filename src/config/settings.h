@@ -318,6 +318,7 @@ struct Settings {
 
   Permission test_controls = Permission::local;
   int64_t max_sandboxes = 1024;
+  int64_t sandbox_idle_timeout = 0;
   /// Without one, each engine draws its own.
   std::optional<uint64_t> seed;
   ScanMode scan_mode = ScanMode::exact;

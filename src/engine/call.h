@@ -96,10 +96,6 @@ class Call {
     if (size > small_reply) check_large_reply(size);
   }
 
-  /// Keeps the argument at this index of args.all() out of SLOWLOG and MONITOR.
-  void hide(size_t index) { hidden_ |= hidden_bit(index); }
-  bool is_hidden(size_t index) const { return (hidden_ & hidden_bit(index)) != 0; }
-
   // For features, once the handler has run.
   bool failed() const { return failed_; }
   bool blocked() const { return blocked_; }
@@ -115,12 +111,10 @@ class Call {
   void add_renamed_effect(Arguments request, uint8_t targets);
 
   static constexpr size_t small_reply = 64 * 1024;
-  static uint64_t hidden_bit(size_t index) { return uint64_t{1} << std::min<size_t>(index, 63); }
 
   void check_large_reply(size_t size) const;
 
   Reply::Mark reply_start_;
-  uint64_t hidden_ = 0;
   int64_t duration_us_ = 0;
   bool replays_itself_ = true;
   bool failed_ = false;

@@ -21,7 +21,8 @@ Client::Client(Engine& home, Kind client_kind, Link* client_link, Peer client_pe
       peer(std::move(client_peer)),
       created_ms(system_time_us() / 1000),
       active_ms(created_ms),
-      all_clients_(home.host().facts().client_memory) {
+      all_clients_(home.host().facts().client_memory),
+      confined_(link != nullptr && home.is_sandbox()) {
   if (link != nullptr) home.add_client(*this);
 }
 
@@ -52,6 +53,10 @@ void Client::deliver(FunctionRef<void(Reply&)> write) {
 void Client::resume() {
   held = false;
   wake();
+}
+
+void Client::stall(bool stalls) {
+  if (std::exchange(stalled_, stalls) && !stalls) wake();
 }
 
 void Client::close() {

@@ -30,6 +30,9 @@ struct Peer {
 
   /// The names in its verified TLS certificate that tls-auth-clients-user takes for those of users.
   std::vector<std::string> certified_names{};
+
+  /// The port from Host::open_port() that it came in by. Zero for the server's own listeners.
+  int engine_port = 0;
 };
 
 /// The host of a Peer's address, without brackets.
@@ -161,6 +164,13 @@ class Client {
   /// Starts afresh in another engine, with the same name, login and protocol.
   void move_to(Engine& target);
 
+  /// Whether it came in by a sandbox's own port, and so may not move.
+  bool is_confined() const { return confined_; }
+
+  /// While a client is stalled, its connection sends nothing.
+  void stall(bool stalls);
+  bool is_stalled() const { return stalled_; }
+
   /// For features, which have no other way to learn that the client is no longer there.
   void leave();
 
@@ -235,6 +245,12 @@ class Client {
   bool no_touch = false;
   bool no_evict = false;
 
+  /// Its next request is one that was held, and so has been seen before.
+  bool repeats_request = false;
+
+  /// Of a test's own connection, which no fault, outage or restart touches.
+  bool is_control = false;
+
   /// Of a script that may not write.
   bool read_only = false;
 
@@ -276,6 +292,8 @@ class Client {
   bool evicted_ = false;
   Closing closing_ = Closing::no;
   bool joined_ = false;
+  bool confined_ = false;
+  bool stalled_ = false;
   std::unique_ptr<Reply> deferred_;
   std::unique_ptr<ClientState> states_;
 };

@@ -135,6 +135,32 @@ struct Rights {
 
   /// The index of an argument that names a key which it looks into. Zero if there is none.
   size_t read_key = 0;
+
+  /// Whether it shows what every key holds, in every database.
+  bool reads_every_key = false;
+};
+
+/// The arguments of a request that are passwords, or may be. Those from the 64th on share one answer.
+class Secrets {
+ public:
+  void add(size_t index) { bits_ |= bit(index); }
+
+  /// An argument as others may see it.
+  std::string_view shown(Arguments request, size_t index) const {
+    return (bits_ & bit(index)) != 0 ? "(redacted)" : request[index];
+  }
+
+  /// Every argument from this one on.
+  static Secrets from(size_t index) {
+    Secrets secrets;
+    secrets.bits_ = ~(bit(index) - 1);
+    return secrets;
+  }
+
+ private:
+  static uint64_t bit(size_t index) { return uint64_t{1} << (index < 63 ? index : 63); }
+
+  uint64_t bits_ = 0;
 };
 
 /// How a declaration differs under the pins that do `change`.
@@ -187,6 +213,12 @@ struct Command {
   /// For a test control, which must not be a way round an ACL or rename-command. It must not fail.
   Rights (*find_rights)(Arguments) = nullptr;
 
+  /// For a command that carries passwords, which no log may show. It must take any number of arguments.
+  Secrets (*find_secrets)(Arguments) = nullptr;
+
+  /// For a command that logs in: the index of the user's name, which the password follows, or zero for none.
+  size_t (*find_login)(Arguments) = nullptr;
+
   /// For a command whose refusal has consequences, as EXEC's has. Returns the error to send.
   std::string (*on_refusal)(Client&, std::string_view error) = nullptr;
 
@@ -222,6 +254,9 @@ struct Command {
   bool has(Flags any_flag) const { return (flags & any_flag) != 0; }
   /// It does not wait for a script that occupies the engine, since it may be what gets a test rid of that.
   bool runs_beside_script() const { return has(flag::test_control) && has(flag::allow_busy); }
+  Secrets secrets(Arguments request) const {
+    return find_secrets != nullptr ? find_secrets(request) : Secrets();
+  }
   bool accepts(size_t count) const {
     return arity > 0 ? count == static_cast<size_t>(arity) : count >= static_cast<size_t>(-arity);
   }

@@ -102,9 +102,13 @@ bool Engine::execute(Client& client, const Command* command, Arguments request, 
   client.last_command = command;
   client.running = true;
   bool succeeded = false;
-  const Verdict verdict = dispatch(client, command, request, origin, succeeded);
+  Verdict verdict = Verdict::proceed;
+  if (has(Hook::received) && origin == Origin::client) [[unlikely]] {
+    verdict = receive(client, command, request);
+  }
+  if (verdict == Verdict::proceed) verdict = dispatch(client, command, request, origin, succeeded);
   client.running = false;
-  client.held = verdict == Verdict::hold;
+  client.held = client.repeats_request = verdict == Verdict::hold;
   if (client.replies != Client::Replies::on || client.deferred_ || client.is_closed()) [[unlikely]] {
     finish_unusual(client, start);
   }
@@ -143,6 +147,15 @@ inline Verdict Engine::dispatch(Client& client, const Command* command, Argument
   run(call);
   succeeded = !call.failed_;
   return Verdict::proceed;
+}
+
+Verdict Engine::receive(Client& client, const Command* command, Arguments request) {
+  Verdict verdict = Verdict::proceed;
+  if (client.kind != Client::Kind::connection) return verdict;
+  notify(Hook::received, [&](Feature& feature) {
+    if (verdict == Verdict::proceed) verdict = feature.received(client, command, request);
+  });
+  return verdict;
 }
 
 Verdict Engine::admit(Call& call) {

@@ -8,7 +8,9 @@
 namespace trawl {
 
 Engine::Engine(Host& host, const Catalog& catalog, Settings settings, std::optional<std::string> sandbox_name)
-    : host_(host),
+    : run_id(host.facts().run_id),
+      started_ms(host.facts().started_ms),
+      host_(host),
       loop_stats_(host.facts().loop),
       catalog_(catalog),
       settings_(std::move(settings)),
@@ -115,6 +117,7 @@ void Engine::remove_client(Client& client) {
   client.joined_ = false;
   reset_client(client);
   clients_.erase(client.id);
+  used_ms = system_time_us() / 1000;
   for_each_feature([&](Feature& feature) { feature.client_left(client); });
 }
 

@@ -83,6 +83,16 @@ class Engine final : private StoreListener {
   /// Of a sandbox that lasts only until its clients have left and its data is freed.
   bool dropped = false;
 
+  /// Of a sandbox: the port that TRAWL SANDBOX LISTEN has opened, or zero.
+  int own_port = 0;
+
+  /// When a client last left, or a control last named it, by the system's clock.
+  int64_t used_ms = 0;
+
+  /// The process's, until a test restarts the engine.
+  std::string run_id;
+  int64_t started_ms = 0;
+
   void add_effect(const Database& db, Arguments request, uint8_t targets = effect_target::all) {
     if (has(Hook::effects)) effects_.add(db.index(), request, effect_targets & targets);
   }
@@ -205,6 +215,7 @@ class Engine final : private StoreListener {
   void remove_client(Client& client);
 
   Verdict dispatch(Client& client, const Command* command, Arguments request, Origin origin, bool& succeeded);
+  Verdict receive(Client& client, const Command* command, Arguments request);
   Verdict admit(Call& call);
   void run(Call& call);
   void finish_unusual(Client& client, Reply::Mark start);

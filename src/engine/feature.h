@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <optional>
 
+#include "resp/arguments.h"
+
 namespace trawl {
 
 class Call;
@@ -12,12 +14,14 @@ class Database;
 class Effects;
 class Engine;
 class Info;
+struct Command;
 struct KeyEvent;
 struct Settings;
 struct ShutdownOptions;
 
 /// The calls that a feature gets only while it listens for them, so that an unused one costs nothing.
 enum class Hook : uint8_t {
+  received,
   admit,
   finished,
   key_events,  // key_event() and database_replaced()
@@ -50,6 +54,12 @@ class Feature {
   virtual ~Feature() = default;
 
   // Hooks.
+
+  /// For each request from a connection, before any check. `command` is null for an unknown one, and may have
+  /// the wrong number of arguments. It must not fail().
+  virtual Verdict received(Client& /*client*/, const Command* /*command*/, Arguments /*request*/) {
+    return Verdict::proceed;
+  }
 
   /// Before a command runs or is queued, and again when EXEC or a wake-up runs it: see Call::origin. It
   /// refuses by fail(). Commands of Client::Kind::replay pass unasked.
@@ -99,6 +109,9 @@ class Feature {
 
   /// TRAWL RESET: back to new, but for what connected clients have set up for themselves.
   virtual void reset() {}
+
+  /// TRAWL RESTART: forgets what a server keeps only in memory. Data and the test's own controls stay.
+  virtual void restart() {}
 
   /// In the main engine, once the server listens and before it is ready. Throwing stops the server.
   virtual void start() {}

@@ -68,8 +68,21 @@ class Host {
   /// Makes it on first use, or fails the command if there are too many. Client::move_to() enters it.
   virtual Engine& sandbox(std::string_view name) = 0;
 
-  /// Closes its clients. Returns whether there was one of that name.
+  /// Null if there is none.
+  virtual Engine* find_sandbox(std::string_view name) = 0;
+
+  /// Closes its clients and its ports. Returns whether there was one of that name.
   virtual bool drop_sandbox(std::string_view name) = 0;
+
+  /// Listens on a further port, or on a free one for zero, and returns its number. Its connections start in
+  /// this engine, and have the number as Peer::engine_port. Fails the command if it can't.
+  virtual int open_port(Engine& engine, int port) = 0;
+
+  /// For a port from open_port(). Its connections stay open.
+  virtual void close_port(int port) = 0;
+
+  /// Has all of the engine's TCP ports refuse connections, or take them again. They keep their numbers.
+  virtual void refuse_connections(Engine& engine, bool refuses) = 0;
 
  protected:
   ~Host() = default;

@@ -22,7 +22,7 @@ constexpr int64_t most_unauthenticated_input = 1 << 20;
 
 Connection::Connection(Network& network, Peer peer, Client::Kind kind)
     : network_(network),
-      client_(network.host().main_engine(), kind, this, std::move(peer)),
+      client_(*network.home_of(peer.engine_port), kind, this, std::move(peer)),
       session_(client_) {}
 
 void Connection::wake() {
@@ -52,7 +52,7 @@ void Connection::release_spare_room() {
 
 void Connection::send() {
   woken_ = false;
-  if (executing_ || client_.is_closed()) return;
+  if (executing_ || client_.is_closed() || client_.is_stalled()) return;
   client_.engine->before_replies();
   ByteBuffer& output = client_.reply.bytes();
   if (client_.output_source != nullptr) take_from_source();
@@ -74,7 +74,7 @@ void Connection::send() {
 void Connection::proceed() {
   if (executing_ || closed_) return;
   // A client that has stopped sending still gets the answers to what it sent, unless it would have to wait.
-  if (input_ended_ && (client_.blocked || client_.held)) client_.close();
+  if (input_ended_ && (client_.blocked || client_.held || client_.is_stalled())) client_.close();
   if (client_.is_closed() || (unsent() == 0 && (client_.is_closing() || (input_ended_ && starved_)))) {
     closed_ = true;
     client_.close();

@@ -48,19 +48,26 @@ bool is_unsupported_family(const std::error_code& error) {
 }  // namespace
 
 int Listener::open_port(const Settings& settings, int64_t port) {
+  try {
+    return try_port(settings, port);
+  } catch (const std::runtime_error&) {
+    // At these words a test harness tries another port.
+    host_.log(LogLevel::warning, fmt::format("Failed listening on port {}", port));
+    throw;
+  }
+}
+
+int Listener::try_port(const Settings& settings, int64_t port) {
   close();
   if (port == 0) return 0;
   // The port that is free on the first address may be taken on another.
   constexpr int attempts = 20;
   for (int attempt = 1;; ++attempt) {
     try {
-      return open_addresses(settings, port == auto_port ? 0 : static_cast<int>(port));
+      return port_ = open_addresses(settings, port == auto_port ? 0 : static_cast<int>(port));
     } catch (const std::runtime_error&) {
       close();
-      if (port == auto_port && attempt < attempts) continue;
-      // At these words a test harness tries another port.
-      host_.log(LogLevel::warning, fmt::format("Failed listening on port {}", port));
-      throw;
+      if (port != auto_port || attempt == attempts) throw;
     }
   }
 }
@@ -102,6 +109,22 @@ void Listener::open_path(const Settings& settings) {
   }
 }
 
+void Listener::refuse(bool refuses) {
+  if (std::exchange(refuses_, refuses) == refuses) return;
+  for (const auto& open : std::exchange(sockets_, {})) {
+    try {
+      if (refuses) {
+        // A process that is saving may hold a copy of the descriptor, which would go on listening.
+        shutdown(open->acceptor.native_handle(), SHUT_RDWR);
+        open->acceptor.close();
+      }
+      start(refuses ? bind(open->endpoint) : std::move(open->acceptor));
+    } catch (const std::system_error& error) {
+      host_.log(LogLevel::warning, fmt::format("Lost port {}: {}", port_, error.code().message()));
+    }
+  }
+}
+
 void Listener::close() {
   for (const auto& open : sockets_) {
     asio::error_code ignored;
@@ -113,34 +136,47 @@ void Listener::close() {
 }
 
 void Listener::listen(const Protocol::endpoint& endpoint, const Settings& settings) {
-  Acceptor acceptor = open_acceptor(loop_, endpoint.protocol());
-  const int family = endpoint.protocol().family();
-  if (family != AF_UNIX) acceptor.set_option(Acceptor::reuse_address(true));
-  if (family == AF_INET6) acceptor.set_option(asio::ip::v6_only(true));
-  acceptor.non_blocking(true);
-  acceptor.bind(endpoint);
-  if (family == AF_UNIX) {
+  Acceptor acceptor = bind(endpoint);
+  if (endpoint.protocol().family() == AF_UNIX) {
     path_ = settings.unixsocket;
     if (settings.unixsocketperm != 0 &&
         chmod(path_.c_str(), static_cast<mode_t>(settings.unixsocketperm)) != 0) {
       throw std::system_error(errno, std::generic_category());
     }
   }
-  acceptor.listen(static_cast<int>(settings.tcp_backlog));
-  accept(sockets_.emplace_back(
-      std::make_shared<Open>(Open{std::move(acceptor), endpoint.protocol(), asio::steady_timer(loop_)})));
+  backlog_ = static_cast<int>(settings.tcp_backlog);
+  start(std::move(acceptor));
+}
+
+Acceptor Listener::bind(const Protocol::endpoint& endpoint) {
+  Acceptor acceptor = open_acceptor(loop_, endpoint.protocol());
+  const int family = endpoint.protocol().family();
+  if (family != AF_UNIX) acceptor.set_option(Acceptor::reuse_address(true));
+  if (family == AF_INET6) acceptor.set_option(asio::ip::v6_only(true));
+  acceptor.non_blocking(true);
+  acceptor.bind(endpoint);
+  return acceptor;
+}
+
+void Listener::start(Acceptor acceptor) {
+  const Protocol::endpoint endpoint = acceptor.local_endpoint();
+  // Two sockets that both allow it may share an address for as long as neither listens.
+  if (endpoint.protocol().family() != AF_UNIX) acceptor.set_option(Acceptor::reuse_address(!refuses_));
+  if (!refuses_) acceptor.listen(backlog_);
+  sockets_.push_back(std::make_shared<Open>(Open{std::move(acceptor), endpoint, asio::steady_timer(loop_)}));
+  if (!refuses_) accept(sockets_.back());
 }
 
 void Listener::accept(const std::shared_ptr<Open>& open) {
   open->acceptor.async_wait(Acceptor::wait_read, [this, open](asio::error_code error) {
     if (!open->acceptor.is_open()) return;
     if (error) return pause_after(error, open);
-    Socket socket = accept_socket(open->acceptor, open->protocol, error);
+    Socket socket = accept_socket(open->acceptor, open->endpoint.protocol(), error);
     if (error == asio::error::would_block || error == asio::error::connection_aborted) return accept(open);
     if (error) return pause_after(error, open);
     open->failing = false;
     accept(open);
-    accepted_(std::move(socket));
+    accepted_(std::move(socket), port_);
   });
 }
 

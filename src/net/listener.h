@@ -15,7 +15,7 @@ namespace trawl {
 /// The sockets that listen at one port, or at one path, for as long as this object lasts.
 class Listener {
  public:
-  using Accepted = std::function<void(Socket)>;
+  using Accepted = std::function<void(Socket, int port)>;
 
   Listener(asio::io_context& loop, Host& host, Accepted accepted)
       : loop_(loop), host_(host), accepted_(std::move(accepted)) {}
@@ -28,19 +28,27 @@ class Listener {
   int open_port(const Settings& settings, int64_t port);
   void open_path(const Settings& settings);
 
+  /// As open_port(), but a failure is not logged.
+  int try_port(const Settings& settings, int64_t port);
+
+  /// While it refuses, the port stays bound, so that no other socket is given its number.
+  void refuse(bool refuses);
+
   void close();
   bool is_open() const { return !sockets_.empty(); }
 
  private:
   struct Open {
     Acceptor acceptor;
-    Protocol protocol;
+    Protocol::endpoint endpoint;
     asio::steady_timer pause;
     bool failing = false;
   };
 
   int open_addresses(const Settings& settings, int port);
   void listen(const Protocol::endpoint& endpoint, const Settings& settings);
+  Acceptor bind(const Protocol::endpoint& endpoint);
+  void start(Acceptor acceptor);
   void accept(const std::shared_ptr<Open>& open);
   void pause_after(const asio::error_code& error, const std::shared_ptr<Open>& open);
 
@@ -49,6 +57,9 @@ class Listener {
   Accepted accepted_;
   std::vector<std::shared_ptr<Open>> sockets_;
   std::string path_;
+  int port_ = 0;
+  int backlog_ = 0;
+  bool refuses_ = false;
 };
 
 }  // namespace trawl

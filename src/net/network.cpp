@@ -1,7 +1,10 @@
 #include "net/network.h"
 
 #include <asio/post.hpp>
+#include <fmt/core.h>
 
+#include <map>
+#include <set>
 #include <unordered_map>
 #include <utility>
 
@@ -16,12 +19,18 @@ namespace trawl {
 struct Network::State {
   enum class Security : uint8_t { none, tls };
 
+  struct EnginePort {
+    Engine* engine;
+    std::unique_ptr<Listener> listener;
+  };
+
   State(asio::io_context& io, Network& owner)
       : loop(io),
         network(owner),
-        tcp(io, owner.host(), [this](Socket socket) { accept(std::move(socket)); }),
-        local(io, owner.host(), [this](Socket socket) { accept(std::move(socket)); }),
-        tls(io, owner.host(), [this](Socket socket) { accept(std::move(socket), Security::tls); }),
+        tcp(io, owner.host(), [this](Socket socket, int /*port*/) { accept(std::move(socket)); }),
+        local(io, owner.host(), [this](Socket socket, int /*port*/) { accept(std::move(socket)); }),
+        tls(io, owner.host(),
+            [this](Socket socket, int /*port*/) { accept(std::move(socket), Security::tls); }),
         gateway(owner),
         inspection(io),
         poller(io, [this](const std::function<void()>& serve) {
@@ -32,18 +41,28 @@ struct Network::State {
           network.catch_up();
         }) {}
 
-  void accept(Socket socket, Security security = Security::none) {
+  void accept(Socket socket, Security security = Security::none, int engine_port = 0) {
     Host& host = network.host();
     const Settings& settings = host.main_engine().settings();
     Peer peer = prepare_socket(socket, settings.tcp_keepalive);
+    peer.engine_port = engine_port;
+    const bool is_allowed = peer.is_local || settings.test_controls == Permission::yes;
+    if (!is_allowed && network.home_of(engine_port)->is_sandbox()) {
+      return turn_away(
+          socket, "-DENIED A sandbox's port serves only local clients. See the test-controls setting.\r\n");
+    }
     if (std::cmp_less(connections.size() + gateway.handshake_count(), settings.maxclients)) {
       if (security == Security::tls) return gateway.admit(std::move(socket), std::move(peer));
       add_plain(std::move(socket), std::move(peer), Client::Kind::connection);
       return;
     }
-    ++host.facts().connections_rejected;
+    turn_away(socket, "-ERR max number of clients reached\r\n");
+  }
+
+  void turn_away(Socket& socket, std::string_view error) {
+    ++network.host().facts().connections_rejected;
     asio::error_code ignored;
-    socket.write_some(asio::buffer(std::string_view("-ERR max number of clients reached\r\n")), ignored);
+    socket.write_some(asio::buffer(error), ignored);
   }
 
   Client& add_plain(Socket socket, Peer peer, Client::Kind kind) {
@@ -59,6 +78,8 @@ struct Network::State {
   Listener tcp;
   Listener local;
   Listener tls;
+  std::map<int, EnginePort> engine_ports;
+  std::set<const Engine*> refusing;
   TlsGateway gateway;
   asio::steady_timer inspection;
   Poller poller;
@@ -109,9 +130,58 @@ void Network::move_ports(const Settings& settings, const Settings& previous) {
     host_.facts().port = reopen(state_->tcp, "port", settings.port);
   }
   if (moves_tls) host_.facts().tls_port = reopen(state_->tls, "tls-port", settings.tls_port);
+  if (!rebinds) return;
+  for (const auto& [port, open] : state_->engine_ports) reopen(*open.listener, "bind", port);
+}
+
+int Network::open_port(Engine& engine, int port) {
+  const Settings& settings = host_.main_engine().settings();
+  if (state_->engine_ports.contains(port)) fail(fmt::format("ERR port {} is in use", port));
+  auto listener = std::make_unique<Listener>(state_->loop, host_, [this](Socket socket, int number) {
+    // A server that takes only TLS must not gain a port without it.
+    const bool needs_tls = host_.facts().port == 0 && host_.facts().tls_port != 0;
+    state_->accept(std::move(socket), needs_tls ? State::Security::tls : State::Security::none, number);
+  });
+  try {
+    listener->refuse(state_->refusing.contains(&engine));
+    port = listener->try_port(settings, port == 0 ? auto_port : port);
+  } catch (const std::runtime_error& error) {
+    fail(fmt::format("ERR {}", error.what()));
+  }
+  if (port == 0) fail("ERR bind names no address to listen on");
+  state_->engine_ports.emplace(port, State::EnginePort{&engine, std::move(listener)});
+  return port;
+}
+
+void Network::close_port(int port) { state_->engine_ports.erase(port); }
+
+void Network::close_ports_of(const Engine& engine) {
+  std::erase_if(state_->engine_ports, [&](const auto& open) { return open.second.engine == &engine; });
+  state_->refusing.erase(&engine);
+}
+
+void Network::refuse_connections(Engine& engine, bool refuses) {
+  if (refuses) {
+    state_->refusing.insert(&engine);
+  } else {
+    state_->refusing.erase(&engine);
+  }
+  for (const auto& [port, open] : state_->engine_ports) {
+    if (open.engine == &engine) open.listener->refuse(refuses);
+  }
+  if (engine.is_sandbox()) return;
+  state_->tcp.refuse(refuses);
+  state_->tls.refuse(refuses);
+}
+
+Engine* Network::home_of(int engine_port) const {
+  if (engine_port == 0) return &host_.main_engine();
+  const auto found = state_->engine_ports.find(engine_port);
+  return found != state_->engine_ports.end() ? found->second.engine : nullptr;
 }
 
 void Network::close() {
+  state_->engine_ports.clear();
   state_->tcp.close();
   state_->tls.close();
   state_->gateway.close();

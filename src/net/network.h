@@ -23,6 +23,16 @@ class Network {
   /// host's facts. Throws a std::runtime_error of one line.
   void listen(const Settings& settings, const Settings* previous = nullptr);
 
+  /// As those of Host.
+  int open_port(Engine& engine, int port);
+  void close_port(int port);
+  void refuse_connections(Engine& engine, bool refuses);
+
+  void close_ports_of(const Engine& engine);
+
+  /// The engine in which a connection with this Peer::engine_port starts. Null if the port has closed.
+  Engine* home_of(int engine_port) const;
+
   /// Sends what can be sent without waiting, and closes everything.
   void close();
 

@@ -93,6 +93,7 @@ void TlsGateway::finish(const std::shared_ptr<Handshake>& handshake, const asio:
   handshakes_.erase(handshake);
   const bool is_abandoned = !handshake->stream.lowest_layer().is_open();
   if (!error && !is_abandoned) {
+    if (network_.home_of(handshake->peer.engine_port) == nullptr) return;
     handshake->peer.certified_names = certified_names(
         *handshake->stream.native_handle(), network_.host().main_engine().settings().tls_auth_clients_user);
     return network_.add(std::make_shared<TlsConnection>(

@@ -51,6 +51,11 @@ Engine& Engines::sandbox(std::string_view name) {
   return engine;
 }
 
+Engine* Engines::find_sandbox(std::string_view name) const {
+  const auto found = sandboxes_.find(name);
+  return found != sandboxes_.end() ? found->second : nullptr;
+}
+
 bool Engines::drop_sandbox(std::string_view name) {
   const auto found = sandboxes_.find(name);
   if (found == sandboxes_.end()) return false;

@@ -26,6 +26,7 @@ class Engines {
   void schedule(Engine& engine, int64_t delay_ms);
 
   Engine& sandbox(std::string_view name);
+  Engine* find_sandbox(std::string_view name) const;
   bool drop_sandbox(std::string_view name);
 
  private:

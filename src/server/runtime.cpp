@@ -78,7 +78,24 @@ class Runtime::Process final : public Host {
   void schedule(Engine& engine, int64_t delay_ms) override { engines_.schedule(engine, delay_ms); }
   bool is_stopping() const override { return stopping_; }
   Engine& sandbox(std::string_view name) override { return engines_.sandbox(name); }
-  bool drop_sandbox(std::string_view name) override { return engines_.drop_sandbox(name); }
+  Engine* find_sandbox(std::string_view name) override { return engines_.find_sandbox(name); }
+
+  bool drop_sandbox(std::string_view name) override {
+    if (const Engine* engine = find_sandbox(name)) network_.close_ports_of(*engine);
+    return engines_.drop_sandbox(name);
+  }
+
+  int open_port(Engine& engine, int port) override {
+    // Its last client may still be running a command.
+    if (engine.dropped) fail("ERR this sandbox has been dropped");
+    return network_.open_port(engine, port);
+  }
+
+  void close_port(int port) override { network_.close_port(port); }
+
+  void refuse_connections(Engine& engine, bool refuses) override {
+    if (!engine.dropped) network_.refuse_connections(engine, refuses);
+  }
 
   void serve_others(const Engine& engine) override {
     // Not from here, where another client's long command would come to lie on top of this one.

@@ -19,6 +19,7 @@ class Output;
 
 class Collection;
 class Digest;
+class Display;
 class Rewriter;
 struct StoreContext;
 
@@ -47,8 +48,9 @@ struct SavedForm {
   std::optional<rdb::Tag> valkey_layout{};
 };
 
-/// A type's one description. TYPE, SCAN, keyspace events, snapshots, DUMP, the log and DEBUG DIGEST read it.
-/// What differs from value to value, such as its size and its copy, is asked of the Collection.
+/// A type's one description. TYPE, SCAN, keyspace events, snapshots, DUMP, the log, DEBUG DIGEST and
+/// TRAWL SHOW read it. What differs from value to value, such as its size and its copy, is asked of the
+/// Collection.
 struct ValueType {
   /// As TYPE gives it.
   std::string_view name;
@@ -80,6 +82,10 @@ struct ValueType {
   /// Redis's number for the type, with which its digest starts. All types of modules share the default.
   uint32_t digest_number = 5;
   void (*digest)(const Collection&, Digest&) = nullptr;
+
+  /// The readable form: lines that are the same for equal values, whatever their encoding and the seed.
+  /// Without it, TRAWL SHOW gives only the size and the digest.
+  void (*show)(const Collection&, Display&) = nullptr;
 };
 
 /// An entry holds a string itself, so the store saves, loads and digests strings with no further description.

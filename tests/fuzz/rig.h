@@ -45,7 +45,11 @@ class Rig final : private Host {
   void stop() override { stopping_ = true; }
   void abandon(const char* /*reason*/) override { stop(); }
   Engine& sandbox(std::string_view name) override;
+  Engine* find_sandbox(std::string_view /*name*/) override { return nullptr; }
   bool drop_sandbox(std::string_view /*name*/) override { return false; }
+  int open_port(Engine& /*engine*/, int /*port*/) override { fail("ERR the fuzzer opens no port"); }
+  void close_port(int /*port*/) override {}
+  void refuse_connections(Engine& /*engine*/, bool /*refuses*/) override {}
 
   ProcessFacts facts_;
   uint64_t last_client_id_ = 0;

@@ -28,12 +28,9 @@ Users& users_with_file(const Call& call) {
   return users;
 }
 
-void hide_acl_arguments(Call& call) {
-  for (size_t index = 2; index < call.args.all().size(); ++index) call.hide(index);
-}
+Secrets find_acl_secrets(Arguments /*request*/) { return Secrets::from(2); }
 
 void acl_setuser(Call& call) {
-  hide_acl_arguments(call);
   const auto name = call.args.text();
   if (!is_bare_word(name)) fail("ERR Usernames can't contain spaces or null characters");
   try {
@@ -48,7 +45,6 @@ void acl_setuser(Call& call) {
 }
 
 void acl_deluser(Call& call) {
-  hide_acl_arguments(call);
   Users& users = users_to_change(call);
   const Arguments names = call.args.rest();
   if (std::find(names.begin(), names.end(), Users::default_name) != names.end()) {
@@ -76,7 +72,6 @@ void write_selector_fields(Call& call, const Selector& selector) {
 }
 
 void acl_getuser(Call& call) {
-  hide_acl_arguments(call);
   Reply& reply = call.reply;
   const User* user = users_of(call.engine).find(call.args.text());
   if (user == nullptr) return reply.null();
@@ -140,7 +135,6 @@ void acl_cat(Call& call) {
 }
 
 void acl_dryrun(Call& call) {
-  hide_acl_arguments(call);
   const auto name = call.args.text();
   const Arguments request = call.args.rest();
   const User* user = users_of(call.engine).find(name);
@@ -233,11 +227,14 @@ void add_acl(Catalog& catalog) {
   table.add(server_group, {
     {.name = "acl", .summary = "Manage users and what they may do.", .since = "6.0.0"},
     {.name = "acl|setuser", .run = acl_setuser, .arity = -3, .flags = admins,
-     .syntax = "username [rule [rule ...]]", .summary = "Make or change a user.", .since = "6.0.0"},
+     .syntax = "username [rule [rule ...]]", .summary = "Make or change a user.", .since = "6.0.0",
+     .find_secrets = find_acl_secrets},
     {.name = "acl|deluser", .run = acl_deluser, .arity = -3, .flags = admins,
-     .syntax = "username [username ...]", .summary = "Remove users and close their connections.", .since = "6.0.0"},
+     .syntax = "username [username ...]", .summary = "Remove users and close their connections.", .since = "6.0.0",
+     .find_secrets = find_acl_secrets},
     {.name = "acl|getuser", .run = acl_getuser, .arity = 3, .flags = admins,
-     .syntax = "username", .summary = "Get a user's flags, password hashes and permissions.", .since = "6.0.0"},
+     .syntax = "username", .summary = "Get a user's flags, password hashes and permissions.", .since = "6.0.0",
+     .find_secrets = find_acl_secrets},
     {.name = "acl|list", .run = acl_list, .arity = 2, .flags = admins,
      .summary = "Get every user as a line of rules.", .since = "6.0.0"},
     {.name = "acl|users", .run = acl_users, .arity = 2, .flags = admins, .summary = "Get every user's name.",
@@ -248,7 +245,8 @@ void add_acl(Catalog& catalog) {
      .syntax = "[category]", .summary = "List the categories, or the commands in one.", .since = "6.0.0"},
     {.name = "acl|dryrun", .run = acl_dryrun, .arity = -4, .flags = admins,
      .syntax = "username command [arg [arg ...]]", .summary = "Ask whether a user may run a command.",
-     .since = "7.0.0"},
+     .since = "7.0.0",
+     .find_secrets = find_acl_secrets},
     {.name = "acl|genpass", .run = acl_genpass, .arity = -2, .flags = anyone,
      .syntax = "[bits]", .summary = "Make a random password, of 256 bits by default.", .since = "6.0.0"},
     {.name = "acl|log", .run = acl_log, .arity = -2, .flags = admins,

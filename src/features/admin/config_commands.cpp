@@ -72,13 +72,20 @@ struct SettingChange {
   fail(fmt::format("ERR CONFIG SET failed (possibly related to argument '{}') - {}", name, cause));
 }
 
-/// Reads them all before any is refused, so that every secret is hidden.
+Secrets find_setting_secrets(Arguments request) {
+  Secrets secrets;
+  for (size_t index = 2; index < request.size(); index += 2) {
+    const Setting* setting = find_setting(request[index]);
+    if (setting != nullptr && setting->is(Setting::sensitive)) secrets.add(index + 1);
+  }
+  return secrets;
+}
+
 std::vector<SettingChange> read_setting_changes(Call& call) {
   std::vector<SettingChange> changes;
   while (!call.args.done()) {
     const std::string_view name = call.args.text();
     const Setting* setting = find_setting(name, call.engine.modules());
-    if (setting != nullptr && setting->is(Setting::sensitive)) call.hide(call.args.position());
     changes.push_back({name, has_setting(call.engine.dialect(), name) ? setting : nullptr, call.args.text()});
   }
   return changes;
@@ -176,7 +183,7 @@ void add_config_commands(CommandTable& table) {
      .since = "2.0.0"},
     {.name = "config|set", .run = config_set, .arity = -4, .flags = flags,
      .syntax = "parameter value [parameter value ...]", .summary = "Change settings, either all of them or none.",
-     .since = "2.0.0"},
+     .since = "2.0.0", .find_secrets = find_setting_secrets},
     {.name = "config|rewrite", .run = config_rewrite, .arity = 2, .flags = flags,
      .summary = "Bring the configuration file up to date with the settings in use.", .since = "2.8.0"},
     {.name = "config|resetstat", .run = config_resetstat, .arity = 2, .flags = flags,

@@ -31,8 +31,11 @@ void authenticate(Call& call, const Credentials& credentials) {
   call.client.move_to(call.engine.host().sandbox(credentials.password));
 }
 
+Secrets find_auth_secrets(Arguments /*request*/) { return Secrets::from(1); }
+
+size_t find_auth_login(Arguments request) { return request.size() == 3 ? 1 : 0; }
+
 void auth(Call& call) {
-  for (size_t index = 1; index < call.args.all().size(); ++index) call.hide(index);
   const bool names_user = call.args.left() > 1;
   const Credentials credentials{names_user ? call.args.text() : Users::default_name, call.args.text()};
   call.args.end();
@@ -46,14 +49,23 @@ void auth(Call& call) {
   call.reply.ok();
 }
 
-/// Before anything is read, so that a request which fails gives nothing away either.
-void hide_hello_credentials(Call& call) {
-  const Arguments request = call.args.all();
+/// Wherever the word stands, so that a request which fails gives nothing away either.
+Secrets find_hello_secrets(Arguments request) {
+  Secrets secrets;
   for (size_t index = 1; index < request.size(); ++index) {
     if (!equals_ignoring_case(request[index], "auth")) continue;
-    call.hide(index + 1);
-    call.hide(index + 2);
+    secrets.add(index + 1);
+    secrets.add(index + 2);
   }
+  return secrets;
+}
+
+size_t find_hello_login(Arguments request) {
+  size_t login = 0;
+  for (size_t index = 2; index + 2 < request.size(); index += 2) {
+    if (equals_ignoring_case(request[index], "auth")) login = ++index;
+  }
+  return login;
 }
 
 void introduce_server(Call& call) {
@@ -70,7 +82,6 @@ void introduce_server(Call& call) {
 }
 
 void hello(Call& call) {
-  hide_hello_credentials(call);
   const int64_t protocol = call.args.done()
                                ? call.reply.protocol()
                                : call.args.integer("ERR Protocol version is not an integer or out of range");
@@ -161,10 +172,12 @@ void add_connection_commands(CommandTable& table) {
      .syntax = "index", .summary = "Switch this connection to another database.", .since = "1.0.0",
      .revisions = {{{.change = {"9.0.0", Valkey::only}, .added = allow_busy}}}},
     {.name = "auth", .run = auth, .arity = -2, .flags = handshake,
-     .syntax = "[username] password", .summary = "Log in as a user, or enter a sandbox.", .since = "1.0.0"},
+     .syntax = "[username] password", .summary = "Log in as a user, or enter a sandbox.", .since = "1.0.0",
+     .find_secrets = find_auth_secrets, .find_login = find_auth_login},
     {.name = "hello", .run = hello, .arity = -1, .flags = handshake,
      .syntax = "[protover [AUTH username password] [SETNAME clientname]]",
-     .summary = "Choose the protocol, log in, and learn about the server.", .since = "6.0.0"},
+     .summary = "Choose the protocol, log in, and learn about the server.", .since = "6.0.0",
+     .find_secrets = find_hello_secrets, .find_login = find_hello_login},
     {.name = "quit", .run = quit, .arity = -1, .flags = handshake | never_queued | while_subscribed,
      .summary = "Close the connection once its replies are sent.", .since = "1.0.0"},
     {.name = "reset", .run = reset_connection, .arity = 1, .flags = handshake | never_queued | while_subscribed,

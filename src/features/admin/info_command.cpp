@@ -49,7 +49,7 @@ void describe_server(Engine& engine, Info& info) {
   const Settings& settings = engine.host().main_engine().settings();
   utsname system{};
   uname(&system);
-  const int64_t uptime = (engine.clock().system_ms() - facts.started_ms) / 1000;
+  const int64_t uptime = (engine.clock().system_ms() - engine.started_ms) / 1000;
   info.set(section, "redis_version", engine.dialect().version_as_redis().text());
   const bool is_valkey = engine.dialect().does(valkey_names);
   if (is_valkey) {
@@ -71,8 +71,11 @@ void describe_server(Engine& engine, Info& info) {
   info.set(section, "gcc_version", fmt::format("{}.{}.{}", __GNUC__, __GNUC_MINOR__, __GNUC_PATCHLEVEL__));
   info.set(section, "process_id", getpid());
   info.set(section, "process_supervised", find_setting("supervised")->print(settings));
-  info.set(section, "run_id", facts.run_id);
-  info.set(section, "tcp_port", facts.port != 0 ? facts.port : facts.tls_port);
+  info.set(section, "run_id", engine.run_id);
+  info.set(section, "tcp_port",
+           engine.own_port != 0 ? engine.own_port
+           : facts.port != 0    ? facts.port
+                                : facts.tls_port);
   info.set(section, "server_time_usec", engine.clock().now_us());
   info.set(section, "uptime_in_seconds", uptime);
   info.set(section, "uptime_in_days", uptime / (24 * 3600));

@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "features/diagnostics/shown_argument.h"
+#include "engine/call.h"
 
 namespace trawl {
 namespace {
@@ -15,9 +15,10 @@ std::vector<std::string> abridged_arguments(const Call& call) {
   const size_t count = call.args.all().size();
   const size_t kept = count <= most_arguments ? count : most_arguments - 1;
 
+  const Secrets secrets = call.command.secrets(call.args.all());
   std::vector<std::string> arguments;
   for (size_t index = 0; index < kept; ++index) {
-    const std::string_view whole = shown_argument(call, index);
+    const std::string_view whole = secrets.shown(call.args.all(), index);
     std::string& text = arguments.emplace_back(whole.substr(0, most_bytes));
     if (whole.size() > most_bytes) text += fmt::format("... ({} more bytes)", whole.size() - most_bytes);
   }

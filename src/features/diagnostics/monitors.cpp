@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "features/diagnostics/shown_argument.h"
+#include "engine/call.h"
 
 namespace trawl {
 namespace {
@@ -47,8 +47,9 @@ void Monitors::show(const Call& call) {
   const int64_t now_us = engine().clock().system_us();
   std::string line = fmt::format("{}.{:06} [{} {}]", now_us / 1'000'000, now_us % 1'000'000,
                                  call.client.db->index(), monitored_source(call));
+  const Secrets secrets = call.command.secrets(call.args.all());
   for (size_t index = 0; index < call.args.all().size(); ++index) {
-    line.append(" ").append(quote(shown_argument(call, index)));
+    line.append(" ").append(quote(secrets.shown(call.args.all(), index)));
   }
   for (Client* monitor : clients_) monitor->deliver([&](Reply& reply) { reply.simple(line); });
 }

@@ -82,6 +82,18 @@ class MigrateLinks final : public Feature {
   std::map<std::vector<std::string>, MigrateLink> links_;
 };
 
+Secrets find_migrate_secrets(Arguments request) {
+  constexpr size_t first_option = 6;
+  Secrets secrets;
+  for (size_t index = first_option; index < request.size(); ++index) {
+    if (equals_ignoring_case(request[index], "keys")) break;
+    const bool names_user = equals_ignoring_case(request[index], "auth2");
+    if (names_user || equals_ignoring_case(request[index], "auth")) secrets.add(++index);
+    if (names_user) secrets.add(++index);
+  }
+  return secrets;
+}
+
 MigrateRequest read_migrate_request(Call& call) {
   constexpr int64_t default_timeout_ms = 1000;
   ArgumentReader& args = call.args;
@@ -91,10 +103,7 @@ MigrateRequest read_migrate_request(Call& call) {
   ArgumentReader timeout(args.texts(1), 0);
   const auto read_login = [&](size_t words) {
     request.login = {"AUTH"};
-    for (; words > 0; --words) {
-      call.hide(args.position());
-      request.login.push_back(args.text());
-    }
+    for (; words > 0; --words) request.login.push_back(args.text());
   };
   while (!args.done()) {
     switch (args.one_of({"copy", "replace", "auth", "auth2", "keys"})) {
@@ -204,7 +213,8 @@ void add_migrate_command(Catalog& catalog) {
      .syntax = "host port key destination-db timeout [COPY] [REPLACE] [AUTH password | AUTH2 username password] "
                "[KEYS key [key ...]]",
      .summary = "Move keys to another server, while all clients wait.", .since = "2.6.0",
-     .categories = category::keyspace | category::dangerous, .find_keys = find_migrate_keys},
+     .categories = category::keyspace | category::dangerous, .find_keys = find_migrate_keys,
+     .find_secrets = find_migrate_secrets},
   });
   // clang-format on
 }

@@ -1,4 +1,5 @@
-// How an array is described to the store: its saved form, its commands for a log rewrite, and its digest.
+// How an array is described to the store: its saved form, its commands for a log rewrite, its digest and its
+// readable form.
 
 #include <fmt/format.h>
 
@@ -7,6 +8,7 @@
 #include "rdb/input.h"
 #include "rdb/output.h"
 #include "store/digest.h"
+#include "store/display.h"
 #include "store/rewriter.h"
 #include "types/array/array.h"
 
@@ -104,6 +106,12 @@ void digest_array(const Collection& value, Digest& digest) {
   });
 }
 
+void show_array(const Collection& value, Display& out) {
+  value.as<Array>().walk(0, Array::last_index, [&](uint64_t index, Element element) {
+    return out.line({index, element.text()});
+  });
+}
+
 }  // namespace
 
 constinit const ValueType array_type{.name = "array",
@@ -114,6 +122,7 @@ constinit const ValueType array_type{.name = "array",
                                      .load = load_array,
                                      .rewrite = rewrite_array,
                                      .digest_number = 7,
-                                     .digest = digest_array};
+                                     .digest = digest_array,
+                                     .show = show_array};
 
 }  // namespace trawl

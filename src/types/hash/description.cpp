@@ -1,10 +1,12 @@
-// How a hash is described to the store: its saved forms, its commands for a log rewrite, and its digest.
+// How a hash is described to the store: its saved forms, its commands for a log rewrite, its digest and its
+// readable form.
 
 #include <algorithm>
 
 #include "rdb/element_batch.h"
 #include "rdb/output.h"
 #include "store/digest.h"
+#include "store/display.h"
 #include "store/rewriter.h"
 #include "types/hash/hash.h"
 
@@ -162,6 +164,13 @@ void digest_hash(const Collection& value, Digest& digest) {
   });
 }
 
+void show_hash(const Collection& value, Display& out) {
+  value.as<Hash>().for_each([&](const HashField& field) {
+    if (field.expiry == no_field_expiry) return out.sorted_line(field.name, {field.name, field.value});
+    out.sorted_line(field.name, {field.name, field.value, Display::bare(out.time_to_live(field.expiry))});
+  });
+}
+
 }  // namespace
 
 constinit const ValueType hash_type{.name = "hash",
@@ -173,6 +182,7 @@ constinit const ValueType hash_type{.name = "hash",
                                     .load = load_hash,
                                     .rewrite = rewrite_hash,
                                     .digest_number = 4,
-                                    .digest = digest_hash};
+                                    .digest = digest_hash,
+                                    .show = show_hash};
 
 }  // namespace trawl

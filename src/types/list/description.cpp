@@ -1,8 +1,10 @@
-// How a list is described to the store: its saved forms, its commands for a log rewrite, and its digest.
+// How a list is described to the store: its saved forms, its commands for a log rewrite, its digest and its
+// readable form.
 
 #include "rdb/element_batch.h"
 #include "rdb/output.h"
 #include "store/digest.h"
+#include "store/display.h"
 #include "store/rewriter.h"
 #include "types/list/list.h"
 
@@ -57,6 +59,10 @@ void digest_list(const Collection& value, Digest& digest) {
   value.as<List>().for_each([&](Element element) { digest.add_in_order(element.text()); });
 }
 
+void show_list(const Collection& value, Display& out) {
+  value.as<List>().walk(ListEnd::head, [&](Element element) { return out.line({element.text()}); });
+}
+
 }  // namespace
 
 constinit const ValueType list_type{.name = "list",
@@ -66,6 +72,7 @@ constinit const ValueType list_type{.name = "list",
                                     .load = load_list,
                                     .rewrite = rewrite_list,
                                     .digest_number = 1,
-                                    .digest = digest_list};
+                                    .digest = digest_list,
+                                    .show = show_list};
 
 }  // namespace trawl

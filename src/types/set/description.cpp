@@ -1,8 +1,10 @@
-// How a set is described to the store: its saved forms, its commands for a log rewrite, and its digest.
+// How a set is described to the store: its saved forms, its commands for a log rewrite, its digest and its
+// readable form.
 
 #include "rdb/element_batch.h"
 #include "rdb/output.h"
 #include "store/digest.h"
+#include "store/display.h"
 #include "store/rewriter.h"
 #include "types/set/set.h"
 
@@ -48,6 +50,10 @@ void digest_set(const Collection& value, Digest& digest) {
   value.as<Set>().for_each([&](std::string_view member) { digest.add_unordered(member); });
 }
 
+void show_set(const Collection& value, Display& out) {
+  value.as<Set>().for_each([&](std::string_view member) { out.sorted_line(member, {member}); });
+}
+
 }  // namespace
 
 constinit const ValueType set_type{.name = "set",
@@ -57,6 +63,7 @@ constinit const ValueType set_type{.name = "set",
                                    .load = load_set,
                                    .rewrite = rewrite_set,
                                    .digest_number = 2,
-                                   .digest = digest_set};
+                                   .digest = digest_set,
+                                   .show = show_set};
 
 }  // namespace trawl

@@ -1,5 +1,5 @@
-// How a sorted set is described to the store: its saved forms, its commands for a log rewrite, and its
-// digest.
+// How a sorted set is described to the store: its saved forms, its commands for a log rewrite, its digest and
+// its readable form.
 
 #include <cmath>
 #include <limits>
@@ -8,6 +8,7 @@
 #include "rdb/element_batch.h"
 #include "rdb/output.h"
 #include "store/digest.h"
+#include "store/display.h"
 #include "store/rewriter.h"
 #include "types/sorted_set/sorted_set.h"
 
@@ -104,6 +105,13 @@ void digest_sorted_set(const Collection& value, Digest& digest) {
   });
 }
 
+void show_sorted_set(const Collection& value, Display& out) {
+  const auto& set = value.as<SortedSet>();
+  set.walk(set.all(), Order::ascending, [&](std::string_view member, double score) {
+    return out.line({member, score});
+  });
+}
+
 }  // namespace
 
 constinit const ValueType sorted_set_type{.name = "zset",
@@ -113,6 +121,7 @@ constinit const ValueType sorted_set_type{.name = "zset",
                                           .load = load_sorted_set,
                                           .rewrite = rewrite_sorted_set,
                                           .digest_number = 3,
-                                          .digest = digest_sorted_set};
+                                          .digest = digest_sorted_set,
+                                          .show = show_sorted_set};
 
 }  // namespace trawl

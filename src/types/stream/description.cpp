@@ -1,10 +1,12 @@
-// How a stream is described to the store: its saved forms, its commands for a log rewrite, and its digest.
+// How a stream is described to the store: its saved forms, its commands for a log rewrite, its digest and its
+// readable form.
 
 #include <algorithm>
 #include <set>
 #include <utility>
 
 #include "store/digest.h"
+#include "store/display.h"
 #include "store/rewriter.h"
 #include "types/stream/saved_form.h"
 
@@ -133,6 +135,30 @@ void digest_stream(const Collection& value, Digest& digest) {
   });
 }
 
+void show_group(std::string_view name, const ConsumerGroup& group, Display& out) {
+  const auto bare = Display::bare;
+  if (!out.line({bare("group"), name, bare("last-delivered"), bare(StreamIdText(group.last_id))})) return;
+  for (const auto& [id, delivery] : group.pending()) {
+    const Display::Word owner = delivery.is_released() ? bare("released") : delivery.consumer_name();
+    if (!out.line({bare("pending"), bare(StreamIdText(id)), owner, bare("deliveries"), delivery.count}, 1))
+      return;
+  }
+}
+
+void show_stream(const Collection& value, Display& out) {
+  const auto& stream = value.as<Stream>();
+  std::vector<ElementText> texts;
+  stream.walk_forwards({}, [&](const StreamEntry& entry) {
+    texts.clear();
+    entry.for_each_element([&](Element element) { texts.push_back(element.text()); });
+    const StreamIdText id(entry.id());
+    std::vector<Display::Word> words{Display::bare(id)};
+    words.insert(words.end(), texts.begin(), texts.end());
+    return out.line(words);
+  });
+  for (const auto& [name, group] : stream.groups()) show_group(name, group, out);
+}
+
 }  // namespace
 
 constinit const ValueType stream_type{.name = "stream",
@@ -145,6 +171,7 @@ constinit const ValueType stream_type{.name = "stream",
                                       .load = load_stream,
                                       .rewrite = rewrite_stream,
                                       .digest_number = 6,
-                                      .digest = digest_stream};
+                                      .digest = digest_stream,
+                                      .show = show_stream};
 
 }  // namespace trawl
