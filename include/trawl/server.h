@@ -58,6 +58,12 @@ struct FaultFilter {
   std::optional<std::int64_t> times{};
   /// From 0 to 1.
   std::optional<double> chance{};
+  /// More names, beside `command`. Any of them will do.
+  std::vector<std::string> commands{};
+  /// ACL categories, such as "write". The command must be in one of them.
+  std::vector<std::string> categories{};
+  /// The fault is removed after this long, by real time.
+  std::optional<std::chrono::milliseconds> duration{};
 };
 
 struct FaultReport {
@@ -65,6 +71,38 @@ struct FaultReport {
   /// The arguments of TRAWL FAULT ADD.
   std::vector<std::string> rule{};
   std::int64_t fired = 0;
+};
+
+/// How an engine seems to be down.
+enum class Outage {
+  /// Connections close, and the engine's own ports refuse new ones.
+  refuse,
+  /// Nothing is answered until the end, when the commands that have waited run.
+  hang,
+  /// Commands get the error LOADING.
+  loading,
+  /// Writes get the error READONLY.
+  readonly,
+};
+
+enum class RestartData { lose, keep };
+
+/// Which commands to take from the log. By default, all of them.
+struct LogFilter {
+  /// These four are as in FaultFilter.
+  std::optional<std::string> command{};
+  std::optional<std::string> key{};
+  std::optional<std::string> client{};
+  std::optional<std::string> category{};
+  /// Only this many of the newest.
+  std::optional<std::int64_t> last{};
+};
+
+struct LogReport {
+  /// Oldest first, each as its words.
+  std::vector<std::vector<std::string>> commands{};
+  /// If some that the filter asks for may be missing: how many the log had no room for.
+  std::int64_t dropped = 0;
 };
 
 /// Names a database's own table, or that of a large hash, set or sorted set in it.
@@ -95,6 +133,7 @@ enum class ScanStyle { exact, worst_case };
 /// returns once it has taken effect, or throws a ServerError. A copy may outlive the server, and then throws.
 class Controls {
  public:
+  std::chrono::sys_time<std::chrono::milliseconds> clock() const;
   void freeze_clock();
   void resume_clock();
   /// On return, keys that were due are gone and blocked commands that were due have timed out.
@@ -108,6 +147,23 @@ class Controls {
   bool remove_fault(std::int64_t id);
   void clear_faults();
   std::vector<FaultReport> faults() const;
+  /// With those that are spent, so that a test can see that one has fired.
+  std::vector<FaultReport> all_faults() const;
+
+  /// Lasts until end_outage(), or for `duration` by real time. It replaces any that is under way.
+  void begin_outage(Outage kind, std::optional<std::chrono::milliseconds> duration = {});
+  void end_outage();
+  /// What clients see of a restart: their connections close, cached scripts are gone, and the run id is new.
+  void restart(RestartData data = RestartData::lose);
+
+  /// Records the commands that arrive, and keeps the newest `keep` of them, or 10,000.
+  void start_log(std::optional<std::int64_t> keep = {});
+  void stop_log();
+  void clear_log();
+  LogReport log(const LogFilter& filter = {}) const;
+
+  /// The keys that match, with their types, times to live and values, as one sorted text.
+  std::string show(std::string_view pattern = "*") const;
 
   void save_checkpoint(std::string_view name);
   void load_checkpoint(std::string_view name);
@@ -168,8 +224,14 @@ class Server : public Controls {
 
   /// The controls of a sandbox, which clients enter with `AUTH sandbox <name>`. Any use makes it if need be.
   Controls sandbox(std::string_view name);
+  /// Gives it a port of its own, a free one for zero, and returns that. Every connection to it is inside.
+  int listen_sandbox(std::string_view name, int port = 0);
+  /// Gives `to` the keys, functions, settings and clock of `from`, and returns its controls.
+  Controls copy_sandbox(std::string_view from, std::string_view to);
   /// Frees it and closes its clients. Returns whether there was one.
   bool drop_sandbox(std::string_view name);
+  /// The same for all whose names match. Returns how many.
+  std::int64_t drop_sandboxes(std::string_view pattern);
   std::vector<std::string> sandboxes() const;
 
   /// Saves if there are save rules, and closes every socket. If it can't save, it throws and goes on serving.

@@ -350,6 +350,8 @@ std::vector<Setting> test_control_rows() {
        "Who may run TRAWL and enter sandboxes."},
       {"max-sandboxes", Integer{&Settings::max_sandboxes, 0, int32_limit}, 0,
        "Sandboxes that may exist at once."},
+      {"sandbox-idle-timeout", Integer{&Settings::sandbox_idle_timeout, 0, int32_limit}, 0,
+       "Seconds without a client after which a sandbox is dropped. 0 keeps it."},
       {"seed", seed(), immutable | restatable,
        "Makes SCAN's order and every random choice repeat from run to run."},
       {"scan-mode", choice<&Settings::scan_mode>("exact worst-case"), per_engine,

@@ -1,2 +1,2 @@
-trawl_folder(USES net features/scripting ${features_and_types} LINKS ${spdlog_library})
+trawl_folder(USES net features/controls features/scripting ${features_and_types} LINKS ${spdlog_library})
 target_include_directories(trawl_server PRIVATE ${PROJECT_SOURCE_DIR}/include)

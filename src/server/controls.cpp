@@ -3,6 +3,7 @@
 #include "base/error.h"
 #include "base/numbers.h"
 #include "engine/engine.h"
+#include "features/controls/request_log.h"
 #include "server/mailbox.h"
 #include "server/reply_reader.h"
 #include "trawl/server.h"
@@ -31,6 +32,21 @@ bool must_wait_for(const Engine& engine, const std::vector<std::string>& words) 
   return command == nullptr || !command->runs_beside_script();
 }
 
+void add_option(std::vector<std::string>& request, const char* option, std::string_view value) {
+  request.emplace_back(option);
+  request.emplace_back(value);
+}
+
+std::vector<FaultReport> read_faults(std::string listed) {
+  ReplyReader reply(std::move(listed));
+  return reply.array([&] {
+    reply.integer();
+    return FaultReport{.id = reply.field("id").integer(),
+                       .rule = reply.field("rule").bulks(),
+                       .fired = reply.field("fired").integer()};
+  });
+}
+
 }  // namespace
 
 FaultAction::FaultAction(std::vector<std::string> words) : words_(std::move(words)) {}
@@ -48,6 +64,11 @@ FaultAction FaultAction::drop_reply() { return FaultAction({"DROP-REPLY"}); }
 Controls::Controls(std::shared_ptr<detail::Mailbox> mailbox, std::optional<std::string> sandbox)
     : mailbox_(std::move(mailbox)), sandbox_(std::move(sandbox)) {}
 
+std::chrono::sys_time<std::chrono::milliseconds> Controls::clock() const {
+  const std::chrono::milliseconds time(ReplyReader(run({"TRAWL", "CLOCK", "GET"})).integer());
+  return std::chrono::sys_time<std::chrono::milliseconds>(time);
+}
+
 void Controls::freeze_clock() { run({"TRAWL", "CLOCK", "FREEZE"}); }
 void Controls::resume_clock() { run({"TRAWL", "CLOCK", "RESUME"}); }
 void Controls::reset_clock() { run({"TRAWL", "CLOCK", "RESET"}); }
@@ -63,16 +84,15 @@ void Controls::set_clock(std::chrono::sys_time<std::chrono::milliseconds> time) 
 int64_t Controls::add_fault(const FaultAction& action, const FaultFilter& filter) {
   std::vector<std::string> request{"TRAWL", "FAULT", "ADD"};
   request.insert(request.end(), action.words_.begin(), action.words_.end());
-  const auto add = [&](const char* option, std::string_view value) {
-    request.emplace_back(option);
-    request.emplace_back(value);
-  };
-  if (filter.command) add("COMMAND", *filter.command);
-  if (filter.key) add("KEY", *filter.key);
-  if (filter.client) add("CLIENT", *filter.client);
-  if (filter.skip) add("SKIP", NumberText(*filter.skip));
-  if (filter.times) add("TIMES", NumberText(*filter.times));
-  if (filter.chance) add("CHANCE", NumberText(*filter.chance));
+  if (filter.command) add_option(request, "COMMAND", *filter.command);
+  if (filter.key) add_option(request, "KEY", *filter.key);
+  if (filter.client) add_option(request, "CLIENT", *filter.client);
+  if (filter.skip) add_option(request, "SKIP", NumberText(*filter.skip));
+  if (filter.times) add_option(request, "TIMES", NumberText(*filter.times));
+  if (filter.chance) add_option(request, "CHANCE", NumberText(*filter.chance));
+  for (const std::string& name : filter.commands) add_option(request, "COMMAND", name);
+  for (const std::string& name : filter.categories) add_option(request, "CATEGORY", name);
+  if (filter.duration) add_option(request, "FOR", std::to_string(filter.duration->count()));
   return ReplyReader(run(request)).integer();
 }
 
@@ -82,14 +102,55 @@ bool Controls::remove_fault(int64_t id) {
 
 void Controls::clear_faults() { run({"TRAWL", "FAULT", "CLEAR"}); }
 
-std::vector<FaultReport> Controls::faults() const {
-  ReplyReader reply(run({"TRAWL", "FAULT", "LIST"}));
-  return reply.array([&] {
-    reply.integer();
-    return FaultReport{.id = reply.field("id").integer(),
-                       .rule = reply.field("rule").bulks(),
-                       .fired = reply.field("fired").integer()};
-  });
+std::vector<FaultReport> Controls::faults() const { return read_faults(run({"TRAWL", "FAULT", "LIST"})); }
+
+std::vector<FaultReport> Controls::all_faults() const {
+  return read_faults(run({"TRAWL", "FAULT", "LIST", "ALL"}));
+}
+
+void Controls::begin_outage(Outage kind, std::optional<std::chrono::milliseconds> duration) {
+  constexpr std::array names{"REFUSE", "HANG", "LOADING", "READONLY"};
+  std::vector<std::string> request{"TRAWL", "OUTAGE", "BEGIN", names.at(static_cast<size_t>(kind))};
+  if (duration) add_option(request, "FOR", std::to_string(duration->count()));
+  run(request);
+}
+
+void Controls::end_outage() { run({"TRAWL", "OUTAGE", "END"}); }
+
+void Controls::restart(RestartData data) {
+  std::vector<std::string> request{"TRAWL", "RESTART"};
+  if (data == RestartData::keep) request.emplace_back("KEEP-DATA");
+  run(request);
+}
+
+void Controls::start_log(std::optional<int64_t> keep) {
+  std::vector<std::string> request{"TRAWL", "LOG", "START"};
+  if (keep) add_option(request, "KEEP", NumberText(*keep));
+  run(request);
+}
+
+void Controls::stop_log() { run({"TRAWL", "LOG", "STOP"}); }
+void Controls::clear_log() { run({"TRAWL", "LOG", "CLEAR"}); }
+
+LogReport Controls::log(const LogFilter& filter) const {
+  std::vector<std::string> request{"TRAWL", "LOG", "GET"};
+  if (filter.command) add_option(request, "COMMAND", *filter.command);
+  if (filter.key) add_option(request, "KEY", *filter.key);
+  if (filter.client) add_option(request, "CLIENT", *filter.client);
+  if (filter.category) add_option(request, "CATEGORY", *filter.category);
+  if (filter.last) add_option(request, "LAST", NumberText(*filter.last));
+  ReplyReader reply(run(request));
+  LogReport report{reply.array([&] { return reply.bulks(); })};
+  auto& commands = report.commands;
+  if (!commands.empty() && commands[0].size() == 2 && commands[0][0] == RequestLog::dropped_marker) {
+    report.dropped = parse_integer(commands[0][1]).value_or(0);
+    commands.erase(commands.begin());
+  }
+  return report;
+}
+
+std::string Controls::show(std::string_view pattern) const {
+  return ReplyReader(run({"TRAWL", "SHOW", std::string(pattern)})).bulk();
 }
 
 void Controls::save_checkpoint(std::string_view name) {
@@ -150,6 +211,7 @@ std::string Controls::run(const std::vector<std::string>& request, int database)
       if (must_wait_for(engine, request)) return;
       // Without a link it is not listed, paused or asked for a password.
       Client client(engine, Client::Kind::connection);
+      client.is_control = true;
       if (database != 0) execute_control(client, {"SELECT", std::to_string(database)});
       reply = execute_control(client, request);
     });

@@ -21,6 +21,7 @@ void Engines::start_main(Settings settings) {
   for (const CommandRename& change : settings.renames) catalog_.commands.rename(change);
   main_ = &add(std::move(settings), std::nullopt);
   main_->set_up();
+  watch_idle_sandboxes();
 }
 
 void Engines::for_each(FunctionRef<void(Engine&)> visit) {
@@ -38,7 +39,11 @@ void Engines::schedule(Engine& engine, int64_t delay_ms) {
 
 Engine& Engines::sandbox(std::string_view name) {
   constexpr size_t longest_name = 256;
-  if (const auto found = sandboxes_.find(name); found != sandboxes_.end()) return *found->second;
+  const int64_t now_ms = system_time_us() / 1000;
+  if (Engine* found = find_sandbox(name)) {
+    found->used_ms = now_ms;
+    return *found;
+  }
   if (name.empty() || name.size() > longest_name) {
     fail(fmt::format("ERR a sandbox's name has 1 to {} bytes", longest_name));
   }
@@ -47,6 +52,7 @@ Engine& Engines::sandbox(std::string_view name) {
   }
   Engine& engine = add(sandbox_settings(main_->settings()), std::string(name));
   sandboxes_.emplace(name, &engine);
+  engine.used_ms = now_ms;
   engine.set_up();
   return engine;
 }
@@ -66,6 +72,31 @@ bool Engines::drop_sandbox(std::string_view name) {
   engine.flush(nullptr, Freeing::soon);
   engine.wake_within(0);
   return true;
+}
+
+void Engines::watch_idle_sandboxes() {
+  if (main_->settings().sandbox_idle_timeout == 0 || std::exchange(watches_idle_, true)) return;
+  idle_check_.expires_after(std::chrono::milliseconds(250));
+  idle_check_.async_wait([this](const asio::error_code& error) {
+    if (error) return;
+    watches_idle_ = false;
+    drop_idle_sandboxes();
+    watch_idle_sandboxes();
+  });
+}
+
+void Engines::drop_idle_sandboxes() {
+  const int64_t timeout_ms = main_->settings().sandbox_idle_timeout * 1000;
+  if (timeout_ms == 0) return;
+  const int64_t now_ms = system_time_us() / 1000;
+  std::vector<std::string> idle;
+  for (const auto& [name, engine] : sandboxes_) {
+    if (engine->client_count() == 0 && now_ms - engine->used_ms > timeout_ms) idle.push_back(name);
+  }
+  for (const std::string& name : idle) {
+    host_.log(LogLevel::verbose, fmt::format("Dropping the idle sandbox {}", name));
+    host_.drop_sandbox(name);
+  }
 }
 
 Engine& Engines::add(Settings settings, std::optional<std::string> sandbox_name) {

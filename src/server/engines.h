@@ -29,6 +29,9 @@ class Engines {
   Engine* find_sandbox(std::string_view name) const;
   bool drop_sandbox(std::string_view name);
 
+  /// Looks for sandboxes that have outstayed sandbox-idle-timeout, from now until that is turned off.
+  void watch_idle_sandboxes();
+
  private:
   struct Hosted {
     asio::steady_timer timer;
@@ -37,6 +40,7 @@ class Engines {
 
   Engine& add(Settings settings, std::optional<std::string> sandbox_name);
   void maintain(Hosted& hosted);
+  void drop_idle_sandboxes();
 
   asio::io_context& loop_;
   Host& host_;
@@ -44,6 +48,8 @@ class Engines {
   std::unordered_map<Engine*, std::shared_ptr<Hosted>> hosted_;
   std::map<std::string, Engine*, std::less<>> sandboxes_;
   Engine* main_ = nullptr;
+  asio::steady_timer idle_check_{loop_};
+  bool watches_idle_ = false;
 };
 
 }  // namespace trawl

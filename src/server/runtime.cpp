@@ -126,6 +126,7 @@ class Runtime::Process final : public Host {
     const Settings& settings = main_engine().settings();
     log_->set_level(spdlog_level(settings.loglevel));
     network_.listen(settings, &previous);
+    engines_.watch_idle_sandboxes();
   }
 
   void stop() override {

@@ -70,6 +70,20 @@ bool Server::drop_sandbox(std::string_view name) {
   return ReplyReader(run({"TRAWL", "SANDBOX", "DROP", std::string(name)})).integer() != 0;
 }
 
+int Server::listen_sandbox(std::string_view name, int port) {
+  return static_cast<int>(
+      ReplyReader(run({"TRAWL", "SANDBOX", "LISTEN", std::string(name), std::to_string(port)})).integer());
+}
+
+Controls Server::copy_sandbox(std::string_view from, std::string_view to) {
+  run({"TRAWL", "SANDBOX", "COPY", std::string(from), std::string(to)});
+  return {mailbox_, std::string(to)};
+}
+
+int64_t Server::drop_sandboxes(std::string_view pattern) {
+  return ReplyReader(run({"TRAWL", "SANDBOX", "DROP", "MATCH", std::string(pattern)})).integer();
+}
+
 std::vector<std::string> Server::sandboxes() const {
   return ReplyReader(run({"TRAWL", "SANDBOX", "LIST"})).bulks();
 }

@@ -1,7 +1,9 @@
 """The controls are tested through redis-py, as their users would reach them."""
 
+import fcntl
+import socket
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any
 
 import pytest
@@ -33,3 +35,16 @@ def place(request: pytest.FixtureRequest) -> Any:
 @pytest.fixture
 def client(open_client: Callable[..., Any], place: str | None) -> Any:
     return open_client(place)
+
+
+@pytest.fixture
+def own_address() -> str:
+    """One of this machine's addresses that is not loopback."""
+    get_interface_address = 0x8915
+    with socket.socket(type=socket.SOCK_DGRAM) as probe:
+        for _, name in socket.if_nameindex():
+            with suppress(OSError):
+                answer = fcntl.ioctl(probe, get_interface_address, name.encode().ljust(40, b"\0"))
+                if not (address := socket.inet_ntoa(answer[20:24])).startswith("127."):
+                    return address
+    pytest.skip("this machine has no address but loopback")

@@ -110,14 +110,7 @@ def test_controls_can_be_turned_off_for_good(start_server):
 
 
 @pytest.mark.parametrize("setting, allowed", [("local", False), ("yes", True)])
-def test_local_means_loopback(start_server, setting, allowed):
-    with socket.socket(type=socket.SOCK_DGRAM) as probe:
-        try:
-            # Connecting a datagram socket sends nothing. It only picks one of this machine's own addresses.
-            probe.connect(("192.0.2.1", 9))
-        except OSError:
-            pytest.skip("this machine has no address but loopback")
-        own_address = probe.getsockname()[0]
+def test_local_means_loopback(start_server, own_address, setting, allowed):
     server = start_server("--test-controls", setting, "--protected-mode", "no")
     with Client(socket.create_connection(("127.0.0.1", server.port), source_address=(own_address, 0))) as outsider:
         assert (outsider("TRAWL CLOCK FREEZE") == "OK") == allowed
@@ -136,4 +129,5 @@ def test_controls_never_get_round_authentication(start_server):
 
 def test_help_lists_every_control(redis):
     names = {line.split()[0] for line in redis("TRAWL HELP")[1::2]}
-    assert names == {"SANDBOX", "RESET", "CLOCK", "FAULT", "CHECKPOINT", "SEED", "TABLE", "REHASH", "PING", "HELP"}
+    assert names == {"SANDBOX", "RESET", "CLOCK", "FAULT", "CHECKPOINT", "SEED", "TABLE", "REHASH", "PING", "HELP",
+                     "OUTAGE", "RESTART", "LOG", "SHOW"}

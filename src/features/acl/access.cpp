@@ -75,13 +75,21 @@ std::string explain_denial(const User& user, const Denial& denial, const Command
                      denial.reason == Reason::key ? "key" : "channel");
 }
 
-void Access::log_in(Call& call, std::string_view name, std::string_view password) {
+User& Access::verify(Call& call, std::string_view name, std::string_view password) {
   User* user = users_.find(name);
   if (user == nullptr || !user->accepts(password)) {
     record(call, Reason::auth, call.args.all().front(), name);
     fail("WRONGPASS invalid username-password pair or user is disabled.");
   }
-  become(call.client, *user);
+  return *user;
+}
+
+void Access::require(Call& call, const User& user, Arguments request) {
+  const Command& command = *engine().commands().find_trusted(request);
+  const auto denial = user.check(command, request, engine().commands(), selection_of(call.client));
+  if (!denial) return;
+  record(call, denial->reason, denied_object(*denial, command, request), user.name());
+  fail("NOPERM " + explain_denial(user, *denial, command, request));
 }
 
 void Access::become(Client& client, User& user) {
@@ -151,7 +159,8 @@ void Access::client_joined(Client& client) {
     become(client, *user);
     break;
   }
-  const bool is_protected = engine().settings().protected_mode && !users_.default_user().needs_password();
+  const bool is_protected =
+      engine().host().main_engine().settings().protected_mode && !users_.default_user().needs_password();
   if (is_protected && !client.peer.is_local) {
     ++engine().host().facts().connections_rejected;
     client.reply.error(protected_mode_refusal);

@@ -16,8 +16,14 @@ class Access final : public Feature {
   explicit Access(Engine& engine) : Feature(engine), users_(users_of(engine)) { users_.attach(*this); }
   ~Access() override { users_.detach(*this); }
 
-  /// Logs the client in as that user, or fails the command.
-  void log_in(Call& call, std::string_view name, std::string_view password);
+  /// The user that these open. Fails the command if there is none.
+  User& verify(Call& call, std::string_view name, std::string_view password);
+
+  /// Fails the command unless that user may make this other request.
+  void require(Call& call, const User& user, Arguments request);
+
+  /// Logs the client in.
+  void become(Client& client, User& user);
 
   /// Makes the client the default user again, logged in only if that needs no password.
   void log_out(Client& client);
@@ -36,9 +42,9 @@ class Access final : public Feature {
   void describe(Info& info) override;
   void reset_stats() override { log_.reset_totals(); }
   void reset() override { log_.clear(); }
+  void restart() override { reset(); }
 
  private:
-  void become(Client& client, User& user);
   void review(Client& client);
   void guard(const Client& client, bool guarded);
   void record(Call& call, Denial::Reason reason, std::string_view object, std::string_view username);

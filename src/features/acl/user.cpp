@@ -121,6 +121,14 @@ std::optional<Denial> User::check_rights(const Rights& rights, Arguments argumen
     if (spans_databases && !any_selector(runs_everywhere)) return Denial{Denial::Reason::database};
     if (rights.writes_every_key && !any_selector(runs_on_all)) return Denial{Denial::Reason::key, 0, "*"};
   }
+  if (rights.reads_every_key) {
+    const auto reaches_all = [](const Selector& selector) { return selector.databases().allows_all(); };
+    const auto reads_all = [&](const Selector& selector) {
+      return reaches_all(selector) && selector.reads_every_key();
+    };
+    if (!any_selector(reaches_all)) return Denial{Denial::Reason::database};
+    if (!any_selector(reads_all)) return Denial{Denial::Reason::key, 0, "*"};
+  }
   const auto reads = [&](const Selector& selector) {
     return selector.allows_key(arguments[rights.read_key], key_use::access) &&
            selector.databases().allows(selection.database);

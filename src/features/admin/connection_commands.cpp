@@ -7,29 +7,11 @@
 #include "features/admin/checks.h"
 #include "features/admin/commands.h"
 #include "features/cluster/slot_owner.h"
+#include "features/controls/sandbox_login.h"
 #include "features/modules/module_list.h"
 
 namespace trawl {
 namespace {
-
-struct Credentials {
-  std::string_view name;
-  std::string_view password;
-};
-
-bool asks_for_sandbox(const Call& call, const Credentials& credentials) {
-  return credentials.name == "sandbox" && users_of(call.engine).is_unguarded() &&
-         !call.engine.commands().find("trawl")->is_renamed &&
-         call.client.is_allowed(call.engine.host().main_engine().settings().test_controls);
-}
-
-void authenticate(Call& call, const Credentials& credentials) {
-  if (!asks_for_sandbox(call, credentials)) {
-    return call.engine.feature<Access>().log_in(call, credentials.name, credentials.password);
-  }
-  if (call.origin != Origin::client) fail("ERR A sandbox can't be entered inside a transaction");
-  call.client.move_to(call.engine.host().sandbox(credentials.password));
-}
 
 Secrets find_auth_secrets(Arguments /*request*/) { return Secrets::from(1); }
 

@@ -22,6 +22,7 @@ class Pause final : public Feature {
   Delay maintain() override;
   void describe(Info& info) override;
   void reset() override { end(); }
+  void restart() override { reset(); }
 
  private:
   void set_scope(Scope scope);

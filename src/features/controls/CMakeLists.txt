@@ -1,1 +1,1 @@
-trawl_folder(USES engine features/persistence features/transactions)
+trawl_folder(USES engine features/acl features/persistence features/scripting features/transactions)

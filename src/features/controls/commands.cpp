@@ -4,31 +4,12 @@
 #include "features/controls/checkpoints.h"
 #include "features/controls/control_flags.h"
 #include "features/controls/faults.h"
+#include "features/controls/outages.h"
+#include "features/controls/request_log.h"
 #include "features/persistence/dump_commands.h"
 
 namespace trawl {
 namespace {
-
-void trawl_sandbox(Call& call) {
-  enum Verb { enter, drop, leave, list };
-  Host& host = call.engine.host();
-  const size_t verb = read_control_verb(call, {"enter", "drop", "leave", "list"});
-  expect_arguments(call, verb == enter || verb == drop ? 1 : 0);
-  if (verb == drop) return call.reply.integer(host.drop_sandbox(call.args.text()));
-  if (verb == list) {
-    std::vector<std::string_view> names;
-    host.for_each_engine([&](Engine& engine) {
-      if (engine.is_sandbox()) names.emplace_back(*engine.sandbox_name());
-    });
-    return call.reply.bulks(names);
-  }
-  call.client.move_to(verb == enter ? host.sandbox(call.args.text()) : host.main_engine());
-  call.reply.ok();
-}
-
-Rights sandbox_rights(Arguments request) {
-  return has_control_verb(request, "drop") ? Rights{{"flushall", "function|flush", "client|kill"}} : Rights{};
-}
 
 void trawl_reset(Call& call) {
   if (call.settings().replicaof && call.settings().replica_read_only) fail(errors::read_only_replica);
@@ -44,12 +25,13 @@ Rights reset_rights(Arguments /*request*/) {
 }
 
 void trawl_clock(Call& call) {
-  enum Verb { freeze, resume, advance, set, reset };
+  enum Verb { freeze, resume, advance, set, reset, get };
   Clock& clock = call.engine.clock();
   const int64_t previous_ms = clock.now_ms();
-  const size_t verb = read_control_verb(call, {"freeze", "resume", "advance", "set", "reset"});
+  const size_t verb = read_control_verb(call, {"freeze", "resume", "advance", "set", "reset", "get"});
   expect_arguments(call, verb == advance || verb == set ? 1 : 0);
   switch (verb) {
+    case get: return call.reply.integer(call.now_ms());
     case freeze: clock.freeze(); break;
     case resume: clock.resume(); break;
     case advance:
@@ -63,7 +45,10 @@ void trawl_clock(Call& call) {
 }
 
 /// To stop or move the clock is to change when every key expires.
-Rights clock_rights(Arguments /*request*/) { return {.commands = {"pexpireat"}, .writes_every_key = true}; }
+Rights clock_rights(Arguments request) {
+  if (has_control_verb(request, "get")) return {{"time"}};
+  return {.commands = {"pexpireat"}, .writes_every_key = true};
+}
 
 void trawl_checkpoint(Call& call) {
   enum Verb { save, load, del, list };
@@ -168,20 +153,20 @@ void trawl_ping(Call& call) { call.reply.simple("PONG"); }
 }  // namespace
 
 void add_controls(Catalog& catalog) {
+  // The log comes first, to see the requests that an outage keeps from running.
+  catalog.add_feature<RequestLog>();
+  catalog.add_feature<Outages>();
   catalog.add_feature<Faults>();
   catalog.add_feature<Checkpoints>();
   CommandTable& table = catalog.commands;
   // clang-format off
   table.add(server_group, {
     {.name = "trawl", .flags = control_flags, .summary = "Controls for tests.", .since = "0.1.0"},
-    {.name = "trawl|sandbox", .run = trawl_sandbox, .arity = -3, .flags = control_flags | flag::allow_busy,
-     .syntax = "<ENTER name | LEAVE | DROP name | LIST>", .summary = "Work in a separate engine, made on first use.",
-     .find_rights = sandbox_rights},
     {.name = "trawl|reset", .run = trawl_reset, .arity = 2, .flags = control_flags | flag::write,
      .summary = "Return this sandbox, or the main engine, to new.", .find_rights = reset_rights},
     {.name = "trawl|clock", .run = trawl_clock, .arity = -3, .flags = control_flags,
-     .syntax = "<FREEZE | RESUME | ADVANCE milliseconds | SET unix-time-milliseconds | RESET>",
-     .summary = "Stop or move the time that expiries and timeouts go by.", .find_rights = clock_rights},
+     .syntax = "<GET | FREEZE | RESUME | ADVANCE milliseconds | SET unix-time-milliseconds | RESET>",
+     .summary = "Read, stop or move the time that expiries and timeouts go by.", .find_rights = clock_rights},
     {.name = "trawl|checkpoint", .run = trawl_checkpoint, .arity = -3, .flags = control_flags,
      .syntax = "<SAVE name | LOAD name | DEL name | LIST>",
      .summary = "Keep a copy of all keys in memory, or go back to one.", .find_flags = checkpoint_flags,
@@ -199,7 +184,10 @@ void add_controls(Catalog& catalog) {
      .find_rights = rehash_rights},
   });
   // clang-format on
+  add_sandbox_commands(table);
   add_fault_commands(table);
+  add_outage_commands(table);
+  add_inspection_commands(table);
 }
 
 }  // namespace trawl

@@ -9,6 +9,9 @@ namespace trawl {
 constexpr Flags control_flags =
     flag::admin | flag::noscript | flag::stale | flag::no_multi | flag::test_control;
 
+/// For a delay, and for how long a fault or an outage lasts.
+constexpr int64_t longest_failure_ms = int64_t{24} * 3600 * 1000;
+
 /// Reads the word after the subcommand, and returns its index.
 inline size_t read_control_verb(Call& call, std::initializer_list<std::string_view> verbs) {
   const std::string_view verb = call.args.peek();
@@ -25,7 +28,10 @@ inline void expect_arguments(const Call& call, size_t count) {
   if (call.args.left() != count) call.fail_arity();
 }
 
-/// The part of add_controls() that has a file of its own.
+/// The parts of add_controls() that have files of their own.
+void add_sandbox_commands(CommandTable& table);
 void add_fault_commands(CommandTable& table);
+void add_outage_commands(CommandTable& table);
+void add_inspection_commands(CommandTable& table);
 
 }  // namespace trawl

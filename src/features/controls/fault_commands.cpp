@@ -1,21 +1,10 @@
-#include <fmt/core.h>
-
 #include "features/controls/control_flags.h"
 #include "features/controls/faults.h"
 
 namespace trawl {
 namespace {
 
-const Command& read_faulted_command(Call& call) {
-  const auto name = call.args.text();
-  const Command* command = call.engine.commands().find(name);
-  if (command == nullptr) fail(fmt::format("ERR unknown command '{}'", name.substr(0, 128)));
-  if (command->has(flag::test_control)) fail("ERR TRAWL commands are never faulted");
-  return *command;
-}
-
 Fault read_fault(Call& call) {
-  constexpr int64_t longest_delay_ms = int64_t{24} * 3600 * 1000;
   ArgumentReader& args = call.args;
   Fault fault;
   fault.words.assign(args.all().begin() + static_cast<ptrdiff_t>(args.position()), args.all().end());
@@ -28,15 +17,12 @@ Fault read_fault(Call& call) {
       fail("ERR the error must be one line that is not empty");
     }
   } else if (fault.action == Fault::Action::delay) {
-    fault.delay_ms = args.integer(0, longest_delay_ms);
+    fault.delay_ms = args.integer(0, longest_failure_ms);
   }
   while (!args.done()) {
-    if (args.take("command", 1)) {
-      fault.command = &read_faulted_command(call);
-    } else if (args.take("key", 1)) {
-      fault.key = Glob(args.text());
-    } else if (args.take("client", 1)) {
-      fault.client = args.text();
+    if (fault.filter.take_option(call)) continue;
+    if (args.take("for", 1)) {
+      fault.end_us = call.engine.clock().system_us() + 1000 * args.integer(1, longest_failure_ms);
     } else if (args.take("skip", 1)) {
       fault.skip = args.count("ERR SKIP must be an integer, 0 or more");
     } else if (args.take("times", 1)) {
@@ -48,18 +34,21 @@ Fault read_fault(Call& call) {
       fail(errors::syntax);
     }
   }
+  for (const Command* command : fault.filter.commands) {
+    if (command->has(flag::test_control)) fail("ERR TRAWL commands are never faulted");
+  }
   return fault;
 }
 
-void list_faults(const Faults& faults, Reply& reply) {
-  reply.array(faults.all().size());
-  for (const auto& [fault_id, fault] : faults.all()) {
+void list_faults(const std::map<int64_t, const Fault*>& faults, Reply& reply) {
+  reply.array(faults.size());
+  for (const auto& [fault_id, fault] : faults) {
     reply.map(3);
     reply.field("id", fault_id);
     reply.bulk("rule");
-    reply.array(fault.words.size());
-    for (const std::string& word : fault.words) reply.bulk(word);
-    reply.field("fired", fault.fired);
+    reply.array(fault->words.size());
+    for (const std::string& word : fault->words) reply.bulk(word);
+    reply.field("fired", fault->fired);
   }
 }
 
@@ -68,9 +57,10 @@ void trawl_fault(Call& call) {
   auto& faults = call.engine.feature<Faults>();
   const size_t verb = read_control_verb(call, {"add", "del", "list", "clear"});
   if (verb == add) return call.reply.integer(faults.add(read_fault(call)));
+  const bool lists_all = verb == list && call.args.take("all");
   expect_arguments(call, verb == del ? 1 : 0);
   if (verb == del) return call.reply.integer(faults.remove(call.args.integer()));
-  if (verb == list) return list_faults(faults, call.reply);
+  if (verb == list) return list_faults(faults.list(lists_all), call.reply);
   faults.clear();
   call.reply.ok();
 }
@@ -89,8 +79,9 @@ void add_fault_commands(CommandTable& table) {
   // clang-format off
   table.add(server_group, {
     {.name = "trawl|fault", .run = trawl_fault, .arity = -3, .flags = control_flags,
-     .syntax = "<ADD <ERROR message | DELAY milliseconds | HANG | DROP | DROP-REPLY> [COMMAND name] [KEY pattern] "
-               "[CLIENT name] [SKIP count] [TIMES count] [CHANCE probability] | DEL id | LIST | CLEAR>",
+     .syntax = "<ADD <ERROR message | DELAY milliseconds | HANG | DROP | DROP-REPLY> [COMMAND name] "
+               "[CATEGORY name] [KEY pattern] [CLIENT name] [SKIP count] [TIMES count] [CHANCE probability] "
+               "[FOR milliseconds] | DEL id | LIST [ALL] | CLEAR>",
      .summary = "Make chosen commands fail, wait or lose their connection.", .find_rights = fault_rights},
   });
   // clang-format on

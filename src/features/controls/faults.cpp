@@ -3,30 +3,18 @@
 #include <fmt/core.h>
 
 #include "engine/call.h"
+#include "features/controls/sandbox_login.h"
 #include "features/transactions/transaction.h"
 
 namespace trawl {
 namespace {
 
-bool fault_matches(const Fault& fault, const Call& call) {
-  if (fault.command != nullptr && fault.command->id != call.command.id &&
-      fault.command != call.command.container) {
-    return false;
-  }
-  if (fault.client && *fault.client != call.client.name) return false;
-  bool has_key = !fault.key;
-  if (fault.key) {
-    const Arguments request = call.args.all();
-    call.command.for_each_key(
-        request, [&](size_t index, uint16_t) { has_key = has_key || fault.key->matches(request[index]); });
-  }
-  return has_key;
-}
+constexpr size_t most_faults = 1024;
 
 }  // namespace
 
 int64_t Faults::add(Fault fault) {
-  constexpr size_t most_faults = 1024;
+  retire_overdue();
   if (faults_.size() == most_faults) fail(fmt::format("ERR there can be at most {} faults", most_faults));
   faults_.emplace(++last_id_, std::move(fault));
   update_subscription();
@@ -34,6 +22,7 @@ int64_t Faults::add(Fault fault) {
 }
 
 bool Faults::remove(int64_t fault_id) {
+  retire_overdue();
   const bool removed = faults_.erase(fault_id) > 0;
   update_subscription();
   return removed;
@@ -41,11 +30,23 @@ bool Faults::remove(int64_t fault_id) {
 
 void Faults::clear() {
   faults_.clear();
+  spent_.clear();
+  spent_order_.clear();
   update_subscription();
 }
 
+std::map<int64_t, const Fault*> Faults::list(bool includes_spent) {
+  retire_overdue();
+  std::map<int64_t, const Fault*> listed;
+  for (const auto& [fault_id, fault] : faults_) listed.emplace(fault_id, &fault);
+  if (!includes_spent) return listed;
+  for (const auto& [fault_id, fault] : spent_) listed.emplace(fault_id, &fault);
+  return listed;
+}
+
 Verdict Faults::admit(Call& call) {
-  if (call.origin != Origin::client || call.command.has(flag::test_control)) return Verdict::proceed;
+  if (call.origin != Origin::client || is_from_test(call.client, &call.command, call.args.all()))
+    return Verdict::proceed;
   if (const auto held = held_until_us_.find(&call.client); held != held_until_us_.end()) {
     if (held->second > engine().clock().system_us()) return Verdict::hold;
     client_left(call.client);
@@ -53,15 +54,14 @@ Verdict Faults::admit(Call& call) {
   }
   for (auto& [fault_id, fault] : faults_) {
     if (!fires(fault, call)) continue;
-    if (fault.times != 0) return strike(fault, call);
-    const auto spent = faults_.extract(fault_id);
-    update_subscription();
-    return strike(spent.mapped(), call);
+    if (fault.times == 0) retire(fault_id);
+    return strike(fault, call);
   }
   return Verdict::proceed;
 }
 
 Delay Faults::maintain() {
+  retire_overdue();
   const int64_t now_us = engine().clock().system_us();
   int64_t next_us = never;
   for (const auto& [client, until_us] : held_until_us_) {
@@ -85,7 +85,10 @@ void Faults::reset() {
 }
 
 bool Faults::fires(Fault& fault, const Call& call) {
-  if (!fault_matches(fault, call)) return false;
+  if (fault.end_us <= engine().clock().system_us() ||
+      !fault.filter.matches(&call.command, call.args.all(), call.client.name)) {
+    return false;
+  }
   if (fault.skip > 0) {
     --fault.skip;
     return false;
@@ -119,6 +122,24 @@ Verdict Faults::strike(const Fault& fault, Call& call) {
       break;
   }
   return Verdict::proceed;
+}
+
+/// The fault stays at its address.
+void Faults::retire(int64_t fault_id) {
+  spent_order_.push_back(fault_id);
+  spent_.insert(faults_.extract(fault_id));
+  if (spent_order_.size() > most_faults) {
+    spent_.erase(spent_order_.front());
+    spent_order_.pop_front();
+  }
+  update_subscription();
+}
+
+void Faults::retire_overdue() {
+  for (auto next = faults_.begin(); next != faults_.end();) {
+    const auto& [fault_id, fault] = *next++;
+    if (fault.end_us <= engine().clock().system_us()) retire(fault_id);
+  }
 }
 
 void Faults::update_subscription() { listen(Hook::admit, !faults_.empty() || !held_until_us_.empty()); }

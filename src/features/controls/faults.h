@@ -1,17 +1,16 @@
 #pragma once
 
+#include <deque>
 #include <map>
 #include <optional>
 #include <string>
 #include <unordered_map>
 #include <vector>
 
-#include "base/glob.h"
 #include "engine/feature.h"
+#include "features/controls/command_filter.h"
 
 namespace trawl {
-
-struct Command;
 
 /// A failure that a test has asked for, and the commands that it strikes.
 struct Fault {
@@ -21,9 +20,10 @@ struct Fault {
   std::string error;
   int64_t delay_ms = 0;
 
-  const Command* command = nullptr;
-  std::optional<Glob> key;
-  std::optional<std::string> client;
+  CommandFilter filter;
+
+  /// When it is spent, by the system's clock.
+  int64_t end_us = INT64_MAX;
 
   /// What is left of each.
   int64_t skip = 0;
@@ -43,7 +43,9 @@ class Faults final : public Feature {
   int64_t add(Fault fault);
   bool remove(int64_t fault_id);
   void clear();
-  const std::map<int64_t, Fault>& all() const { return faults_; }
+
+  /// By id. With `includes_spent`, also the newest of those that have used up their TIMES or their FOR.
+  std::map<int64_t, const Fault*> list(bool includes_spent);
 
   Verdict admit(Call& call) override;
   Delay maintain() override;
@@ -55,9 +57,13 @@ class Faults final : public Feature {
 
   bool fires(Fault& fault, const Call& call);
   Verdict strike(const Fault& fault, Call& call);
+  void retire(int64_t fault_id);
+  void retire_overdue();
   void update_subscription();
 
   std::map<int64_t, Fault> faults_;
+  std::map<int64_t, Fault> spent_;
+  std::deque<int64_t> spent_order_;
   // When each delayed client may go on, by the system's clock: a frozen clock must not turn a delay into a
   // hang.
   std::unordered_map<Client*, int64_t> held_until_us_;

@@ -35,6 +35,7 @@ class CommandLog final : public Feature {
 
   void slow(Call& call) override;
   void reset() override;
+  void restart() override { reset(); }
 
  private:
   struct Log {

@@ -35,6 +35,7 @@ class LatencyMonitor final : public Feature {
 
   void slow(Call& call) override;
   void reset() override { histories_.clear(); }
+  void restart() override { reset(); }
 
  private:
   Histories histories_;

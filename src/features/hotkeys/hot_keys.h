@@ -73,6 +73,7 @@ class HotKeys final : public Feature {
   Delay maintain() override;
   void describe(Info& info) override;
   void reset() override;
+  void restart() override { reset(); }
 
  private:
   std::optional<Survey> survey_;

@@ -56,7 +56,7 @@ bool Loading::is_under_way(const Engine& engine) {
 }
 
 Verdict Loading::admit(Call& call) {
-  if ((call.flags() & flag::loading) == 0) fail("LOADING Redis is loading the dataset in memory");
+  if ((call.flags() & flag::loading) == 0) fail(loading_error);
   return Verdict::proceed;
 }
 

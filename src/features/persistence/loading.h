@@ -7,6 +7,8 @@
 
 namespace trawl {
 
+constexpr std::string_view loading_error = "LOADING Redis is loading the dataset in memory";
+
 /// Thrown out of a load when the server is told to stop. What was loaded so far must not be saved.
 struct LoadInterrupted {};
 

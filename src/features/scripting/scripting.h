@@ -29,6 +29,7 @@ class Scripting final : public Feature {
   void describe(Info& info) override;
   void reset_stats() override { evictions_ = 0; }
   void reset() override { flush(); }
+  void restart() override { reset(); }
 
  private:
   friend ScriptRun;

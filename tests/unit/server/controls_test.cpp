@@ -168,5 +168,71 @@ TEST_CASE_METHOD(Controlled, "a resize can be held, watched and stepped") {
   CHECK_THROWS_WITH(server.table({.database = 16}), "ERR DB index is out of range");
 }
 
+TEST_CASE_METHOD(Controlled, "a fault takes several commands, categories and a duration") {
+  server.add_fault(FaultAction::error("ERR no"), {.command = "get",
+                                                  .times = 2,
+                                                  .commands = {"incr", "incrby"},
+                                                  .categories = {"write"},
+                                                  .duration = seconds(600)});
+  CHECK(redis("GET n") == "(nil)");
+  CHECK(redis("INCR n") == "ERR no");
+  CHECK(redis("INCRBY n 2") == "ERR no");
+  CHECK(server.faults().empty());
+  CHECK(server.all_faults().at(0).fired == 2);
+}
+
+TEST_CASE_METHOD(Controlled, "outages and restarts") {
+  redis("SET k 1");
+  server.begin_outage(Outage::readonly, seconds(600));
+  CHECK(redis("SET k 2").starts_with("READONLY"));
+  server.begin_outage(Outage::loading);
+  CHECK(redis("GET k").starts_with("LOADING"));
+  CHECK_NOTHROW(server.table({.database = 1}));
+  server.begin_outage(Outage::hang, milliseconds(1));
+  CHECK(redis("GET k") == "1");
+  server.begin_outage(Outage::refuse);
+  CHECK(redis.read() == "(closed)");
+  CHECK_THROWS(TestClient(server.port()));
+  server.end_outage();
+  server.restart(RestartData::keep);
+  CHECK(TestClient(server.port())("GET k") == "1");
+  server.restart();
+  CHECK(TestClient(server.port())("GET k") == "(nil)");
+}
+
+TEST_CASE_METHOD(Controlled, "the log and the data can be read") {
+  redis("CLIENT SETNAME me");
+  server.start_log(2);
+  redis("SET a 1");
+  redis("GET a");
+  CHECK(server.log().commands == std::vector<Words>{{"SET", "a", "1"}, {"GET", "a"}});
+  redis("AUTH secret");
+  server.stop_log();
+  redis("SET b 2");
+  const LogReport reads = server.log({.command = "get", .key = "a", .client = "me", .category = "read"});
+  CHECK(reads.commands == std::vector<Words>{{"GET", "a"}});
+  CHECK(reads.dropped == 1);
+  CHECK(server.log({.last = 1}).commands == std::vector<Words>{{"AUTH", "(redacted)"}});
+  server.clear_log();
+  CHECK(server.log().commands.empty());
+  CHECK(server.show("b") == "\"b\" string\n  \"2\"\n");
+}
+
+TEST_CASE_METHOD(Controlled, "sandboxes have ports, and are copied and dropped by pattern") {
+  const int port = server.listen_sandbox("run:seed");
+  TestClient inside(port);
+  inside("RPUSH list a");
+  Controls seed = server.sandbox("run:seed");
+  seed.freeze_clock();
+  const Controls copy = server.copy_sandbox("run:seed", "run:copy");
+  CHECK(copy.show() == "\"list\" list\n  \"a\"\n");
+  CHECK(copy.clock() == seed.clock());
+  CHECK(server.show().empty());
+  CHECK_THROWS_AS(server.listen_sandbox("other", port), ServerError);
+  CHECK(server.drop_sandboxes("run:*") == 2);
+  CHECK(inside.read() == "(closed)");
+  CHECK_THROWS(TestClient(port));
+}
+
 }  // namespace
 }  // namespace trawl
