@@ -6,6 +6,8 @@ target_sources(trawl PUBLIC FILE_SET HEADERS
   BASE_DIRS ${PROJECT_SOURCE_DIR}/include FILES ${PROJECT_SOURCE_DIR}/include/trawl/server.h)
 target_link_libraries(trawl PRIVATE ${fmt_library})
 
+include(${PROJECT_SOURCE_DIR}/cmake/re2.cmake)
+
 file(GLOB features_and_types CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} features/* types/*)
 foreach(folder base containers resp config rdb store engine ${features_and_types} net server)
   add_subdirectory(${folder})

@@ -25,6 +25,7 @@ static std::vector<ModuleFolder> built_in() {
   // clang-format off
   return {
       // One line for each, in the order of MODULE LIST.
+      TRAWL_MODULE(json),
   };
   // clang-format on
 }

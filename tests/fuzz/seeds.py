@@ -4,12 +4,15 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterator
 from itertools import islice
+from json import dumps
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
 from differential.family import ValkeyVersion, family_names, load_family
 from differential.pools import POOLS
+from server.test_json_keys import DOCUMENT, WRITES
+from server.test_json_paths import FINDINGS, SHED
 from server.test_newer_files import STRING, key_metadata, valkey_hash
 from server.test_rdb_layouts import BROKEN_VALUES, OLD_VALUES, old_stream
 from server.test_stream_exchange import BROKEN_STREAMS, new_stream
@@ -24,6 +27,7 @@ from support.dataset import (
     YEAR_2100_MS,
     fill,
 )
+from support.documents import BROKEN_DOCUMENTS, CBOR, NODES, module_value
 from support.rdb import file, record, string
 from support.resp import encode_command, to_bytes
 
@@ -87,6 +91,8 @@ def failed_changes() -> Seeds:
 def commands() -> Seeds:
     yield from failed_registrations()
     yield from failed_changes()
+    for request in WRITES.values():
+        yield inline(["JSON.SET", "k", "$", DOCUMENT]) + request.encode() + b"\nJSON.GET k $..*\n"
     random = Random(1)
     yield b"@k\nMSET {a}1 1 {a}2 2\nMGET a b\nCLUSTER SLOT-STATS ORDERBY key-count\nCLUSTERSCAN 0\n"
     for sequence in short_runs():
@@ -127,6 +133,7 @@ def aof() -> Seeds:
 def rdb() -> Seeds:
     values = [old_stream(), *BROKEN_VALUES.values(), *(value for value, _ in OLD_VALUES.values())]
     values += [new_stream(), *BROKEN_STREAMS.values()]
+    values += [NODES, module_value(3, DOCUMENT.encode()), module_value(4, CBOR[3][0]), *BROKEN_DOCUMENTS.values()]
     with TemporaryDirectory() as folder, Server(server_binary(), Path(folder)) as server:
         redis = server.connect()
         fill(redis, CLASSIC, FIELD_EXPIRY, ARRAYS, ["XTRIM stream MAXLEN 6", "XGROUP CREATE stream g 0"])
@@ -148,5 +155,15 @@ def packing() -> Seeds:
             yield from (layout + b"\n" + data, data)
 
 
+def jsonpath() -> Seeds:
+    return (f"{path}\n{dumps(SHED)}".encode() for path, _ in FINDINGS)
+
+
+def json() -> Seeds:
+    yield from (b"0" + NODES[10:-1], b"3" + DOCUMENT.encode(), b"3" + dumps(dict.fromkeys(range(40), 1.5)).encode())
+    for cbor, text in CBOR:
+        yield from (b"4" + cbor, b"3" + text.encode())
+
+
 TARGETS: dict[str, Callable[[], Seeds]] = {
-    target.__name__: target for target in (commands, rdb, packing, config, aof, resp, glob)}
+    target.__name__: target for target in (commands, rdb, packing, config, aof, resp, glob, jsonpath, json)}

@@ -26,6 +26,8 @@ std::string_view uses_of(const ValueType& type) {
   if (type.name == "set") return "SMEMBERS k\nSADD k 7 x\nSPOP k 2\n";
   if (type.name == "zset") return "ZRANGE k 0 -1 WITHSCORES\nZINCRBY k 1 a\nZRANK k a\nZPOPMAX k 2\n";
   if (type.name == "hash") return "HGETALL k\nHPTTL k FIELDS 2 a b\nHINCRBY k a 1\nHDEL k b\n";
+  if (type.name == "ReJSON-RL")
+    return "JSON.RESP k\nJSON.NUMINCRBY k $..* 1\nJSON.ARRPOP k $..*\nJSON.DEL k ..a\n";
   if (type.name == "array") {
     return "ARLASTITEMS k 9\nAROP k 0 99 SUM\nARINSERT k a\nARRING k 3 b\nARDEL k 1\n";
   }
