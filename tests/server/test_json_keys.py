@@ -91,10 +91,9 @@ def test_memory_is_counted_and_given_back(redis: Client) -> None:
 
 
 def test_documents_are_evicted_and_refused_when_memory_is_full(redis: Client) -> None:
-    empty = int(redis.info("memory")["used_memory"])
     redis("JSON.SET k0 $", large_document(500))
     redis.pipeline(f"COPY k0 k{index}" for index in range(1, 40))
-    redis("CONFIG SET maxmemory", empty + 20 * redis("MEMORY USAGE k0"))
+    redis("CONFIG SET maxmemory", 20 * redis("MEMORY USAGE k0"))
     assert redis.pipeline(["JSON.SET k0 $.a 1", "JSON.DEL k0 member0"]) == [ErrorStarting("OOM"), 1]
     redis("CONFIG SET maxmemory-policy allkeys-lru")
     wait_until(lambda: redis("DBSIZE") <= 20, "an eviction")
