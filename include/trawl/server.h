@@ -127,6 +127,17 @@ struct TableReport {
   std::vector<std::int64_t> chains{};
 };
 
+/// A node of a server with --cluster-nodes.
+struct ClusterNodeReport {
+  std::string id{};
+  int port = 0;
+  /// Empty for a primary.
+  std::string primary_id{};
+};
+
+/// A move that is left halfway has clients meet ASK and TRYAGAIN.
+enum class SlotMove { whole, halfway };
+
 enum class ScanStyle { exact, worst_case };
 
 /// The test controls of one engine: a server's main one, or a sandbox. Any thread may use them. Each call
@@ -184,6 +195,12 @@ class Controls {
   /// Returns whether the resize is still under way.
   bool step_rehash(std::int64_t buckets, const TableName& name = {});
   void resume_rehash(const TableName& name = {});
+
+  /// These three are for a cluster of several nodes.
+  std::vector<ClusterNodeReport> cluster_nodes() const;
+  void move_slot(int slot, std::string_view node_id, SlotMove how = SlotMove::whole);
+  /// That replica, or that primary's first replica, changes places with the primary.
+  void fail_over(std::string_view node_id);
 
   /// Back to new: no keys, scripts, faults or checkpoints, real time, and the first settings. Clients stay.
   void reset();

@@ -395,6 +395,10 @@ void check_host_name(std::string_view text) {
   }
 }
 
+void check_ports(std::string_view text) {
+  for (const std::string_view word : split_at_spaces(text)) parse_bounded(word, 1, UINT16_MAX);
+}
+
 void check_path(std::string_view text) {
   if (text.find('\0') != std::string_view::npos) throw ConfigError("a path can't hold a zero byte");
 }

@@ -38,6 +38,7 @@ void check_ipv4(std::string_view text);
 void check_ipv6(std::string_view text);
 void check_address(std::string_view text);
 void check_host_name(std::string_view text);
+void check_ports(std::string_view text);
 void check_tls_protocols(std::string_view text);
 
 }  // namespace trawl::form

@@ -279,8 +279,11 @@ std::vector<Setting> replication_rows() {
 std::vector<Setting> cluster_rows() {
   using enum Setting::Trait;
   return {
-      {"cluster-enabled", YesNo{&Settings::cluster_enabled}, immutable,
-       "Be a cluster of one node, with one database."},
+      {"cluster-enabled", YesNo{&Settings::cluster_enabled}, immutable, "Be a cluster, with one database."},
+      {"cluster-nodes", Integer{&Settings::cluster_nodes, 1, 32}, immutable,
+       "The primaries of a cluster for tests. Each has a port, and all share one keyspace."},
+      {"cluster-replicas", Integer{&Settings::cluster_replicas, 0, 3}, immutable,
+       "The replicas of each of them."},
       {"cluster-config-file", Text{&Settings::cluster_config_file}, immutable,
        "Where CLUSTER SAVECONFIG keeps the node's id, epoch and slots."},
       {"cluster-require-full-coverage", YesNo{&Settings::cluster_require_full_coverage}, 0,
@@ -292,7 +295,9 @@ std::vector<Setting> cluster_rows() {
       {"cluster-announce-ip", Text{&Settings::cluster_announce_ip, check_address}, 0,
        "The address to give cluster clients. Empty means the one that the client reached."},
       {"cluster-announce-port", Integer{&Settings::cluster_announce_port, 0, UINT16_MAX}, 0,
-       "The port to give them. 0 means the real one."},
+       "The port to give them for the first node, which the others follow. 0 means the real ones."},
+      {"cluster-announce-ports", Text{&Settings::cluster_announce_ports, check_ports},
+       several_words | may_be_bare, "In place of that, a port for each node."},
       {"cluster-announce-tls-port", Integer{&Settings::cluster_announce_tls_port, 0, UINT16_MAX}, 0,
        "The same, for clients that use TLS."},
       {"cluster-announce-hostname", Text{&Settings::cluster_announce_hostname, check_host_name}, 0,

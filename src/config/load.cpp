@@ -120,6 +120,8 @@ Settings load_settings(const std::vector<std::string>& arguments, Settings defau
   if (settings.cluster_enabled) {
     if (settings.replicaof) throw ConfigError("replicaof can't be used together with cluster-enabled");
     settings.databases = 1;
+  } else if (settings.cluster_nodes > 1 || settings.cluster_replicas > 0) {
+    throw ConfigError("cluster-nodes and cluster-replicas need cluster-enabled yes");
   }
   return settings;
 }

@@ -197,6 +197,25 @@ bool Controls::step_rehash(int64_t buckets, const TableName& name) {
   return ReplyReader(run_on_table({"TRAWL", "REHASH", "STEP", std::to_string(buckets)}, name)).integer() != 0;
 }
 
+std::vector<ClusterNodeReport> Controls::cluster_nodes() const {
+  ReplyReader reply(run({"TRAWL", "CLUSTER", "NODES"}));
+  return reply.array([&] {
+    reply.integer();
+    return ClusterNodeReport{
+        .id = reply.bulk(), .port = static_cast<int>(reply.integer()), .primary_id = reply.bulk()};
+  });
+}
+
+void Controls::move_slot(int slot, std::string_view node_id, SlotMove how) {
+  std::vector<std::string> request{"TRAWL", "CLUSTER", "MOVE", std::to_string(slot), std::string(node_id)};
+  if (how == SlotMove::halfway) request.emplace_back("HALFWAY");
+  run(request);
+}
+
+void Controls::fail_over(std::string_view node_id) {
+  run({"TRAWL", "CLUSTER", "FAILOVER", std::string(node_id)});
+}
+
 void Controls::reset() { run({"TRAWL", "RESET"}); }
 
 detail::Mailbox& Controls::mailbox() const {

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "config/module.h"
 #include "engine/call.h"
+#include "engine/node_map.h"
 #include "features/acl/access.h"
 #include "features/admin/checks.h"
 #include "features/admin/commands.h"
@@ -58,7 +59,9 @@ void introduce_server(Call& call) {
   reply.field("proto", reply.protocol());
   reply.field("id", call.client.id);
   reply.field("mode", server_mode(call.settings()));
-  reply.field("role", call.engine.store().expiry_rules.follows_primary ? "replica" : "master");
+  const bool is_replica = call.engine.store().expiry_rules.follows_primary ||
+                          (call.engine.nodes != nullptr && call.engine.nodes->role_at(call.client).primary);
+  reply.field("role", is_replica ? "replica" : "master");
   reply.bulk("modules");
   write_module_list(call, call.does(built_in_modules) ? call.engine.modules() : Modules());
 }

@@ -13,6 +13,8 @@
 #include "engine/info.h"
 #include "features/admin/commands.h"
 #include "features/admin/info_additions.h"
+#include "features/cluster/node_keys.h"
+#include "features/cluster/test_cluster.h"
 #include "features/memory/memory_figures.h"
 #include "features/replication/replication.h"
 
@@ -302,13 +304,14 @@ int64_t average_ttl(const Database& db) {
 }
 
 void describe_keyspace(Engine& engine, Info& info) {
+  const std::string_view expiring_elements =
+      engine.dialect().does(valkey_names) ? "keys_with_volatile_items" : "subexpiry";
+  if (engine.nodes != nullptr) return describe_node_keys(*engine.current_call(), info, expiring_elements);
   for (const auto& db : engine.store().databases()) {
     if (db->size() == 0) continue;
     info.set("keyspace", fmt::format("db{}", db->index()),
              fmt::format("keys={},expires={},avg_ttl={},{}={}", db->size(), db->expiring().size(),
-                         average_ttl(*db),
-                         engine.dialect().does(valkey_names) ? "keys_with_volatile_items" : "subexpiry",
-                         db->keys_with_expiring_elements()));
+                         average_ttl(*db), expiring_elements, db->keys_with_expiring_elements()));
   }
 }
 
@@ -381,6 +384,7 @@ void server_info(Call& call) {
   call.engine.feature<Replication>();
   call.engine.describe_features(info);
   describe_additions(call.engine, info);
+  if (call.engine.nodes != nullptr) describe_node(call, info);
   std::string text;
   const auto show = [&](const InfoSection& section) {
     if (!is_wanted(section)) return;

@@ -1,16 +1,26 @@
 #include "base/numbers.h"
 #include "engine/call.h"
 #include "features/admin/commands.h"
+#include "features/cluster/node_keys.h"
 #include "features/cluster/slot_owner.h"
 #include "features/persistence/snapshots.h"
 
 namespace trawl {
 namespace {
 
+/// A log has the FLUSHALL of TRAWL RESET, which is for every node.
+bool flushes_one_node(const Call& call) {
+  return call.engine.nodes != nullptr && !call.client.is_replaying();
+}
+
 void flush_databases(Call& call, Database* db) {
   Freeing freeing = Freeing::soon;
   if (!call.args.done()) freeing = call.args.one_of({"sync", "async"}) == 0 ? Freeing::now : Freeing::lazy;
   call.args.end();
+  if (flushes_one_node(call)) {
+    flush_node_keys(call, freeing);
+    return call.reply.ok();
+  }
   Store& store = call.engine.store();
   const uint64_t changes = store.changes();
   const size_t pending = store.lazy_free().pending();
@@ -29,10 +39,13 @@ void flushdb(Call& call) { flush_databases(call, &call.db); }
 
 void flushall(Call& call) {
   flush_databases(call, nullptr);
+  if (flushes_one_node(call)) return;
   if (auto* snapshots = call.engine.find_feature<Snapshots>()) snapshots->forget_flushed_data();
 }
 
-void dbsize(Call& call) { call.reply.integer(call.db.size()); }
+void dbsize(Call& call) {
+  call.reply.integer(call.engine.nodes != nullptr ? count_node_keys(call) : call.db.size());
+}
 
 void swapdb(Call& call) {
   refuse_in_cluster(call);
@@ -62,7 +75,7 @@ void shut_down_server(Call& call) {
       only_if_safe = true;
       continue;
     }
-    // It hands a cluster's slots to a replica, and there is never such a replica.
+    // It hands a cluster's slots to a replica, and no replica outlives this process.
     if (call.has(shutdown_in_cluster) && call.args.take("failover")) continue;
     const std::array choices{&options.nosave, &options.save, &options.now, &options.force, &abort};
     *choices[call.args.one_of({"nosave", "save", "now", "force", "abort"})] = true;

@@ -1,1 +1,2 @@
-trawl_folder(USES engine features/persistence features/replication features/transactions)
+trawl_folder(USES engine features/blocking features/controls features/persistence features/pubsub features/replication
+                  features/transactions)

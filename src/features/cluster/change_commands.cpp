@@ -4,8 +4,9 @@
 
 #include "base/numbers.h"
 #include "base/random.h"
-#include "features/cluster/node.h"
 #include "features/cluster/slot_owner.h"
+#include "features/cluster/test_cluster.h"
+#include "features/cluster/view.h"
 
 namespace trawl {
 namespace {
@@ -37,14 +38,14 @@ ClusterSlots read_slot_list(Call& call, SlotList form, const ClusterSlots& refus
 
 template <SlotList form>
 void cluster_addslots(Call& call) {
-  SlotOwner& owner = slot_owner(call);
+  SlotOwner& owner = lone_slot_owner(call);
   owner.assign(read_slot_list(call, form, owner.assigned(), "busy"));
   call.reply.ok();
 }
 
 template <SlotList form>
 void cluster_delslots(Call& call) {
-  SlotOwner& owner = slot_owner(call);
+  SlotOwner& owner = lone_slot_owner(call);
   NodeConfig next = owner.config();
   next.slots &= ~read_slot_list(call, form, ~next.slots, "unassigned");
   owner.change(std::move(next));
@@ -52,14 +53,14 @@ void cluster_delslots(Call& call) {
 }
 
 void cluster_flushslots(Call& call) {
-  SlotOwner& owner = slot_owner(call);
+  SlotOwner& owner = lone_slot_owner(call);
   if (call.db.size() > 0) fail("ERR DB must be empty to perform CLUSTER FLUSHSLOTS.");
   owner.change({owner.config().id, owner.config().epoch, {}});
   call.reply.ok();
 }
 
 void cluster_reset(Call& call) {
-  SlotOwner& owner = slot_owner(call);
+  SlotOwner& owner = lone_slot_owner(call);
   if (call.args.left() > 1) fail_cluster_syntax(call);
   const bool is_hard = !call.args.done() && call.args.one_of({"hard", "soft"}) == 0;
   if (call.db.size() > 0) fail("ERR CLUSTER RESET can't be called with master nodes containing keys");
@@ -69,7 +70,7 @@ void cluster_reset(Call& call) {
 }
 
 void cluster_set_config_epoch(Call& call) {
-  SlotOwner& owner = slot_owner(call);
+  SlotOwner& owner = lone_slot_owner(call);
   const int64_t epoch = call.args.integer();
   if (epoch < 0) fail(fmt::format("ERR Invalid config epoch specified: {}", epoch));
   if (owner.config().epoch != 0) fail("ERR Node config epoch is already non-zero");
@@ -79,14 +80,14 @@ void cluster_set_config_epoch(Call& call) {
 
 /// Any epoch but zero is the cluster's greatest already.
 void cluster_bumpepoch(Call& call) {
-  SlotOwner& owner = slot_owner(call);
+  SlotOwner& owner = lone_slot_owner(call);
   const bool bumps = owner.config().epoch == 0;
   if (bumps) owner.change({owner.config().id, 1, owner.config().slots});
   call.reply.simple(fmt::format("{} {}", bumps ? "BUMPED" : "STILL", owner.config().epoch));
 }
 
 void cluster_saveconfig(Call& call) {
-  slot_owner(call).keep_file();
+  lone_slot_owner(call).keep_file();
   call.reply.ok();
 }
 
@@ -98,7 +99,7 @@ void cluster_saveconfig(Call& call) {
 void cluster_setslot(Call& call) {
   constexpr std::string_view bad_action =
       "ERR Invalid CLUSTER SETSLOT action or number of arguments. Try CLUSTER HELP";
-  SlotOwner& owner = slot_owner(call);
+  SlotOwner& owner = lone_slot_owner(call);
   const int slot = read_slot_number(call.args);
   // No slot is ever on the move.
   if (call.args.left() == 1 && call.args.take("stable")) return call.reply.ok();
@@ -114,9 +115,10 @@ void cluster_setslot(Call& call) {
 
 /// `redis-cli --cluster create` wants three nodes, so recipes name one three times, and it then meets itself.
 void cluster_meet(Call& call) {
-  const ClusterNode node(call);
+  lone_slot_owner(call);
+  const ClusterView view(call);
   const auto ip = call.args.text();
-  if (!node.is_at(ip, parse_integer(call.args.text()).value_or(-1)) || call.args.left() > 1) {
+  if (!view.is_at(ip, parse_integer(call.args.text()).value_or(-1)) || call.args.left() > 1) {
     refuse_second_node(call);
   }
   call.reply.ok();
@@ -124,7 +126,7 @@ void cluster_meet(Call& call) {
 
 [[noreturn]] void refuse_named_node(Call& call, std::string_view if_own) {
   const auto node = call.args.text();
-  if (node == slot_owner(call).config().id) fail(if_own);
+  if (node == lone_slot_owner(call).config().id) fail(if_own);
   fail(fmt::format("ERR Unknown node {}", node));
 }
 
@@ -132,7 +134,7 @@ void cluster_forget(Call& call) { refuse_named_node(call, "ERR I tried hard but 
 
 void cluster_replicate(Call& call) {
   if (call.args.left() == 1) refuse_named_node(call, "ERR Can't replicate myself");
-  slot_owner(call);
+  lone_slot_owner(call);
   if (!call.args.take("no") || !call.args.take("one")) fail(errors::syntax);
   call.args.end();
   // The node follows nobody already.
@@ -143,7 +145,12 @@ void cluster_failover(Call& call) {
   slot_owner(call);
   if (!call.args.done()) call.args.one_of({"force", "takeover"});
   call.args.end();
-  fail("ERR You should send CLUSTER FAILOVER to a replica");
+  TestCluster* cluster = test_cluster_of(call.engine);
+  if (cluster == nullptr || cluster->layout().is_primary(cluster->node_of(call.client))) {
+    fail("ERR You should send CLUSTER FAILOVER to a replica");
+  }
+  cluster->promote(cluster->node_of(call.client));
+  call.reply.ok();
 }
 
 }  // namespace
@@ -180,12 +187,12 @@ void add_cluster_change_commands(CommandTable& table) {
     {.name = "cluster|meet", .run = cluster_meet, .arity = -4, .flags = changes,
      .syntax = "ip port [bus-port]", .summary = "Refused for any address but this node's own.", .since = "3.0.0"},
     {.name = "cluster|forget", .run = cluster_forget, .arity = 3, .flags = changes,
-     .syntax = "node-id", .summary = "Fails, because there is no other node to forget.", .since = "3.0.0"},
+     .syntax = "node-id", .summary = "Fails, because the nodes are fixed.", .since = "3.0.0"},
     {.name = "cluster|replicate", .run = cluster_replicate, .arity = 3, .flags = changes,
-     .syntax = "node-id", .summary = "Fails, because there is no other node to follow.", .since = "3.0.0",
+     .syntax = "node-id", .summary = "Fails, because a node keeps to its shard.", .since = "3.0.0",
      .revisions = {Revision{.change = {"9.0.0", Valkey::only}, .arity = -3}}},
     {.name = "cluster|failover", .run = cluster_failover, .arity = -2, .flags = changes,
-     .syntax = "[FORCE | TAKEOVER]", .summary = "Fails, because this node is no replica.", .since = "3.0.0"},
+     .syntax = "[FORCE | TAKEOVER]", .summary = "Have this replica change places with its primary.", .since = "3.0.0"},
   });
   // clang-format on
 }

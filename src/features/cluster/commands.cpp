@@ -1,12 +1,11 @@
-#include <fmt/core.h>
-
-#include "base/sha1.h"
 #include "engine/client_report.h"
 #include "engine/slots.h"
 #include "features/cluster/change_commands.h"
-#include "features/cluster/node.h"
+#include "features/cluster/node_keys.h"
 #include "features/cluster/slot_owner.h"
 #include "features/cluster/slot_stats.h"
+#include "features/cluster/test_cluster.h"
+#include "features/cluster/view.h"
 #include "features/replication/replication.h"
 
 namespace trawl {
@@ -26,59 +25,43 @@ void in_cluster_or_valkey(Call& call) {
   handler(call);
 }
 
-void cluster_info(Call& call) {
-  const SlotOwner& owner = slot_owner(call);
-  const size_t slots = owner.config().slots.count();
-  call.reply.verbatim(fmt::format(
-      "cluster_state:{1}\r\ncluster_slots_assigned:{0}\r\ncluster_slots_ok:{0}\r\ncluster_slots_pfail:0\r\n"
-      "cluster_slots_fail:0\r\ncluster_known_nodes:1\r\ncluster_size:{2}\r\ncluster_current_epoch:{3}\r\n"
-      "cluster_my_epoch:{3}\r\ncluster_stats_messages_sent:0\r\ncluster_stats_messages_received:0\r\n"
-      "total_cluster_links_buffer_limit_exceeded:0\r\n",
-      slots, owner.is_up() ? "ok" : "fail", slots > 0 ? 1 : 0, owner.config().epoch));
-}
-
-void cluster_slots(Call& call) { ClusterNode(call).write_slots(call.reply); }
+void cluster_info(Call& call) { call.reply.verbatim(ClusterView(call).info(slot_owner(call).is_up())); }
+void cluster_slots(Call& call) { ClusterView(call).write_slots(call.reply); }
 
 void cluster_shards(Call& call) {
-  ClusterNode(call).write_shards(call.reply, call.engine.feature<Replication>().history().offset());
+  ClusterView(call).write_shards(call.reply, call.engine.feature<Replication>().history().offset());
 }
 
-void cluster_nodes(Call& call) { call.reply.verbatim(ClusterNode(call).line()); }
-void cluster_myid(Call& call) { call.reply.bulk(ClusterNode(call).id()); }
-void cluster_myshardid(Call& call) { call.reply.bulk(as_text(sha1_hex(ClusterNode(call).id()))); }
+void cluster_nodes(Call& call) { call.reply.verbatim(ClusterView(call).lines()); }
+void cluster_myid(Call& call) { call.reply.bulk(ClusterView(call).own_node().id); }
+void cluster_myshardid(Call& call) { call.reply.bulk(ClusterView(call).own_shard().id); }
 void cluster_links(Call& call) { call.reply.array(0); }
 void cluster_keyslot(Call& call) { call.reply.integer(slot_of_key(call.args.text())); }
 
-void read_own_node_id(Call& call) {
-  const auto id = call.args.text();
-  if (id != ClusterNode(call).id()) fail(fmt::format("ERR Unknown node {}", id));
-}
-
 void cluster_replicas(Call& call) {
-  read_own_node_id(call);
-  call.reply.array(0);
+  const ClusterView view(call);
+  view.write_replicas(call.reply, view.index_of(call.args.text()));
 }
 
 void cluster_count_failure_reports(Call& call) {
-  read_own_node_id(call);
+  ClusterView(call).index_of(call.args.text());
   call.reply.integer(0);
 }
 
 void cluster_countkeysinslot(Call& call) {
   const int64_t slot = call.args.integer();
   if (slot < 0 || slot >= slot_count) fail("ERR Invalid slot");
-  call.reply.integer(call.db.size_of_slot(static_cast<int>(slot)));
+  call.reply.integer(count_node_keys_in(call, static_cast<int>(slot)));
 }
 
 void cluster_getkeysinslot(Call& call) {
   const int64_t slot = call.args.integer();
   const int64_t most = call.args.integer();
   if (slot < 0 || slot >= slot_count || most < 0) fail("ERR Invalid slot or number of keys");
-  const SlotKeys* keys = call.db.keys_in_slot(static_cast<int>(slot));
-  size_t left = keys != nullptr ? std::min<size_t>(keys->size(), most) : 0;
+  size_t left = std::min<size_t>(count_node_keys_in(call, static_cast<int>(slot)), most);
   call.reply.array(left);
   if (left == 0) return;
-  keys->for_each([&](const Entry& entry) {
+  for_each_node_key_in(call, static_cast<int>(slot), [&](const Entry& entry) {
     call.reply.bulk(entry.key());
     return --left > 0;
   });
@@ -94,8 +77,11 @@ void read_from_replicas(Call& call) {
   call.reply.ok();
 }
 
-/// It lets a client into a slot that is being imported, and none ever is.
-void accept_asking(Call& call) { call.reply.ok(); }
+/// It lets a client into a slot that is being imported, which a lone node never does.
+void accept_asking(Call& call) {
+  if (TestCluster* cluster = test_cluster_of(call.engine)) cluster->accept_asking(call.client);
+  call.reply.ok();
+}
 
 void report_cluster_client(const Client& client, ClientReport& report) {
   report.set_flag('r', client.find_state<SlotOwner::ReadsFromReplica>() != nullptr);
@@ -105,6 +91,7 @@ void report_cluster_client(const Client& client, ClientReport& report) {
 
 void add_cluster(Catalog& catalog) {
   catalog.add_feature<SlotOwner>(Start::in_cluster_mode);
+  catalog.add_feature<TestCluster>();
   catalog.add_feature<SlotStats>(Start::in_cluster_mode);
   catalog.client_describers.push_back(report_cluster_client);
   CommandTable& table = catalog.commands;
@@ -144,7 +131,7 @@ void add_cluster(Catalog& catalog) {
      .summary = "Give the number of keys in slots, and the work done for them.", .since = "8.2.0",
      .valkey = Valkey::too},
     {.name = "cluster|replicas", .run = in_cluster<cluster_replicas>, .arity = 3, .flags = admin | stale,
-     .syntax = "node-id", .summary = "List a node's replicas, of which there are none.", .since = "5.0.0",
+     .syntax = "node-id", .summary = "List a node's replicas.", .since = "5.0.0",
      .revisions = {while_redis_loads}},
     {.name = "cluster|slaves", .run = in_cluster<cluster_replicas>, .arity = 3, .flags = admin | stale,
      .syntax = "node-id", .summary = "The older name of CLUSTER REPLICAS.", .since = "3.0.0",
@@ -165,6 +152,7 @@ void add_cluster(Catalog& catalog) {
   // clang-format on
   add_cluster_change_commands(table);
   add_slot_migration_commands(table);
+  add_test_cluster_commands(table);
 }
 
 }  // namespace trawl

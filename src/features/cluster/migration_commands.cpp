@@ -5,13 +5,14 @@
 #include "engine/call.h"
 #include "engine/slots.h"
 #include "features/cluster/change_commands.h"
+#include "features/cluster/node_keys.h"
 #include "features/cluster/slot_owner.h"
 
 namespace trawl {
 namespace {
 
 [[noreturn]] void refuse_slot_move(Call& call) {
-  slot_owner(call);
+  lone_slot_owner(call);
   std::string name = upper_case(call.command.name);
   std::replace(name.begin(), name.end(), '|', ' ');
   fail(fmt::format(
@@ -44,9 +45,10 @@ void cluster_flushslot(Call& call) {
   const int slot = read_slot_number(call.args);
   const bool is_sync = !call.args.done() && call.args.one_of({"sync", "async"}) == 0;
   std::vector<std::string> keys;
-  if (const SlotKeys* in_slot = call.db.keys_in_slot(slot)) {
-    in_slot->for_each([&](const Entry& entry) { keys.emplace_back(entry.key()); });
-  }
+  for_each_node_key_in(call, slot, [&](const Entry& entry) {
+    keys.emplace_back(entry.key());
+    return true;
+  });
   call.replay_nothing();
   for (const std::string& key : keys) {
     if (!call.db.erase(key, is_sync ? Freeing::now : Freeing::soon)) continue;

@@ -12,11 +12,9 @@ namespace trawl {
 namespace {
 
 /// The address depends on who asks, so the file has none. No Redis writes this one, because it has a bus.
-constexpr std::string_view saved_node_address = ":0";
-
 std::string node_file_text(const NodeConfig& config) {
-  return fmt::format("{}vars currentEpoch {} lastVoteEpoch 0\n", config.line(saved_node_address, ""),
-                     config.epoch);
+  return fmt::format("{0} :0@0 myself,master - 0 0 {1} connected{2}\nvars currentEpoch {1} lastVoteEpoch 0\n",
+                     config.id, config.epoch, list_slot_ranges(config.ranges()));
 }
 
 std::optional<NodeConfig> parse_node_file(std::string_view text) {
@@ -68,15 +66,13 @@ std::vector<SlotRange> NodeConfig::ranges() const {
   return found;
 }
 
-/// There is no bus, so its port is zero.
-std::string NodeConfig::line(std::string_view address, std::string_view hostname) const {
-  std::string text = fmt::format("{} {}@0{}{} myself,master - 0 0 {} connected", id, address,
-                                 hostname.empty() ? "" : ",", hostname, epoch);
-  for (const SlotRange range : ranges()) {
+std::string list_slot_ranges(const std::vector<SlotRange>& ranges) {
+  std::string text;
+  for (const SlotRange range : ranges) {
     text += range.first == range.last ? fmt::format(" {}", range.first)
                                       : fmt::format(" {}-{}", range.first, range.last);
   }
-  return text + "\n";
+  return text;
 }
 
 }  // namespace trawl

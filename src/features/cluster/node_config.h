@@ -16,6 +16,9 @@ struct SlotRange {
   int last;
 };
 
+/// As a line of CLUSTER NODES ends, with a space before each.
+std::string list_slot_ranges(const std::vector<SlotRange>& ranges);
+
 /// What the node knows of itself, and keeps in its cluster-config-file.
 struct NodeConfig {
   /// Nothing if there is no file, or if it is not one that save() wrote. Throws PersistenceError.
@@ -25,9 +28,6 @@ struct NodeConfig {
   void save(const std::string& path) const;
 
   std::vector<SlotRange> ranges() const;
-
-  /// As CLUSTER NODES gives it.
-  std::string line(std::string_view address, std::string_view hostname) const;
 
   std::string id;
   int64_t epoch = 0;

@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "engine/call.h"
 #include "engine/slots.h"
+#include "features/cluster/test_cluster.h"
 #include "features/persistence/files.h"
 #include "features/transactions/transaction.h"
 
@@ -13,9 +16,11 @@ SlotOwner::SlotOwner(Engine& engine) : Feature(engine) {
   config_.id = engine.is_sandbox() ? engine.host().main_engine().feature<SlotOwner>().config_.id
                                    : engine.host().facts().run_id;
   listen(Hook::admit);
+  if (TestCluster::is_wanted(engine.settings())) engine.feature<TestCluster>();
 }
 
 void SlotOwner::start() {
+  if (engine().nodes != nullptr) return;
   try {
     if (auto saved = NodeConfig::load(path())) {
       change(std::move(*saved));
@@ -69,12 +74,7 @@ Verdict SlotOwner::admit(Call& call) {
     is_shared &= slot.add(*command, arguments.view());
   }
   const auto error = refusal(call, slot, is_shared, transaction->flags());
-  if (error.empty()) return Verdict::proceed;
-  // Unlike other refusals of EXEC, this one is not wrapped in EXECABORT.
-  ++engine().stats().of(call.command).rejected;
-  call.reply_error(error);
-  end_transaction(call.client);
-  return Verdict::handled;
+  return error.empty() ? Verdict::proceed : refuse_transaction(call, error);
 }
 
 /// Empty if there is none.
@@ -107,6 +107,23 @@ std::string SlotOwner::path() const {
 SlotOwner& slot_owner(const Call& call) {
   if (!call.settings().cluster_enabled) fail("ERR This instance has cluster support disabled");
   return call.engine.feature<SlotOwner>();
+}
+
+SlotOwner& lone_slot_owner(const Call& call) {
+  if (call.engine.nodes != nullptr) {
+    std::string name = upper_case(call.command.name);
+    std::replace(name.begin(), name.end(), '|', ' ');
+    fail(fmt::format("ERR {} is not supported in a cluster of several nodes. Use TRAWL CLUSTER.", name));
+  }
+  return slot_owner(call);
+}
+
+/// Unlike other refusals of EXEC, this one is not wrapped in EXECABORT.
+Verdict refuse_transaction(Call& call, std::string_view error) {
+  ++call.engine.stats().of(call.command).rejected;
+  call.reply_error(error);
+  end_transaction(call.client);
+  return Verdict::handled;
 }
 
 int read_slot_number(ArgumentReader& args) {

@@ -53,6 +53,12 @@ class SlotOwner final : public Feature {
 /// Fails the command outside cluster mode.
 SlotOwner& slot_owner(const Call& call);
 
+/// The same, and in a cluster of several nodes, which only TRAWL CLUSTER can change.
+SlotOwner& lone_slot_owner(const Call& call);
+
+/// Answers EXEC with an error about its keys, and ends the transaction.
+Verdict refuse_transaction(Call& call, std::string_view error);
+
 int read_slot_number(ArgumentReader& args);
 
 /// For a subcommand of CLUSTER whose arguments have none of its forms.

@@ -6,7 +6,9 @@
 
 #include "base/numbers.h"
 #include "engine/slots.h"
+#include "features/cluster/node_keys.h"
 #include "features/cluster/slot_owner.h"
+#include "features/cluster/view.h"
 
 namespace trawl {
 namespace {
@@ -35,7 +37,7 @@ std::vector<SlotMetric> measure_slots(Call& call) {
     SlotMetric& metric = metrics.emplace_back(SlotMetric{name});
     for (int slot = 0; slot < slot_count; ++slot) metric.by_slot[slot] = measure(slot);
   };
-  add("key-count", [&](int slot) { return call.db.size_of_slot(slot); });
+  add("key-count", [&](int slot) { return count_node_keys_in(call, slot); });
   if (wanted.memory && call.has(slot_memory)) {
     SlotMetric& metric = metrics.emplace_back(SlotMetric{"memory-bytes"});
     call.db.keys().for_each(
@@ -106,12 +108,12 @@ void SlotStats::settings_changed(const Settings& /*previous*/) {
 }
 
 void cluster_slot_stats(Call& call) {
-  const ClusterSlots& served = slot_owner(call).config().slots;
+  const ClusterView view(call);
   const bool is_range = call.args.left() == 3 && call.args.take("slotsrange");
   if (!is_range && !call.args.take("orderby")) fail_cluster_syntax(call);
   std::vector<int> slots;
-  for (int slot = 0; slot < slot_count; ++slot) {
-    if (served[slot]) slots.push_back(slot);
+  for (const SlotRange range : view.own_shard().slots) {
+    for (int slot = range.first; slot <= range.last; ++slot) slots.push_back(slot);
   }
   if (is_range) keep_slot_range(call.args, slots);
   const std::vector<SlotMetric> metrics = measure_slots(call);

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "base/glob.h"
+#include "engine/node_map.h"
 #include "features/controls/control_flags.h"
 #include "features/controls/engine_copy.h"
 #include "features/controls/sandbox_login.h"
@@ -62,12 +63,23 @@ void sandbox_drop(Call& call) {
   call.reply.integer(names.size());
 }
 
+/// A cluster needs one for each node, or none.
+void open_own_ports(Engine& sandbox, int port) {
+  sandbox.own_port = sandbox.host().open_port(sandbox, port);
+  try {
+    if (sandbox.nodes != nullptr) sandbox.nodes->open_ports(port != 0);
+  } catch (...) {
+    sandbox.host().close_port(std::exchange(sandbox.own_port, 0));
+    throw;
+  }
+}
+
 void sandbox_listen(Call& call) {
   if (call.args.done() || call.args.left() > 2) call.fail_arity();
   const auto name = call.args.text();
   const int port = call.args.done() ? 0 : static_cast<int>(call.args.integer(0, UINT16_MAX));
   with_sandbox(call.engine.host(), name, [&](Engine& sandbox) {
-    if (sandbox.own_port == 0) sandbox.own_port = sandbox.host().open_port(sandbox, port);
+    if (sandbox.own_port == 0) open_own_ports(sandbox, port);
     if (port != 0 && port != sandbox.own_port) {
       fail(fmt::format("ERR this sandbox already listens on port {}", sandbox.own_port));
     }

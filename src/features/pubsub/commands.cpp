@@ -69,14 +69,15 @@ template <TopicKind kind>
 void publish_message(Call& call) {
   const auto channel = call.args.text();
   const auto message = call.args.text();
-  call.reply.integer(call.engine.feature<PubSub>().publish(kind, channel, message));
+  call.reply.integer(
+      call.engine.feature<PubSub>().publish(kind, channel, message, {.publisher = &call.client}));
   call.replay_on_replicas();
 }
 
 template <TopicKind kind>
 void pubsub_channels(Call& call) {
   call.limit_arguments(1);
-  std::vector<std::string_view> names = call.engine.feature<PubSub>().topic_names(kind);
+  std::vector<std::string_view> names = call.engine.feature<PubSub>().topic_names(kind, &call.client);
   if (!call.args.done()) {
     const Glob pattern(call.args.text());
     std::erase_if(names, [&](std::string_view name) { return !matches_channel(pattern, name); });
@@ -89,12 +90,12 @@ void pubsub_numsub(Call& call) {
   call.reply.array(call.args.left() * 2);
   for (const auto channel : call.args.rest()) {
     call.reply.bulk(channel);
-    call.reply.integer(call.engine.feature<PubSub>().subscriber_count(kind, channel));
+    call.reply.integer(call.engine.feature<PubSub>().subscriber_count(kind, channel, &call.client));
   }
 }
 
 void pubsub_numpat(Call& call) {
-  call.reply.integer(call.engine.feature<PubSub>().topic_count(TopicKind::pattern));
+  call.reply.integer(call.engine.feature<PubSub>().topic_count(TopicKind::pattern, &call.client));
 }
 
 void report_subscriptions(const Client& client, ClientReport& report) {

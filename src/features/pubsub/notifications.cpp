@@ -24,7 +24,7 @@ void publish_subkeys(PubSub& pubsub, const KeyEvent& event, EventMask wanted) {
   const int db = event.db.index();
   const std::string list = list_subkeys(event.subkeys);
   const auto publish = [&](const std::string& channel, std::string_view message) {
-    pubsub.publish(TopicKind::channel, channel, message);
+    pubsub.publish(TopicKind::channel, channel, message, {.key = event.key});
   };
   if (includes(wanted, EventClass::subkeyspace)) {
     publish(fmt::format("__subkeyspace@{}__:{}", db, event.key), fmt::format("{}|{}", event.name, list));
@@ -56,10 +56,12 @@ void Notifications::key_event(const KeyEvent& event) {
 
   const int db = event.db.index();
   if (includes(wanted, EventClass::keyspace)) {
-    pubsub->publish(TopicKind::channel, fmt::format("__keyspace@{}__:{}", db, event.key), event.name);
+    pubsub->publish(TopicKind::channel, fmt::format("__keyspace@{}__:{}", db, event.key), event.name,
+                    {.key = event.key});
   }
   if (includes(wanted, EventClass::keyevent)) {
-    pubsub->publish(TopicKind::channel, fmt::format("__keyevent@{}__:{}", db, event.name), event.key);
+    pubsub->publish(TopicKind::channel, fmt::format("__keyevent@{}__:{}", db, event.name), event.key,
+                    {.key = event.key});
   }
   if ((wanted & subkey_channels) != 0 && !event.subkeys.empty()) publish_subkeys(*pubsub, event, wanted);
 }

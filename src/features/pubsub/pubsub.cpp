@@ -7,6 +7,7 @@
 
 #include "engine/call.h"
 #include "engine/info.h"
+#include "engine/node_map.h"
 
 namespace trawl {
 namespace {
@@ -87,23 +88,24 @@ bool PubSub::any_subscription(const Client& client, FunctionRef<bool(std::string
   return false;
 }
 
-size_t PubSub::publish(TopicKind kind, std::string_view channel, std::string_view message) {
+size_t PubSub::publish(TopicKind kind, std::string_view channel, std::string_view message,
+                       const MessageSource& source) {
   const bool is_shard = kind == TopicKind::shard_channel;
   size_t deliveries = 0;
   if (const auto topic = topics(kind).find(channel); topic != topics(kind).end()) {
-    deliveries += deliver(topic->second, {{is_shard ? "smessage" : "message", channel, message}});
+    deliveries += deliver(topic->second, {{is_shard ? "smessage" : "message", channel, message}}, source);
   }
   if (is_shard) return deliveries;
   for (const auto& [name, topic] : topics(TopicKind::pattern)) {
     if (matches_channel(*topic.pattern, channel)) {
-      deliveries += deliver(topic, {{"pmessage", name, channel, message}});
+      deliveries += deliver(topic, {{"pmessage", name, channel, message}}, source);
     }
   }
   return deliveries;
 }
 
 /// The protocols differ only in a push's header, so the rest is encoded once for everyone.
-size_t PubSub::deliver(const Topic& topic, Arguments parts) {
+size_t PubSub::deliver(const Topic& topic, Arguments parts, const MessageSource& source) {
   constexpr size_t kept_capacity = 64 * 1024;
   encoded_.rewind(0);
   for (const std::string_view part : parts) encoded_.bulk(part);
@@ -111,20 +113,36 @@ size_t PubSub::deliver(const Topic& topic, Arguments parts) {
     reply.push(count);
     reply.raw(body);
   };
-  for (const Subscriber& subscriber : topic.subscribers) subscriber.client->deliver(write);
+  const NodeMap* nodes = source.key ? engine().nodes : nullptr;
+  for (const Subscriber& subscriber : topic.subscribers) {
+    if (nodes == nullptr || nodes->holds(*subscriber.client, *source.key)) subscriber.client->deliver(write);
+  }
   encoded_.rewind(0);
   encoded_.bytes().recycle(kept_capacity);
-  return topic.subscribers.size();
+  return count_beside(topic, source.publisher);
 }
 
-size_t PubSub::subscriber_count(TopicKind kind, std::string_view name) const {
+size_t PubSub::count_beside(const Topic& topic, const Client* client) const {
+  const NodeMap* nodes = engine().nodes;
+  if (nodes == nullptr || client == nullptr) return topic.subscribers.size();
+  return std::ranges::count_if(
+      topic.subscribers, [&](const Subscriber& each) { return nodes->share_node(*each.client, *client); });
+}
+
+size_t PubSub::topic_count(TopicKind kind, const Client* asker) const {
+  return engine().nodes != nullptr ? topic_names(kind, asker).size() : topics(kind).size();
+}
+
+size_t PubSub::subscriber_count(TopicKind kind, std::string_view name, const Client* asker) const {
   const auto topic = topics(kind).find(name);
-  return topic != topics(kind).end() ? topic->second.subscribers.size() : 0;
+  return topic != topics(kind).end() ? count_beside(topic->second, asker) : 0;
 }
 
-std::vector<std::string_view> PubSub::topic_names(TopicKind kind) const {
+std::vector<std::string_view> PubSub::topic_names(TopicKind kind, const Client* asker) const {
   std::vector<std::string_view> names;
-  for (const auto& [name, topic] : topics(kind)) names.emplace_back(name);
+  for (const auto& [name, topic] : topics(kind)) {
+    if (count_beside(topic, asker) > 0) names.emplace_back(name);
+  }
   return names;
 }
 

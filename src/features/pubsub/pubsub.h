@@ -3,6 +3,7 @@
 #include <array>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -17,6 +18,15 @@ namespace trawl {
 
 /// What a client can subscribe to. Each kind has names of its own.
 enum class TopicKind : uint8_t { channel, pattern, shard_channel };
+
+/// Where a message comes from. It matters only in an engine that plays several nodes.
+struct MessageSource {
+  /// Every node gets its message, but only the deliveries at its own are counted.
+  const Client* publisher = nullptr;
+
+  /// News of a key stays at the node that holds it.
+  std::optional<std::string_view> key{};
+};
 
 /// Subscriptions and the delivery of messages.
 class PubSub final : public Feature {
@@ -33,18 +43,20 @@ class PubSub final : public Feature {
                         FunctionRef<bool(std::string_view name, bool is_pattern)> test) const;
 
   /// `kind` is one of the two kinds of channel. Returns the number of deliveries.
-  size_t publish(TopicKind kind, std::string_view channel, std::string_view message);
+  size_t publish(TopicKind kind, std::string_view channel, std::string_view message,
+                 const MessageSource& source = {});
 
   bool has_subscribers() const { return member_count_ > 0; }
 
   /// What all subscriptions hold, which is not on the heap of the data.
   size_t memory_usage() const { return memory_usage_; }
 
-  size_t subscriber_count(TopicKind kind, std::string_view name) const;
-  size_t topic_count(TopicKind kind) const { return topics(kind).size(); }
+  /// Given a client that asks, these three tell only of the subscribers at its node.
+  size_t subscriber_count(TopicKind kind, std::string_view name, const Client* asker = nullptr) const;
+  size_t topic_count(TopicKind kind, const Client* asker = nullptr) const;
 
   /// The names last until a subscription next ends.
-  std::vector<std::string_view> topic_names(TopicKind kind) const;
+  std::vector<std::string_view> topic_names(TopicKind kind, const Client* asker = nullptr) const;
 
   Verdict admit(Call& call) override;
   void client_reset(Client& client) override;
@@ -81,7 +93,8 @@ class PubSub final : public Feature {
 
   Topics& topics(TopicKind kind) { return topics_[static_cast<size_t>(kind)]; }
   const Topics& topics(TopicKind kind) const { return topics_[static_cast<size_t>(kind)]; }
-  size_t deliver(const Topic& topic, Arguments parts);
+  size_t deliver(const Topic& topic, Arguments parts, const MessageSource& source);
+  size_t count_beside(const Topic& topic, const Client* client) const;
 
   std::array<Topics, kind_count> topics_;
   size_t member_count_ = 0;

@@ -5,6 +5,8 @@
 #include "base/numbers.h"
 #include "config/values.h"
 #include "engine/call.h"
+#include "engine/node_map.h"
+#include "features/blocking/blocking.h"
 #include "features/replication/replication.h"
 
 namespace trawl {
@@ -174,22 +176,33 @@ void replconf(Call& call) {
   call.reply.ok();
 }
 
+/// Empty unless the engine plays a cluster with replicas. Those share their primary's data, so they never
+/// lag.
+NodeMap::Role played_role(const Call& call) {
+  return call.engine.nodes != nullptr ? call.engine.nodes->role_at(call.client) : NodeMap::Role();
+}
+
 void role(Call& call) {
   auto& replication = call.engine.feature<Replication>();
   Reply& reply = call.reply;
-  if (const auto& primary = replication.link().primary()) {
+  const NodeMap::Role played = played_role(call);
+  if (const auto& primary = played.primary ? played.primary : replication.link().primary()) {
     reply.array(5);
     reply.bulk("slave");
     reply.bulk(primary->host);
     reply.integer(primary->port);
-    reply.bulk(replication.link().state_name());
-    return reply.integer(replication.link().is_up() ? replication.history().offset() : -1);
+    reply.bulk(played.primary ? "connected" : replication.link().state_name());
+    return reply.integer(played.primary || replication.link().is_up() ? replication.history().offset() : -1);
   }
   const auto& replicas = replication.replicas().all();
   reply.array(3);
   reply.bulk("master");
   reply.integer(replication.history().offset());
-  reply.array(std::ranges::count(replicas, Replica::State::online, &Replica::state));
+  reply.array(std::ranges::count(replicas, Replica::State::online, &Replica::state) +
+              std::ssize(played.replicas));
+  for (const auto& [host, port] : played.replicas) {
+    reply.bulks({{host, NumberText(port), NumberText(replication.history().offset())}});
+  }
   for (const Replica& replica : replicas) {
     if (replica.state() != Replica::State::online) continue;
     reply.bulks(
@@ -199,7 +212,8 @@ void role(Call& call) {
 
 void wait_for_replicas(Call& call) {
   auto& replication = call.engine.feature<Replication>();
-  if (replication.is_replica()) {
+  const NodeMap::Role played = played_role(call);
+  if (replication.is_replica() || played.primary) {
     constexpr Difference names_no_release{"8.0.0", Valkey::only};
     fail(fmt::format(
         "ERR WAIT cannot be used with replica instances. Please also note that {}if a replica is configured "
@@ -208,7 +222,11 @@ void wait_for_replicas(Call& call) {
         call.does(names_no_release) ? "" : "since Redis 4.0 "));
   }
   const int64_t wanted = call.args.integer();
-  replication.wait(call, {.replicas = wanted}, call.timeout_in_milliseconds());
+  const int64_t timeout_ms = call.timeout_in_milliseconds();
+  if (played.replicas.empty()) return replication.wait(call, {.replicas = wanted}, timeout_ms);
+  const auto answer = [count = std::ssize(played.replicas)](Reply& reply) { reply.integer(count); };
+  if (wanted <= std::ssize(played.replicas) || !call.may_block()) return answer(call.reply);
+  block(call, {.timeout_ms = timeout_ms, .on_timeout = answer});
 }
 
 void waitaof(Call& call) {
@@ -217,7 +235,7 @@ void waitaof(Call& call) {
   const int64_t replicas = call.args.integer(0, INT64_MAX, errors::not_positive);
   const int64_t timeout_ms = call.timeout_in_milliseconds();
   auto& replication = call.engine.feature<Replication>();
-  if (replication.is_replica()) {
+  if (replication.is_replica() || played_role(call).primary) {
     fail(
         "ERR WAITAOF cannot be used with replica instances. Please also note that writes to replicas are "
         "just local and are not propagated.");

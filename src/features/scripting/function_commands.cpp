@@ -37,14 +37,23 @@ void function_load(Call& call) {
 
   auto& functions = call.engine.feature<Functions>();
   const std::string name = parse_library(source).name;
-  if (!replace && functions.libraries().contains(name)) fail_library_exists(name);
+  if (const auto loaded = functions.libraries().find(name);
+      !replace && loaded != functions.libraries().end()) {
+    // A cluster client gives a library to each node, and the nodes of one engine share theirs.
+    if (call.engine.nodes != nullptr && loaded->second.source == source) return call.reply.bulk(name);
+    fail_library_exists(name);
+  }
   functions.load({&source, 1}, Functions::Policy::replace);
   call.engine.store().count_changes(1);
   call.reply.bulk(name);
 }
 
 void function_delete(Call& call) {
-  if (!call.engine.feature<Functions>().remove(call.args.text())) fail("ERR Library not found");
+  if (!call.engine.feature<Functions>().remove(call.args.text())) {
+    // Another node of this engine may have been told first.
+    if (call.engine.nodes != nullptr) return call.reply.ok();
+    fail("ERR Library not found");
+  }
   call.engine.store().count_changes(1);
   call.reply.ok();
 }

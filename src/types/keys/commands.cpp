@@ -1,6 +1,7 @@
 #include "types/keys/commands.h"
 
 #include "engine/call.h"
+#include "features/cluster/node_keys.h"
 #include "features/cluster/slot_owner.h"
 #include "store/overwrite.h"
 
@@ -46,7 +47,8 @@ void type_of_key(Call& call) {
 }
 
 void randomkey(Call& call) {
-  const Entry* entry = call.db.random_entry(call.random());
+  const Entry* entry =
+      call.engine.nodes != nullptr ? random_node_entry(call) : call.db.random_entry(call.random());
   entry != nullptr ? call.reply.bulk(entry->key()) : call.reply.null();
 }
 

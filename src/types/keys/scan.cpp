@@ -7,6 +7,7 @@
 
 #include "base/glob.h"
 #include "base/numbers.h"
+#include "engine/node_map.h"
 #include "engine/slots.h"
 #include "features/cluster/change_commands.h"
 #include "features/cluster/slot_owner.h"
@@ -71,9 +72,15 @@ PageSpec page_of(const Call& call, size_t count) {
   return {.count = count, .in_order = call.settings().seed.has_value()};
 }
 
+/// How a reply gives its cursor: what stands before a position, and what stands for the end.
+struct CursorForm {
+  std::string_view prefix{};
+  std::string_view end = "0";
+};
+
 /// Walks one page and writes the reply. `pairs` says whether an element is a name and a value.
 void reply_with_page(Call& call, Cursor cursor, size_t count, bool pairs, PageWalk walk,
-                     std::string_view cursor_prefix = {}) {
+                     CursorForm form = {}) {
   Reply& reply = call.reply;
   const Reply::Mark start = reply.mark();
   size_t items = 0;
@@ -87,9 +94,7 @@ void reply_with_page(Call& call, Cursor cursor, size_t count, bool pairs, PageWa
                           : walk_worst_case(cursor, count, walk, emit);
   reply.insert_at(start, [&] {
     reply.array(2);
-    std::string text = std::to_string(next);
-    if (next != 0 && !cursor_prefix.empty()) text.insert(0, cursor_prefix);
-    reply.bulk(text);
+    next != 0 ? reply.bulk(std::string(form.prefix) + std::to_string(next)) : reply.bulk(form.end);
     reply.array(items);
   });
 }
@@ -116,7 +121,7 @@ class ExpiredKeys {
 };
 
 void reply_with_keys(Call& call, Cursor cursor, const ScanOptions& options, const auto& includes,
-                     std::string_view cursor_prefix) {
+                     CursorForm form) {
   const ValueType* type = options.type ? call.engine.types().named(*options.type) : nullptr;
   const std::string_view prefix = options.pattern.prefix();
   const PrefixIndex* index = prefix.empty() ? nullptr : call.db.prefix_index();
@@ -140,13 +145,18 @@ void reply_with_keys(Call& call, Cursor cursor, const ScanOptions& options, cons
         expired.remove();
         return *next;
       },
-      cursor_prefix);
+      form);
+}
+
+bool is_at_callers_node(const Call& call, std::string_view key) {
+  return call.engine.nodes == nullptr || call.engine.nodes->holds(call.client, key);
 }
 
 void scan_keyspace(Call& call) {
   const Cursor cursor = read_cursor(call.args);
   const ScanOptions options = read_scan_options(call, call.args, std::nullopt);
-  reply_with_keys(call, cursor, options, [](std::string_view) { return true; }, {});
+  reply_with_keys(call, cursor, options, [&](std::string_view key) { return is_at_callers_node(call, key); },
+                  {});
 }
 
 /// CLUSTERSCAN's cursor is "0-{tag}-position". A cluster client sends it to the node that has the tag's slot.
@@ -165,6 +175,15 @@ std::optional<ClusterCursor> parse_cluster_cursor(std::string_view text) {
   if (!position) fail("ERR Invalid cursor");
   const int slot = slot_of_key(text.substr(first_dash + 1, last_dash - first_dash - 1));
   return ClusterCursor{std::string(text.substr(0, last_dash + 1)), slot, *position};
+}
+
+std::string cursor_at_slot(int slot) { return "0-{" + tag_of_slot(slot) + "}-0"; }
+
+std::string cursor_after_slot(const Database& db, int slot) {
+  while (++slot < slot_count) {
+    if (db.size_of_slot(slot) > 0) return cursor_at_slot(slot);
+  }
+  return "0";
 }
 
 void scan_cluster(Call& call) {
@@ -196,17 +215,24 @@ void scan_cluster(Call& call) {
   if (!cursor) {
     const int slot = only_slot.value_or(pattern_slot.value_or(0));
     call.reply.array(2);
-    call.reply.bulk(pattern_slot.value_or(slot) == slot ? "0-{" + tag_of_slot(slot) + "}-0" : "0");
+    call.reply.bulk(pattern_slot.value_or(slot) == slot ? cursor_at_slot(slot) : "0");
     return call.reply.array(0);
   }
   const int first = cursor->slot;
   if (only_slot.value_or(first) != first) fail("ERR Cursor slot mismatch with SLOT argument");
+  if (call.engine.nodes != nullptr) {
+    // The next slot may be another node's, so each is scanned by itself.
+    options.slot = first;
+    const std::string end = only_slot || pattern_slot ? "0" : cursor_after_slot(call.db, first);
+    const auto is_in_slot = [&](std::string_view key) { return slot_of_key(key) == first; };
+    return reply_with_keys(call, cursor->position, options, is_in_slot, {cursor->prefix, end});
+  }
   const int last = only_slot.value_or(slot_count - 1);
   const auto includes = [&](std::string_view key) {
     const int slot = first == 0 && !only_slot ? 0 : slot_of_key(key);
     return slot >= first && slot <= last;
   };
-  reply_with_keys(call, cursor->position, options, includes, cursor->prefix);
+  reply_with_keys(call, cursor->position, options, includes, {cursor->prefix});
 }
 
 void matching_keys(Call& call) {
@@ -216,7 +242,8 @@ void matching_keys(Call& call) {
   ExpiredKeys expired(call.db);
   size_t count = 0;
   const auto consider = [&](const Entry& entry) {
-    if (!pattern.matches(entry.key()) || expired.collect(entry)) return;
+    if (!pattern.matches(entry.key()) || !is_at_callers_node(call, entry.key()) || expired.collect(entry))
+      return;
     call.reply.bulk(entry.key());
     ++count;
   };
