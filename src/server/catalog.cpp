@@ -26,6 +26,7 @@ static std::vector<ModuleFolder> built_in() {
   return {
       // One line for each, in the order of MODULE LIST.
       TRAWL_MODULE(json),
+      TRAWL_MODULE(bloom),
   };
   // clang-format on
 }

@@ -11,12 +11,14 @@ from tempfile import TemporaryDirectory
 
 from differential.family import ValkeyVersion, family_names, load_family
 from differential.pools import POOLS
+from server.test_bloom_files import BROKEN_SUMMARIES, OLD_BLOOM_FILTERS
 from server.test_json_keys import DOCUMENT, WRITES
 from server.test_json_paths import FINDINGS, SHED
 from server.test_newer_files import STRING, key_metadata, valkey_hash
 from server.test_rdb_layouts import BROKEN_VALUES, OLD_VALUES, old_stream
 from server.test_stream_exchange import BROKEN_STREAMS, new_stream
 from support import ROOT, Server, server_binary
+from support.bloom import BLOOM_FAMILY, expanded, send_all
 from support.dataset import (
     ARRAYS,
     CLASSIC,
@@ -88,7 +90,23 @@ def failed_changes() -> Seeds:
             yield registered + b"@f%d\n%b\n@x\nPUBLISH k a\nMSET k 1 a 1\n" % (number, request)
 
 
+def bloom_commands() -> Seeds:
+    """No differential family has these. Each seed makes one value and fills it."""
+    for key in sorted({line.split()[1] for line in BLOOM_FAMILY}):
+        yield b"".join(inline(expanded(line)[:22]) for line in BLOOM_FAMILY if line.split()[1] == key)
+
+
+def bloom_values() -> Seeds:
+    yield from (*BROKEN_SUMMARIES.values(), *(value for value, _ in OLD_BLOOM_FILTERS))
+    with TemporaryDirectory() as folder, Server(server_binary(), Path(folder)) as server:
+        redis = server.connect()
+        send_all(redis, BLOOM_FAMILY)
+        yield from (to_bytes(redis("DUMP", key))[:-10] for key in sorted(redis("KEYS *")))
+        yield from (b"H" + to_bytes(redis(f"{key}.SCANDUMP {key} 0")[1]) for key in ("bf", "cf"))
+
+
 def commands() -> Seeds:
+    yield from bloom_commands()
     yield from failed_registrations()
     yield from failed_changes()
     for request in WRITES.values():
@@ -131,6 +149,7 @@ def aof() -> Seeds:
 
 
 def rdb() -> Seeds:
+    yield from bloom_values()
     values = [old_stream(), *BROKEN_VALUES.values(), *(value for value, _ in OLD_VALUES.values())]
     values += [new_stream(), *BROKEN_STREAMS.values()]
     values += [NODES, module_value(3, DOCUMENT.encode()), module_value(4, CBOR[3][0]), *BROKEN_DOCUMENTS.values()]

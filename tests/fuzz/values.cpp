@@ -31,6 +31,15 @@ std::string_view uses_of(const ValueType& type) {
   if (type.name == "array") {
     return "ARLASTITEMS k 9\nAROP k 0 99 SUM\nARINSERT k a\nARRING k 3 b\nARDEL k 1\n";
   }
+  if (type.name == "MBbloom--") return "BF.MADD k a b c\nBF.EXISTS k d\nBF.INFO k\nBF.LOADCHUNK k 3 ab\n";
+  if (type.name == "MBbloomCF")
+    return "CF.INSERT k ITEMS a a a a a\nCF.DEL k a\nCF.COMPACT k\nCF.COUNT k a\n";
+  if (type.name == "CMSk-TYPE") return "CMS.INCRBY k a 7\nCMS.MERGE k 2 k k\nCMS.QUERY k a b\n";
+  if (type.name == "TopK-TYPE") return "TOPK.INCRBY k a 9 b 2 1 1\nTOPK.LIST k WITHCOUNT\nTOPK.COUNT k a\n";
+  if (type.name == "TDIS-TYPE") {
+    return "TDIGEST.QUANTILE k 0.01 0.5 0.99\nTDIGEST.RANK k -1 2 1e9\nTDIGEST.TRIMMED_MEAN k 0.1 0.9\n"
+           "TDIGEST.ADD k 3\nTDIGEST.MERGE k 1 k\nTDIGEST.BYRANK k 1\n";
+  }
   return "XINFO STREAM k FULL\nXREVRANGE k + -\nXADD k * a 1\nXREADGROUP GROUP g c STREAMS k k 0 >\n"
          "XADD k IDMP p m * a 1\nXREADGROUP GROUP g e CLAIM 0 STREAMS k >\nXTRIM k MAXLEN 2 ACKED\n"
          "XAUTOCLAIM k g d 0 0\nXPENDING k g - + 9\nXINFO CONSUMERS k g\nXINFO GROUPS k\nXTRIM k MAXLEN 1\n";
@@ -47,6 +56,10 @@ void fuzz_rdb(std::string_view input) {
     } catch (const PersistenceError& error) {
       require(std::string_view(error.what()).starts_with("can't load input"), "a refusal names the file");
     }
+  } else if (input.starts_with('H')) {
+    // That is no layout's tag either. It marks the header of a filter's SCANDUMP.
+    for (const char* command : {"BF.LOADCHUNK", "CF.LOADCHUNK"})
+      caller.send({command, "k", "1", input.substr(1)});
   } else {
     caller.send({"RESTORE", "k", "0", as_payload(input)});
   }
