@@ -100,6 +100,13 @@ if("SPDLOG_FMT_EXTERNAL" IN_LIST spdlog_definitions)
   else()
     set(fmt_library fmt::fmt-header-only)
     set(spdlog_library spdlog::spdlog_header_only)
+    if(TRAWL_STATIC_SERVER)
+      # Even this spdlog asks to link the shared fmt, which goes unused. Its definitions stay, so that the objects are
+      # those of the ordinary build.
+      set_property(TARGET ${spdlog_library} PROPERTY INTERFACE_LINK_LIBRARIES Threads::Threads)
+      set_property(TARGET ${spdlog_library} APPEND PROPERTY INTERFACE_COMPILE_DEFINITIONS
+        $<TARGET_PROPERTY:fmt::fmt,INTERFACE_COMPILE_DEFINITIONS>)
+    endif()
   endif()
 else()
   trawl_download(fmt URL https://github.com/fmtlib/fmt/archive/refs/tags/9.1.0.tar.gz

@@ -17,7 +17,8 @@ FROM scratch
 COPY --from=build /rootfs/ /
 ENV PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
 # In the environment rather than the command, so that they hold for any command and any setting overrides them.
-ENV TRAWL_DEFAULTS="--bind * -::* --protected-mode no --dir /data --test-controls yes"
+ARG EMULATE=any
+ENV TRAWL_DEFAULTS="--bind * -::* --protected-mode no --dir /data --test-controls yes --emulate ${EMULATE}"
 VOLUME /data
 WORKDIR /data
 EXPOSE 6379

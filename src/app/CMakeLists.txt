@@ -39,7 +39,14 @@ target_link_libraries(trawl-server PRIVATE trawl ${fmt_library} ${spdlog_library
 
 target_link_options(trawl-server PRIVATE LINKER:--as-needed,--gc-sections)
 include(CheckLinkerFlag)
-check_linker_flag(CXX LINKER:--fatal-warnings,-z,pack-relative-relocs TRAWL_PACKS_RELOCATIONS)
+include(CheckSourceRuns)
+# Some linkers take the flag and make a program that can't be loaded, so one must be run.
+if(NOT CMAKE_CROSSCOMPILING)
+  block()
+    set(CMAKE_REQUIRED_LINK_OPTIONS LINKER:--fatal-warnings,-z,pack-relative-relocs)
+    check_source_runs(CXX "int main() {}" TRAWL_PACKS_RELOCATIONS)
+  endblock()
+endif()
 if(TRAWL_PACKS_RELOCATIONS)
   target_link_options(trawl-server PRIVATE LINKER:-z,pack-relative-relocs)
 endif()

@@ -10,3 +10,5 @@ endif()
 trawl_folder(USES engine LINKS Threads::Threads OpenSSL::SSL)
 target_include_directories(trawl_net SYSTEM PUBLIC ${ASIO_INCLUDE_DIR})
 target_compile_definitions(trawl_net PUBLIC ASIO_NO_DEPRECATED ASIO_DISABLE_CO_AWAIT)
+# OpenSSL's macros would put this folder's path in the code, which then differs from one checkout to the next.
+target_compile_definitions(trawl_net PRIVATE OPENSSL_NO_FILENAMES)

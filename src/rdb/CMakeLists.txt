@@ -11,5 +11,7 @@ else()
     SHA256 9c5de01f7b9ccae40c3f619d26a7abec9986c06c36d260c179cedd04b89fb46a NOTICE LICENSE)
   trawl_embed(trawl_lzf ${lzf_source}/lzf_c.c ${lzf_source}/lzf_d.c)
   trawl_folder(USES containers resp)
-  target_include_directories(trawl_rdb SYSTEM PRIVATE ${lzf_source})
+  # The release's header is for C alone.
+  file(CONFIGURE OUTPUT lzf/lzf.h CONTENT "extern \"C\" {\n#include \"${lzf_source}/lzf.h\"\n}\n")
+  target_include_directories(trawl_rdb SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/lzf)
 endif()

@@ -126,6 +126,11 @@ def test_redis_cli_works_by_exec_and_as_a_health_command(start: Start) -> None:
     assert container.cli("get", "k") == "v"
 
 
+def test_it_has_the_notices_of_what_it_holds(start: Start) -> None:
+    notices = [f"/usr/share/doc/{name}" for name in ("trawl/NOTICES", "busybox/copyright", "redis-tools/copyright")]
+    assert start().succeeds("ls", *notices, "/usr/share/common-licenses/GPL-2")
+
+
 def test_a_mistake_ends_the_container_with_its_reason(start: Start) -> None:
     assert start("--maxmemroy", "1", ready='the nearest name is "maxmemory"').process.wait() == 1
 

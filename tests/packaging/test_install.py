@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from support import ROOT, Client, Error, StartServer, server_binary
+from support.packages import copy_as_repository
 from support.shell import BUILD_TIMEOUT, run
 
 pytestmark = [pytest.mark.xdist_group("install"), pytest.mark.timeout(BUILD_TIMEOUT)]
@@ -78,6 +79,7 @@ def test_the_unpacked_deb_serves_and_links(tmp_path: Path, start_server: StartSe
     root = tmp_path / "root"
     run("dpkg-deb", "--raw-extract", deb, root)
     assert "libssl3" in run("dpkg-deb", "--field", deb, "Depends")
+    assert "Lua.org" in (root / "usr/share/doc/trawl/NOTICES").read_text()
     assert (root / "DEBIAN/conffiles").read_text() == "/etc/trawl/trawl.conf\n"
     server = start_server(root / "etc/trawl/trawl.conf", binary=root / "usr/bin/trawl-server")
     assert server.connect()("PING") == "PONG"
@@ -85,15 +87,7 @@ def test_the_unpacked_deb_serves_and_links(tmp_path: Path, start_server: StartSe
 
 
 def test_fetchcontent_builds_the_library_alone(tmp_path: Path) -> None:
-    # A repository of its own, so that changes not yet committed are tested too.
-    repository = tmp_path / "repository"
-    for folder in ("cmake", "include", "src"):
-        shutil.copytree(ROOT / folder, repository / folder)
-    shutil.copy(ROOT / "CMakeLists.txt", repository)
-    run("git", "init", "--initial-branch", "main", cwd=repository)
-    run("git", "add", ".", cwd=repository)
-    run("git", "-c", "user.name=test", "-c", "user.email=", "commit", "--no-gpg-sign", "-m", "Copy", cwd=repository)
-
+    repository = copy_as_repository(tmp_path / "repository", "CMakeLists.txt", "cmake", "include", "src")
     check_host(build_host(tmp_path, f"-DTRAWL_REPOSITORY={repository.as_uri()}",
                           "-DCMAKE_UNITY_BUILD=ON", "-DCMAKE_UNITY_BUILD_BATCH_SIZE=0",
                           "-DCMAKE_DISABLE_FIND_PACKAGE_CLI11=ON", "-DCMAKE_DISABLE_FIND_PACKAGE_Catch2=ON"))

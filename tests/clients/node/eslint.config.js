@@ -3,4 +3,5 @@ import js from "@eslint/js";
 export default [
   js.configs.recommended,
   { languageOptions: { globals: { Buffer: "readonly", console: "readonly" } } },
+  { files: ["**/*.cjs"], languageOptions: { globals: { __dirname: "readonly" } } },
 ];
