@@ -107,7 +107,6 @@ std::vector<Setting> redis_8_internals_rows() {
       {"key-memory-histograms", Inert{"no", as_yes_no}, per_engine},
       {"lookahead", Inert{"16", as_integer<1>}},
       {"prefetch-batch-max-size", Inert{"16", as_integer<0, 128>}},
-      {"vset-force-single-threaded-execution", Inert{"no", as_yes_no}},
       {"lazyexpire-nested-arbitrary-keys", Inert{"yes", as_yes_no}, per_engine | hidden},
       {"lua-enable-deprecated-api", Inert{"no", as_yes_no}, immutable | hidden},
   };

@@ -27,6 +27,7 @@ static std::vector<ModuleFolder> built_in() {
       // One line for each, in the order of MODULE LIST.
       TRAWL_MODULE(json),
       TRAWL_MODULE(bloom),
+      TRAWL_MODULE(vector_set),
   };
   // clang-format on
 }

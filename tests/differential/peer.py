@@ -21,6 +21,7 @@ READERS: dict[str, tuple[str, tuple[str, ...], Callable[[Frame], Frame]]] = {
     "zset": ("ZRANGE", ("0", "-1", "WITHSCORES"), lambda frame: frame),
     "stream": ("XRANGE", ("-", "+"), lambda frame: frame),
     "array": ("ARSCAN", ("0", str(2**64 - 2)), lambda frame: frame),
+    "vectorset": ("VRANGE", ("-", "+"), lambda frame: frame),
 }
 
 

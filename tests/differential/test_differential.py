@@ -67,7 +67,7 @@ def test_trawl_answers_as_redis_does(start_server: StartServer, name: str, proto
 
 @pytest.mark.parametrize("emulate", ["any", "redis-8.8"])
 @pytest.mark.parametrize("name", [*WRITING_FAMILIES, "arrays", "dumps", "scans", "stream_producers",
-                                  "stream_references"])
+                                  "stream_references", "vector_sets"])
 def test_events_hits_and_misses_are_those_of_redis(start_server: StartServer, name: str, emulate: str) -> None:
     if pairing_for(emulate).version < (7, 4):
         pytest.skip("events and counts have changed since this Redis")

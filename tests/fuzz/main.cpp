@@ -17,15 +17,16 @@ struct Target {
   void (*run)(std::string_view input);
 };
 
-constexpr std::array<Target, 9> targets{{{"resp", fuzz_resp},
-                                         {"glob", fuzz_glob},
-                                         {"config", fuzz_config},
-                                         {"aof", fuzz_aof},
-                                         {"rdb", fuzz_rdb},
-                                         {"packing", fuzz_packing},
-                                         {"jsonpath", fuzz_jsonpath},
-                                         {"json", fuzz_json},
-                                         {"commands", fuzz_commands}}};
+constexpr std::array<Target, 10> targets{{{"resp", fuzz_resp},
+                                          {"glob", fuzz_glob},
+                                          {"config", fuzz_config},
+                                          {"aof", fuzz_aof},
+                                          {"rdb", fuzz_rdb},
+                                          {"packing", fuzz_packing},
+                                          {"jsonpath", fuzz_jsonpath},
+                                          {"json", fuzz_json},
+                                          {"vector_filter", fuzz_vector_filter},
+                                          {"commands", fuzz_commands}}};
 
 const Target& chosen_target() {
   static const char* const name = std::getenv("TRAWL_FUZZ");

@@ -9,6 +9,7 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
+from differential.families.vector_sets import ATTRIBUTES, expression
 from differential.family import ValkeyVersion, family_names, load_family
 from differential.pools import POOLS
 from server.test_bloom_files import BROKEN_SUMMARIES, OLD_BLOOM_FILTERS
@@ -17,6 +18,7 @@ from server.test_json_paths import FINDINGS, SHED
 from server.test_newer_files import STRING, key_metadata, valkey_hash
 from server.test_rdb_layouts import BROKEN_VALUES, OLD_VALUES, old_stream
 from server.test_stream_exchange import BROKEN_STREAMS, new_stream
+from server.test_vector_sets import BROKEN_SETS, UNUSUAL_SETS
 from support import ROOT, Server, server_binary
 from support.bloom import BLOOM_FAMILY, expanded, send_all
 from support.dataset import (
@@ -152,6 +154,7 @@ def rdb() -> Seeds:
     yield from bloom_values()
     values = [old_stream(), *BROKEN_VALUES.values(), *(value for value, _ in OLD_VALUES.values())]
     values += [new_stream(), *BROKEN_STREAMS.values()]
+    values += [*BROKEN_SETS.values(), *UNUSUAL_SETS.values()]
     values += [NODES, module_value(3, DOCUMENT.encode()), module_value(4, CBOR[3][0]), *BROKEN_DOCUMENTS.values()]
     with TemporaryDirectory() as folder, Server(server_binary(), Path(folder)) as server:
         redis = server.connect()
@@ -184,5 +187,11 @@ def json() -> Seeds:
         yield from (b"4" + cbor, b"3" + text.encode())
 
 
+def vector_filter() -> Seeds:
+    random = Random(1)
+    return (f"{expression(random)}\n{attributes}".encode() for attributes in ATTRIBUTES * 8)
+
+
 TARGETS: dict[str, Callable[[], Seeds]] = {
-    target.__name__: target for target in (commands, rdb, packing, config, aof, resp, glob, jsonpath, json)}
+    target.__name__: target for target in (commands, rdb, packing, config, aof, resp, glob, jsonpath, json,
+                                           vector_filter)}

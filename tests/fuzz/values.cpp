@@ -28,6 +28,10 @@ std::string_view uses_of(const ValueType& type) {
   if (type.name == "hash") return "HGETALL k\nHPTTL k FIELDS 2 a b\nHINCRBY k a 1\nHDEL k b\n";
   if (type.name == "ReJSON-RL")
     return "JSON.RESP k\nJSON.NUMINCRBY k $..* 1\nJSON.ARRPOP k $..*\nJSON.DEL k ..a\n";
+  if (type.name == "vectorset") {
+    return "VSIM k ELE a FILTER .n\nVEMB k a\nVLINKS k b WITHSCORES\nVADD k VALUES 1 -1 b\nVADD k VALUES 1 1 "
+           "c\nVREM k a\n";
+  }
   if (type.name == "array") {
     return "ARLASTITEMS k 9\nAROP k 0 99 SUM\nARINSERT k a\nARRING k 3 b\nARDEL k 1\n";
   }

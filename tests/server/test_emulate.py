@@ -10,10 +10,8 @@ from support import Client, Connect, Error, ErrorStarting, StartServer
 
 LISTS = {"redis-" + path.stem.split("-")[1].rsplit(".", 1)[0]: path
          for path in sorted((Path(__file__).parents[1] / "fixtures/commands").glob("*.txt"))}
-VECTOR_SETS = {"vadd", "vcard", "vdim", "vemb", "vgetattr", "vinfo", "vismember", "vlinks", "vrandmember", "vrange",
-               "vrem", "vsetattr", "vsim"}
 # What Trawl lacks. Redis 6.2 also lists the two words by which it knows an HTTP request.
-MISSING = {"redis-6.2": {"stralgo", "host:", "post"}, "redis-8.6": VECTOR_SETS, "redis-8.8": VECTOR_SETS}
+MISSING = {"redis-6.2": {"stralgo", "host:", "post"}}
 
 
 def command_names(redis: Client) -> set[str]:

@@ -154,7 +154,8 @@ def test_huge_counts_and_offsets(redis: Client) -> None:
 
 
 EDGES = [2**31 - 1, -2**31, 2**32, 2**62, LARGEST, -LARGEST, -LARGEST - 1, 2**64 - 1, "1e308"]
-DATA_GROUPS = {"generic", "string", "list", "set", "sorted-set", "hash", "hyperloglog", "geo", "stream", "bitmap"}
+DATA_GROUPS = {"generic", "string", "list", "set", "sorted-set", "hash", "hyperloglog", "geo", "stream", "bitmap",
+               "module"}
 
 
 @pytest.mark.parametrize("name", family_names())
@@ -163,7 +164,7 @@ def test_any_number_in_a_command_may_be_huge(redis: Client, name: str) -> None:
     redis("CONFIG SET proto-max-bulk-len 1mb client-output-buffer-limit 'normal 4mb 0 0'")
     drawn = [words for _, lines in islice(load_family(name).draw(Random(8), (99,)), 300) for words in lines]
     docs = redis.fields("COMMAND DOCS", *{words[0] for words in drawn})
-    on_data = {command for command, doc in docs.items() if doc[doc.index("group") + 1] in DATA_GROUPS}
+    on_data = {command.lower() for command, doc in docs.items() if doc[doc.index("group") + 1] in DATA_GROUPS}
     on_data -= {"migrate", "wait", "waitaof"}
     commands = []
     for words in (words for words in drawn if words[0].lower() in on_data):

@@ -46,6 +46,11 @@ def string(text: bytes) -> bytes:
     return length(len(text)) + text
 
 
+def module_id(name: str, version: int) -> bytes:
+    letters = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
+    return length(sum(letters.index(letter) << 58 - 6 * place for place, letter in enumerate(name)) | version)
+
+
 def strings(*texts: bytes) -> bytes:
     return b"".join(map(string, texts))
 
