@@ -8,7 +8,8 @@ from differential.pairings import PINS, pairing_for
 from differential.unpaired import SETTING_PREFIXES
 from support import Client, Error, ErrorStarting, StartServer
 
-OWN = {"emulate", "max-sandboxes", "prefix-index", "sandbox-idle-timeout", "scan-mode", "seed", "test-controls"}
+OWN = {"cluster-announce-ports", "cluster-nodes", "cluster-replicas", "emulate", "max-sandboxes", "prefix-index",
+       "sandbox-idle-timeout", "scan-mode", "seed", "test-controls"}
 # These follow from how each server was started, or Trawl keeps its own default under every pin.
 OTHER_VALUES = {"dir", "port", "disable-thp", "repl-backlog-size", "syslog-ident"}
 

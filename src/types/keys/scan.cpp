@@ -242,8 +242,8 @@ void matching_keys(Call& call) {
   ExpiredKeys expired(call.db);
   size_t count = 0;
   const auto consider = [&](const Entry& entry) {
-    if (!pattern.matches(entry.key()) || !is_at_callers_node(call, entry.key()) || expired.collect(entry))
-      return;
+    if (!pattern.matches(entry.key()) || !is_at_callers_node(call, entry.key())) return;
+    if (expired.collect(entry)) return;
     call.reply.bulk(entry.key());
     ++count;
   };
