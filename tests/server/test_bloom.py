@@ -123,6 +123,7 @@ def test_a_value_may_be_eight_times_the_longest_string(redis: Client) -> None:
     assert redis("CMS.INITBYDIM k 1048577 2") == Error("CMS: Insufficient memory to create the key")
     assert redis("TOPK.RESERVE k 1 1048576 1 1") == ErrorStarting("ERR Insufficient memory")
     assert redis("TOPK.RESERVE k 999999") == ErrorStarting("ERR Insufficient memory")
+    assert redis("TDIGEST.CREATE k COMPRESSION 90000") == Error("ERR T-Digest: allocation failed")
     assert redis("DBSIZE") == 0
     assert redis("CMS.INITBYDIM k 1048576 2") == "OK"
 
@@ -135,7 +136,7 @@ def test_a_value_may_be_eight_times_the_longest_string(redis: Client) -> None:
 
 def test_the_other_limits(redis: Client) -> None:
     assert redis("TOPK.RESERVE k 1000001") == ErrorStarting("ERR Insufficient memory")
-    assert redis("TDIGEST.CREATE k COMPRESSION 100000001") == Error("ERR T-Digest: allocation failed")
+    assert redis("TDIGEST.CREATE k COMPRESSION 1000001") == Error("ERR T-Digest: allocation failed")
     redis("CF.RESERVE k 2 BUCKETSIZE 1")
     assert redis("CF.INSERT k ITEMS", *["oak"] * 2049)[-1] == -1
     assert redis.fields("CF.INFO k")["Number of filters"] == 1024

@@ -23,7 +23,12 @@ std::optional<int64_t> read_compression(Call& call, Arguments options) {
 }
 
 std::unique_ptr<TDigest> make_digest(Call& call, int64_t compression, std::string_view too_large) {
-  if (compression > TDigest::most_compression) fail(too_large);
+  // A merge sorts up to six centroids for each unit, so a client gets less than a file or a primary may have.
+  const int64_t most = call.client.is_replaying() ? TDigest::most_compression : 1'000'000;
+  if (compression > most ||
+      TDigest::capacity_for(compression) > most_bytes(call) / sizeof(TDigest::Centroid)) {
+    fail(too_large);
+  }
   return make_on<TDigest>(call.db.store().heap(), call.db.store().context(), compression);
 }
 

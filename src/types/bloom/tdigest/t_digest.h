@@ -34,10 +34,13 @@ class TDigest final : public Summary<t_digest_type> {
   /// Weights are saved as doubles. Up to here, their sum can't overflow by that rounding.
   static constexpr int64_t most_observations = int64_t{1} << 62;
 
+  /// The centroids that it holds at most, with those in the buffer.
+  static size_t capacity_for(int64_t compression) { return 6 * static_cast<size_t>(compression) + 10; }
+
   TDigest(StoreContext& context, int64_t compression);
 
   int64_t compression() const { return compression_; }
-  size_t capacity() const { return 6 * static_cast<size_t>(compression_) + 10; }
+  size_t capacity() const { return capacity_for(compression_); }
   int64_t observations() const { return observations_; }
   const Progress& progress() const { return progress_; }
   size_t waiting() const { return centroids_.size() - progress_.merged_centroids; }
