@@ -26,8 +26,9 @@ std::string_view uses_of(const ValueType& type) {
   if (type.name == "set") return "SMEMBERS k\nSADD k 7 x\nSPOP k 2\n";
   if (type.name == "zset") return "ZRANGE k 0 -1 WITHSCORES\nZINCRBY k 1 a\nZRANK k a\nZPOPMAX k 2\n";
   if (type.name == "hash") return "HGETALL k\nHPTTL k FIELDS 2 a b\nHINCRBY k a 1\nHDEL k b\n";
-  if (type.name == "ReJSON-RL")
+  if (type.name == "ReJSON-RL") {
     return "JSON.RESP k\nJSON.NUMINCRBY k $..* 1\nJSON.ARRPOP k $..*\nJSON.DEL k ..a\n";
+  }
   if (type.name == "vectorset") {
     return "VSIM k ELE a FILTER .n\nVEMB k a\nVLINKS k b WITHSCORES\nVADD k VALUES 1 -1 b\nVADD k VALUES 1 1 "
            "c\nVREM k a\n";
@@ -36,8 +37,9 @@ std::string_view uses_of(const ValueType& type) {
     return "ARLASTITEMS k 9\nAROP k 0 99 SUM\nARINSERT k a\nARRING k 3 b\nARDEL k 1\n";
   }
   if (type.name == "MBbloom--") return "BF.MADD k a b c\nBF.EXISTS k d\nBF.INFO k\nBF.LOADCHUNK k 3 ab\n";
-  if (type.name == "MBbloomCF")
+  if (type.name == "MBbloomCF") {
     return "CF.INSERT k ITEMS a a a a a\nCF.DEL k a\nCF.COMPACT k\nCF.COUNT k a\n";
+  }
   if (type.name == "CMSk-TYPE") return "CMS.INCRBY k a 7\nCMS.MERGE k 2 k k\nCMS.QUERY k a b\n";
   if (type.name == "TopK-TYPE") return "TOPK.INCRBY k a 9 b 2 1 1\nTOPK.LIST k WITHCOUNT\nTOPK.COUNT k a\n";
   if (type.name == "TDIS-TYPE") {
@@ -62,8 +64,9 @@ void fuzz_rdb(std::string_view input) {
     }
   } else if (input.starts_with('H')) {
     // That is no layout's tag either. It marks the header of a filter's SCANDUMP.
-    for (const char* command : {"BF.LOADCHUNK", "CF.LOADCHUNK"})
+    for (const char* command : {"BF.LOADCHUNK", "CF.LOADCHUNK"}) {
       caller.send({command, "k", "1", input.substr(1)});
+    }
   } else {
     caller.send({"RESTORE", "k", "0", as_payload(input)});
   }

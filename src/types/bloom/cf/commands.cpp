@@ -58,8 +58,9 @@ void cf_reserve(Call& call) {
     if (index == options.size()) return;
     const auto given = index + 1 < options.size() ? parse_integer(options[index + 1]) : std::nullopt;
     if (!given) fail(fmt::format("Couldn't parse {}", name));
-    if (*given < min || *given > max)
+    if (*given < min || *given > max) {
       fail(fmt::format("{}: value must be in the range [{}, {}]", name, min, max));
+    }
     value = *given;
   };
   read_option("MAXITERATIONS", 1, most_iterations, request.max_iterations);
@@ -125,8 +126,9 @@ void cf_insert(Call& call) {
     if (take_initials(call, "c")) {
       expect_more(call);
       request.capacity = call.args.integer("Bad capacity");
-      if (!request.has_valid_capacity())
+      if (!request.has_valid_capacity()) {
         fail("Capacity must be in the range [cf-bucket-size * 2, 1073741824]");
+      }
     } else if (take_initials(call, "n")) {
       creates = false;
     } else {
@@ -193,8 +195,9 @@ void cf_scandump(Call& call) {
   const auto& filter = present(call.db.read<CuckooFilter>(key), not_found);
   const std::string header = filter.header();
   Chunk chunk;
-  if (filter.items > 0)
+  if (filter.items > 0) {
     chunk = position == 0 ? Chunk{header_position, header} : filter.layers.chunk_at(position);
+  }
   call.reply.array(2);
   call.reply.integer(chunk.end);
   chunk.end != 0 ? call.reply.bulk(chunk.bytes) : call.reply.null();

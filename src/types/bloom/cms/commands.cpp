@@ -86,16 +86,18 @@ void cms_merge(Call& call) {
   const size_t keyword = index_of(rest, "WEIGHTS");
   const bool has_weights = keyword < rest.size();
   if (!has_weights && count != rest.size()) fail("CMS: wrong number of keys");
-  if (has_weights && (count != keyword || rest.size() != 2 * count + 1))
+  if (has_weights && (count != keyword || rest.size() != 2 * count + 1)) {
     fail("CMS: wrong number of keys/weights");
+  }
 
   std::vector<CountMinSketch::Part> parts;
   ArgumentReader weights(rest, keyword + 1);
   for (const auto source : rest.first(count)) {
     const int64_t weight = has_weights ? weights.integer("CMS: invalid weight value") : 1;
     const auto& sketch = present(call.db.read<CountMinSketch>(source), no_sketch);
-    if (sketch.width() != target.width() || sketch.depth() != target.depth())
+    if (sketch.width() != target.width() || sketch.depth() != target.depth()) {
       fail("CMS: width/depth is not equal");
+    }
     parts.push_back({&sketch, weight});
   }
   if (!target.assign_sum(parts)) fail("CMS: MERGE overflow");

@@ -55,8 +55,9 @@ size_t CountMinSketch::cell_of(std::string_view item, uint64_t row) const {
 
 uint32_t CountMinSketch::estimate(std::string_view item) const {
   uint32_t least = saturated;
-  for (uint64_t row = 0, rows = depth(); row < rows; ++row)
+  for (uint64_t row = 0, rows = depth(); row < rows; ++row) {
     least = std::min(least, counters_[cell_of(item, row)]);
+  }
   return least;
 }
 
@@ -81,8 +82,9 @@ bool CountMinSketch::assign_sum(std::span<const Part> parts) {
   for (size_t cell = 0; cell < counters_.size(); ++cell) {
     if (sum_at(cell) > saturated) return false;
   }
-  for (size_t cell = 0; cell < counters_.size(); ++cell)
+  for (size_t cell = 0; cell < counters_.size(); ++cell) {
     counters_[cell] = static_cast<uint32_t>(sum_at(cell));
+  }
   total_ = static_cast<uint64_t>(*total);
   return true;
 }

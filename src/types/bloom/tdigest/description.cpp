@@ -78,8 +78,9 @@ void show_t_digest(const Collection& value, Display& out) {
   const auto& digest = value.as<TDigest>();
   out.line({Display::bare("observations"), digest.observations(), Display::bare("compression"),
             digest.compression()});
-  if (digest.observations() > 0)
+  if (digest.observations() > 0) {
     out.line({Display::bare("min"), digest.min(), Display::bare("max"), digest.max()});
+  }
 }
 
 }  // namespace

@@ -80,8 +80,9 @@ void TDigest::restore(std::span<const Centroid> centroids, double min, double ma
     max_ = max;
   }
   for (const Centroid& centroid : centroids) append(centroid);
-  if (!std::ranges::is_sorted(centroids_, {}, &Centroid::mean))
+  if (!std::ranges::is_sorted(centroids_, {}, &Centroid::mean)) {
     std::sort(centroids_.begin(), centroids_.end());
+  }
   progress_ = {centroids_.size(), observations_, compressions};
 }
 
