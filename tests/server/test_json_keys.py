@@ -161,3 +161,14 @@ def test_show_gives_a_line_for_each_value(redis: Client) -> None:
     redis("JSON.SET k $", '{"a":[1.0,"1",[]],"":null}')
     assert redis("TRAWL SHOW").splitlines() == [
         '"k" ReJSON-RL', "  {", '    "a" [', "      1.0", '      "1"', "      []", "    ]", '    "" null', "  }"]
+
+
+def test_a_replica_follows_an_mset_that_a_limit_cuts_short(start_server: StartServer) -> None:
+    server = start_server("--repl-diskless-sync-delay", 0)
+    redis, replica = server.connect(), start_replica(start_server, server).connect()
+    redis("JSON.SET k $ [0]")
+    many = json.dumps([0] * 1000, separators=(",", ":"))
+    assert redis("JSON.MSET k $", many, "k", "$[*]", json.dumps("x" * 600_000)) == ErrorStarting("ERR the copies")
+    catch_up(redis, replica)
+    assert redis("JSON.GET k") == replica("JSON.GET k") == many
+    assert replica.info("stats")["unexpected_error_replies"] == "0"

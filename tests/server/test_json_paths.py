@@ -64,6 +64,7 @@ def test_a_path_cannot_run_away(redis: Client) -> None:
     redis("JSON.SET k $", text)
     assert redis("JSON.DEL k", "$" + "..*" * 20 + ".a") == ErrorStarting("ERR the path takes too much work")
     assert redis("JSON.CLEAR k", "$" + f"[{'0,' * 99}0]" * 4) == Error("ERR the path matches too many values")
+    assert redis("JSON.ARRINSERT k", "$" + f"[{'0,' * 199}0]" * 2, 0, 1) == ErrorStarting("ERR the path takes too")
     assert redis("JSON.GET k") == text
     redis("JSON.SET k $", json.dumps(["a" * 5000]))
     assert redis("JSON.GET k", "$[?(@ =~ '^(a+)+b')]") == "[]"

@@ -33,12 +33,12 @@ void insert_elements(Call& call, std::string_view key, const Path& path, std::op
   const size_t places = edit.targets().size();
   if (places > 1) limit_copies(elements.memory_usage(), places);
   const size_t height = height_of(elements);
-  for (const Match& match : edit.targets()) {
+  edit.foresee_growth(elements.size(), [&](const Match& match, size_t growth) {
     const auto size = static_cast<int64_t>(match.value->size());
     if (index && (*index > size || *index < -size)) fail(index_out_of_bounds);
     if (match.depth + height > deepest) fail(too_deep);
-    if (size + places * elements.size() > Value::most_children) fail("ERR the array would be too long");
-  }
+    if (size + growth > Value::most_children) fail("ERR the array would be too long");
+  });
   size_t left = places;
   edit.apply(event, [&](const Match& match, Value& result) {
     Value& array = *match.value;

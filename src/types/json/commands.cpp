@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <unordered_map>
+
 #include "config/module.h"
 #include "engine/catalog.h"
 #include "types/json/edits.h"
@@ -108,6 +110,18 @@ Edit::Edit(Call& call, std::string_view key, const Path& path, FunctionRef<bool(
   results_.resize(targets_.size());
 }
 
+void Edit::foresee_growth(size_t amount, FunctionRef<void(const Match&, size_t growth)> check) {
+  if (targets_.size() == 1) return check(targets_.front(), amount);
+  std::unordered_map<const Value*, size_t> growths;
+  for (const Match& match : targets_) {
+    // A value that matches again grows again, which may move all that it has gained so far.
+    size_t& growth = growths[match.value];
+    check(match, growth + amount);
+    search_.spend(growth / 16);
+    growth += amount;
+  }
+}
+
 void Edit::apply(std::string_view event, FunctionRef<bool(const Match&, Value& result)> change) {
   bool has_changed = false;
   for (const size_t index : deepest_first(targets_)) has_changed |= change(targets_[index], results_[index]);
@@ -122,8 +136,11 @@ std::vector<const Value*> Edit::results() const {
   return all;
 }
 
-void Edit::reply_integers() {
-  if (path_.is_legacy()) return reply_number(call_.reply, last_result());
+void Edit::reply_integers() const {
+  path_.is_legacy() ? reply_number(call_.reply, last_result()) : reply_each_number();
+}
+
+void Edit::reply_each_number() const {
   call_.reply.array(is_wanted_.size());
   for (const Value* result : results()) {
     result != nullptr ? reply_number(call_.reply, *result) : call_.reply.null();

@@ -77,6 +77,10 @@ class Edit {
   const Matches& targets() const { return targets_; }
   Search& search() { return search_; }
 
+  /// For a change that adds `amount` bytes or elements: tells `check` by how much each target will have
+  /// grown.
+  void foresee_growth(size_t amount, FunctionRef<void(const Match&, size_t growth)> check);
+
   /// Runs `change` for each target, and announces the event if it returns true for any. What it leaves in
   /// `result` is that target's part of the reply.
   void apply(std::string_view event, FunctionRef<bool(const Match&, Value& result)> change);
@@ -87,8 +91,9 @@ class Edit {
   /// A legacy path is answered with this alone.
   const Value& last_result() const { return results_.back(); }
 
-  /// Results that are integers.
-  void reply_integers();
+  /// For results that are numbers. The second gives an array even for a legacy path.
+  void reply_integers() const;
+  void reply_each_number() const;
 
  private:
   Call& call_;

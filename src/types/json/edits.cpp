@@ -22,9 +22,9 @@ void drop_those_inside_others(Matches& matches) {
   if (matches.front().depth == matches.back().depth) return;
   Values outermost;
   for (const Match& match : matches) outermost.insert(match.value);
-  for (auto match = matches.rbegin(); match != matches.rend(); ++match) {
-    if (outermost.contains(match->value)) forget_all_below(*match->value, outermost);
-  }
+  std::for_each(matches.rbegin(), matches.rend(), [&](const Match& match) {
+    if (outermost.contains(match.value)) forget_all_below(*match.value, outermost);
+  });
   std::erase_if(matches, [&](const Match& match) { return !outermost.contains(match.value); });
 }
 
@@ -32,9 +32,8 @@ void drop_those_inside_others(Matches& matches) {
 void remove_siblings(const StoreContext& context, std::span<const Match> siblings) {
   Value& parent = *siblings.front().parent;
   if (parent.is_object()) {
-    for (auto match = siblings.rbegin(); match != siblings.rend(); ++match) {
-      parent.erase_member(context, match->position);
-    }
+    std::for_each(siblings.rbegin(), siblings.rend(),
+                  [&](const Match& match) { parent.erase_member(context, match.position); });
     return;
   }
   // The survivors between the matches close up, and then one erase moves the tail.

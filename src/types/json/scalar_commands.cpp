@@ -60,13 +60,7 @@ class Calculation {
 };
 
 void reply_numbers(Call& call, const Path& path, const Edit& edit) {
-  if (call.reply.protocol() == 3) {
-    const std::vector<const Value*> results = edit.results();
-    call.reply.array(results.size());
-    for (const Value* result : results)
-      result != nullptr ? reply_number(call.reply, *result) : call.reply.null();
-    return;
-  }
+  if (call.reply.protocol() == 3) return edit.reply_each_number();
   if (path.is_legacy()) return call.reply.bulk(text_of(edit.last_result()));
   Printer printer;
   printer.open('[');
@@ -128,12 +122,9 @@ void json_strappend(Call& call) {
   const size_t longest = call.client.is_replaying()
                              ? Value::longest_string
                              : std::min<size_t>(call.settings().proto_max_bulk_len, Value::longest_string);
-  std::unordered_map<const Value*, size_t> added;
-  for (const Match& match : edit.targets()) {
-    if (match.value->string().size() + (added[match.value] += tail.string().size()) > longest) {
-      fail(errors::string_too_long);
-    }
-  }
+  edit.foresee_growth(tail.string().size(), [&](const Match& match, size_t growth) {
+    if (match.value->string().size() + growth > longest) fail(errors::string_too_long);
+  });
   edit.apply("json.strappend", [&](const Match& match, Value& result) {
     match.value->append_to_string(context.heap, tail.string());
     result = Value::of_integer(context.heap, match.value->string().size());

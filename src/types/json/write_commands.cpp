@@ -176,8 +176,9 @@ void json_merge(Call& call) {
   } else if (places.new_member != nullptr) {
     put(context, places, std::move(patch));
   } else {
-    for (const size_t index : deepest_first(places.matches))
+    for (const size_t index : deepest_first(places.matches)) {
       merge(context, *places.matches[index].value, patch);
+    }
   }
   announce(call, key, "json.merge");
   call.reply.ok();
