@@ -106,7 +106,7 @@ def test_the_log_a_snapshot_and_a_replica_keep_every_write(start_server: StartSe
     replica = start_replica(start_server, server).connect()
     redis.pipeline(WRITES.values())
     catch_up(redis, replica)
-    assert replica("JSON.GET k") == WRITTEN
+    assert replica.pipeline(["JSON.GET k", "REPLICAOF NO ONE"]) == [WRITTEN, "OK"]
     for preamble in (None, "no", "yes"):
         if preamble:
             rewrite(redis, preamble)
