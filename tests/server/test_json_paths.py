@@ -69,3 +69,5 @@ def test_a_path_cannot_run_away(redis: Client) -> None:
     redis("JSON.SET k $", json.dumps(["a" * 5000]))
     assert redis("JSON.GET k", "$[?(@ =~ '^(a+)+b')]") == "[]"
     assert redis("JSON.GET k", r"$[?(@ =~ '\pL{999}')]") == ErrorStarting("ERR a regular expression in the path")
+    redis("JSON.SET k $", json.dumps(["ab" * 250_000]))
+    assert redis("JSON.GET k", "$[?(@ =~ 'a[ab]{999}c')]") == ErrorStarting("ERR the path takes too much work")

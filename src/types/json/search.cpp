@@ -172,7 +172,7 @@ bool Search::is_found(std::string_view pattern, std::string_view text) {
   const RE2& expression = *known->second;
   if (!expression.ok()) return false;
   // At worst the time is the text's length times the program's, though it is seldom near that.
-  spend((steps_for(text) + 1) * (expression.ProgramSize() / 8 + 1));
+  spend((text.size() + 1) * expression.ProgramSize() / 32);
   return expression.Match({text.data(), text.size()}, 0, text.size(), RE2::UNANCHORED, nullptr, 0);
 }
 
