@@ -254,14 +254,15 @@ size_t deliver_new_entries(Call& call, GroupWriter& group, Consumer& consumer, c
 
 size_t deliver_pending_entries(Call& call, XreadgroupSource& source, Consumer& consumer, size_t limit) {
   size_t count = 0;
-  for (auto id = consumer.pending().upper_bound(source.after); id != consumer.pending().end(); ++id) {
-    if (const auto entry = source.group.stream().find(*id)) {
+  for (auto next = consumer.pending().upper_bound(source.after); next != consumer.pending().end();) {
+    // Delivering an id again takes it out of the consumer's list for a moment.
+    const StreamId id = *next++;
+    if (const auto entry = source.group.stream().find(id)) {
       reply_stream_entry(call.reply, *entry);
-      source.group.assign(*id,
-                          {&consumer, call.now_ms(), source.group.group().find_pending(*id)->next_count()});
+      source.group.assign(id, {&consumer, call.now_ms(), source.group.group().find_pending(id)->next_count()});
     } else {
       call.reply.array(2);
-      reply_stream_id(call.reply, *id);
+      reply_stream_id(call.reply, id);
       call.reply.null_array();
     }
     if (++count == limit) break;
