@@ -8,6 +8,25 @@ namespace trawl {
 /// Microseconds since the Unix epoch, from the system.
 int64_t system_time_us();
 
+/// Tells when the system's clock is worth reading again. Reading it is a tenth of a pipelined GET's work, and
+/// several of those fit into one of its microseconds.
+class MicrosecondGate {
+ public:
+  bool has_opened() {
+#ifdef __x86_64__
+    // At most a microsecond from 2 GHz up.
+    constexpr uint64_t ticks = 2000;
+    const uint64_t now = __builtin_ia32_rdtsc();
+    if (now - opened_at_ < ticks) return false;
+    opened_at_ = now;
+#endif
+    return true;
+  }
+
+ private:
+  [[maybe_unused]] uint64_t opened_at_ = 0;
+};
+
 /// An engine's time. It follows the system's unless a test has frozen or moved it.
 class Clock {
  public:

@@ -87,9 +87,17 @@ size_t BucketArray::skip_empty_groups(size_t index) const {
 
 void BucketArray::release_before(size_t index) {
   if (bucket_bytes() <= Heap::largest_pooled || index * sizeof(Bucket) < released_ + pages::huge_size) return;
-  pages::unmap(static_cast<std::byte*>(block_) + released_, pages::huge_size);
+  pages::purge(static_cast<std::byte*>(block_) + released_, pages::huge_size);
   heap_->refund(pages::huge_size);
   released_ += pages::huge_size;
+}
+
+void BucketArray::touch_pages_after(size_t index) const {
+  constexpr size_t pages_ahead = 3;
+  for (size_t ahead = index == 0 ? 1 : pages_ahead; ahead <= pages_ahead; ++ahead) {
+    const size_t first = index + ahead * buckets_a_huge_page;
+    if (first < size()) heap_->touch_soon(reinterpret_cast<std::byte*>(buckets_ + first));
+  }
 }
 
 void BucketArray::swap(BucketArray& other) noexcept {

@@ -50,13 +50,20 @@ class BucketArray {
   /// Skips the groups without keys from `index` on. The result may be size().
   size_t skip_empty_groups(size_t index) const;
 
+  /// Says that the buckets are being used for the first time, front to back, and that this one is next.
+  void expect_use_from(size_t index) const {
+    if (index % buckets_a_huge_page == 0) touch_pages_after(index);
+  }
+
   /// The buckets before `index` will never be read again.
   void release_before(size_t index);
 
  private:
   static constexpr size_t group_size = 32;
   static constexpr size_t district_size = 256 * group_size;
+  static constexpr size_t buckets_a_huge_page = pages::huge_size / sizeof(Bucket);
 
+  void touch_pages_after(size_t index) const;
   void swap(BucketArray& other) noexcept;
   size_t bucket_bytes() const { return sizeof(Bucket) << bits(); }
   size_t groups() const { return (size_t{1} << bits()) / group_size; }

@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/short_bytes.h"
 #include "containers/hash_table.h"
 #include "containers/prefetch.h"
 
@@ -52,7 +53,7 @@ class Dict {
     const uint8_t tag = Bucket::tag_of(hash);
     for (Bucket* bucket = &table_.chain_of(hash); bucket != nullptr; bucket = bucket->overflow()) {
       for (const int index : bucket->matching(tag)) {
-        if (node_at(*bucket, index)->key() == key) return {hash, bucket, index};
+        if (equal_bytes(node_at(*bucket, index)->key(), key)) return {hash, bucket, index};
       }
     }
     return {hash, nullptr, 0};
@@ -125,15 +126,21 @@ class Dict {
     while (position != end_position && visited < most_buckets) {
       const auto [chain, start, end] = table_.stretch_at(position);
       ++visited;
-      gather(*chain, wanted, found);
-      if (!page.in_order && position == start && emitted + found.size() <= count) {
+      if (!page.in_order && position == start && fits_in(count - std::min(count, emitted), *chain)) {
         // The whole chain is on this page, so where each node lies in it does not matter.
-        for (const PlacedNode& next : found) emit(*static_cast<Node*>(next.node));
-        emitted += found.size();
-        if (!found.empty()) last_emitted = end - 1;
+        for_each_in(*chain, [&, last = end - 1](Node& node) {
+          if (!wanted(node)) return;
+          emit(node);
+          ++emitted;
+          last_emitted = last;
+        });
         position = end;
         continue;
       }
+      found.clear();
+      for_each_in(*chain, [&](Node& node) {
+        if (wanted(node)) found.push_back({0, &node});
+      });
       order_from(position, found);
       for (const PlacedNode& next : found) {
         // No cursor can separate keys that share a position.
@@ -211,15 +218,20 @@ class Dict {
     return node.release();
   }
 
-  /// The wanted nodes of a chain, as yet without their positions.
-  template <class Wanted>
-  static void gather(const Bucket& chain, const Wanted& wanted, std::vector<PlacedNode>& found) {
-    found.clear();
+  template <class Visit>
+  static void for_each_in(const Bucket& chain, const Visit& visit) {
     for (const Bucket* bucket = &chain; bucket != nullptr; bucket = bucket->overflow()) {
-      for (const int index : bucket->occupied()) {
-        if (wanted(*node_at(*bucket, index))) found.push_back({0, bucket->node(index)});
-      }
+      for (const int index : bucket->occupied()) visit(*node_at(*bucket, index));
     }
+  }
+
+  /// It judges by the chain's slots, which is quicker than counting its nodes.
+  static bool fits_in(size_t room, const Bucket& chain) {
+    for (const Bucket* bucket = &chain; bucket != nullptr; bucket = bucket->overflow()) {
+      if (room < Bucket::slots) return false;
+      room -= Bucket::slots;
+    }
+    return true;
   }
 
   /// Keeps the nodes from `first` on, in position order.

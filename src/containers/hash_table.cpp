@@ -189,6 +189,7 @@ void HashTable::rehash(size_t buckets) noexcept {
       prefetch_nodes(old_[index + 2]);
       if (const Bucket* overflow = old_[index + 1].overflow()) prefetch_nodes(*overflow);
     }
+    new_.expect_use_from(new_.index_of(frontier_));
     --(old_[index].empty() ? empty_visits : buckets);
     int moved = 0;
     empty_chain(old_[index], [&](uint8_t tag, void* node) {

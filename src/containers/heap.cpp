@@ -169,10 +169,11 @@ std::byte* Heap::map(size_t size) {
   return start;
 }
 
-void Heap::unmap(std::byte* start, size_t size, size_t unmapped_front) noexcept {
-  used_ -= size - unmapped_front;
+void Heap::unmap(std::byte* start, size_t size, size_t refunded_front) noexcept {
+  used_ -= size - refunded_front;
   if (size <= largest_pooled) return pool_for(size).give_back(start);
-  pages::unmap(start + unmapped_front, size - unmapped_front);
+  toucher_.forget(start, size);
+  pages::unmap(start, size);
 }
 
 PagePool& Heap::pool_for(size_t size) { return pools_[std::countr_zero(size / smallest_mapped)]; }
@@ -196,6 +197,16 @@ bool Heap::trim() {
   return idle_slabs_ > kept_slabs;
 }
 
+bool Heap::release_unused_spare(int64_t now_ms) {
+  constexpr int64_t longest_pause_ms = 200;
+  if (spare_ == nullptr) return false;
+  if (!spare_seen_ms_) spare_seen_ms_ = now_ms;
+  if (std::abs(now_ms - *spare_seen_ms_) < longest_pause_ms) return true;
+  toucher_.forget(spare_, pages::huge_size);
+  arenas_.give_back(std::exchange(spare_, nullptr));
+  return false;
+}
+
 Heap::Slab*& Heap::open_slabs(size_t block) {
   if (block <= exact_limit) return open_slabs_[block];
   return open_slabs_[exact_limit +
@@ -213,6 +224,7 @@ Heap::Slab* Heap::add_slab(size_t block) {
   }
   arena->resident |= page;
   arena->free &= ~(uint64_t{1} << index);
+  if (is_spare_due_ && arena->next == nullptr && std::popcount(arena->free) < 60) prepare_spare();
   if (arena->free == 0) {
     unlink_from(open_arenas_, arena);
     if (std::exchange(arena->has_holes, false)) arenas_.mend(arena->start, affords_huge_pages());
@@ -224,9 +236,21 @@ Heap::Slab* Heap::add_slab(size_t block) {
 
 Heap::Arena* Heap::add_arena() {
   auto arena = std::make_unique<Arena>();
-  arena->start = arenas_.take(affords_huge_pages());
+  arena->start = spare_ != nullptr ? std::exchange(spare_, nullptr) : arenas_.take(affords_huge_pages());
+  // Whatever is still asked for would be supplied after the arena has been given back, or given holes.
+  toucher_.forget(arena->start, pages::huge_size);
+  is_spare_due_ = affords_huge_pages();
   link_first(open_arenas_, arena.get());
   return arena.release();
+}
+
+void Heap::prepare_spare() noexcept try {
+  is_spare_due_ = false;
+  spare_ = arenas_.take(true);
+  spare_seen_ms_.reset();
+  toucher_.touch_soon(spare_);
+} catch (const std::bad_alloc&) {
+  // The allocation that needs it will say so.
 }
 
 bool Heap::affords_huge_pages() const {

@@ -4,9 +4,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <type_traits>
 
 #include "containers/page_pool.h"
+#include "containers/page_toucher.h"
 #include "containers/pages.h"
 
 namespace trawl {
@@ -52,9 +54,14 @@ class Heap {
   }
 
   /// Zeroed pages that cost nothing until they are touched. `size` is a power of two from smallest_mapped up.
-  /// Above largest_pooled they are a mapping of their own, whose front the user may unmap and refund.
+  /// Above largest_pooled they are a mapping of their own, whose front the user may purge and refund.
   std::byte* map(size_t size);
-  void unmap(std::byte* start, size_t size, size_t unmapped_front) noexcept;
+  void unmap(std::byte* start, size_t size, size_t refunded_front) noexcept;
+
+  /// Says that a huge page of such a mapping will soon be used for the first time.
+  void touch_soon(std::byte* huge_page) noexcept {
+    if (!declines_huge_pages_) toucher_.touch_soon(huge_page);
+  }
 
   /// Counts memory that its user holds elsewhere.
   void charge(size_t size) { used_ += size; }
@@ -75,6 +82,10 @@ class Heap {
   /// Gives a bounded number of empty slabs back to the system. Returns whether there are more.
   bool trim();
 
+  /// A growing heap keeps its next huge page ready. This gives it back once the growth has paused, and
+  /// returns whether to call again later.
+  bool release_unused_spare(int64_t now_ms);
+
  private:
   struct Slab;
   struct Arena;
@@ -88,6 +99,7 @@ class Heap {
   Slab*& open_slabs(size_t block);
   Slab* add_slab(size_t block);
   Arena* add_arena();
+  void prepare_spare() noexcept;
   PagePool& pool_for(size_t size);
   bool affords_huge_pages() const;
   void release_small(Slab* slab, void* block);
@@ -101,9 +113,14 @@ class Heap {
   size_t used_ = 0;
   size_t soft_limit_ = 0;
   bool declines_huge_pages_ = false;
+  bool is_spare_due_ = false;
+  std::byte* spare_ = nullptr;  // The memory of the next arena.
+  std::optional<int64_t> spare_seen_ms_;
   PagePool arenas_{pages::huge_size};
   std::array<PagePool, 4> pools_{PagePool(smallest_mapped), PagePool(2 * smallest_mapped),
                                  PagePool(4 * smallest_mapped), PagePool(largest_pooled)};
+  // Last, so that it stops before its pages are unmapped.
+  PageToucher toucher_;
 };
 
 /// A class derived from this is made by make_on(), and a plain std::unique_ptr owns it.

@@ -33,6 +33,12 @@ void advise_huge(std::byte* start, size_t size, bool is_wanted) {
   madvise(start, size, is_wanted ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
 }
 
+void populate(std::byte* start, size_t size) {
+  // MADV_POPULATE_WRITE, which older C libraries lack.
+  constexpr int populate_for_writing = 23;
+  madvise(start, size, populate_for_writing);
+}
+
 void purge(std::byte* start, size_t size) {
   assert((reinterpret_cast<uintptr_t>(start) | size) % page_size() == 0);
   // The kernel refuses if a host program has locked its memory.

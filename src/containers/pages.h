@@ -21,6 +21,10 @@ void unmap(std::byte* start, size_t size);
 /// are in memory stay as they are. The kernel needs a mapping for each run of addresses with the same advice.
 void advise_huge(std::byte* start, size_t size, bool is_wanted);
 
+/// Has the kernel supply the memory now. It leaves the contents alone, and does nothing before Linux 5.14 or
+/// where nothing is mapped.
+void populate(std::byte* start, size_t size);
+
 /// Gives the memory back but keeps the addresses, which read as zeros again.
 void purge(std::byte* start, size_t size);
 

@@ -48,6 +48,9 @@ struct BufferSizes {
   size_t output = 0;
   size_t output_capacity = 0;
 
+  /// The part of `output` that is sent from where it lies.
+  size_t shared_output = 0;
+
   /// All that the connection holds, with what it has parsed from its input.
   size_t memory = 0;
 };
@@ -74,6 +77,9 @@ class Link {
 
   /// Frees the room that buffers keep for later, as far as nothing is using it.
   virtual void release_spare_room() {}
+
+  /// If an argument of the running request fills the input's block, gives that block away. Otherwise null.
+  virtual std::shared_ptr<char> give_up_input(std::string_view /*argument*/) { return nullptr; }
 
  protected:
   ~Link() = default;

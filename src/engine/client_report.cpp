@@ -63,8 +63,8 @@ void report_buffers(const Client& client, ClientReport& report) {
   report.set("obl", unsent);
   report.set("oll", is_sending ? 1 : 0);
   report.set("omem", buffers.output);
-  report.set("omem-shared", 0);
-  report.set("omem-unshared", buffers.output);
+  report.set("omem-shared", buffers.shared_output);
+  report.set("omem-unshared", buffers.output - buffers.shared_output);
   report.set("tot-mem", client.memory_usage());
   report.set("events", is_sending ? "rw" : "r");
 }

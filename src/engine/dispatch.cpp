@@ -220,7 +220,7 @@ inline void Engine::run(Call& call) try {
   }
 
   // One reading of the clock ends this command and starts the next.
-  clock_.follow(system_time_us());
+  if (clock_gate_.has_opened()) clock_.follow(system_time_us());
   call.duration_us_ = std::max<int64_t>(clock_.system_us() - started_us, 0);
   if (outer == nullptr) loop_stats_.count_command(call.duration_us_);
   if (!call.blocked_) {

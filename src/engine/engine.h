@@ -237,6 +237,7 @@ class Engine final : private StoreListener {
   std::unique_ptr<const Settings> first_settings_;  // Null until they change.
   std::optional<std::string> sandbox_name_;
   Clock clock_;
+  MicrosecondGate clock_gate_;
   Random random_;
   Store store_;
   Stats stats_;

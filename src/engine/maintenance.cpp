@@ -94,8 +94,9 @@ Delay Engine::maintain_store() {
              store_.heap().trim();
     }
   }
+  const bool holds_spare = store_.heap().release_unused_spare(clock_.system_ms());
   return sooner(expires ? delay_until(store_.next_expiry()) : std::nullopt,
-                takes_break ? Delay(idle_work_delay_ms(settings_)) : std::nullopt);
+                takes_break || holds_spare ? Delay(idle_work_delay_ms(settings_)) : std::nullopt);
 }
 
 void Engine::finish_batch() {

@@ -50,11 +50,12 @@ Session::Stop Session::run(size_t most_output) {
     }
     if (!client_.fits_memory_limit()) break;
     count_batch(count);
-    if (count > 1) prefetch(count);
+    if (count > 1) prefetch_entries();
     for (const Request& request : requests_) {
       Engine& engine = *client_.engine;
       const Arguments arguments(arguments_.data() + request.first_argument, request.argument_count);
-      if (serve(request, arguments)) input_.consume(request.length);
+      running_length_ = request.length;
+      if (serve(request, arguments)) input_.consume(running_length_);
       if (client_.engine != &engine) {
         engine.before_replies();
         client_.engine->read_clock();
@@ -73,6 +74,12 @@ Session::Stop Session::run(size_t most_output) {
   return Stop::waiting;
 }
 
+std::shared_ptr<char> Session::give_up_input() {
+  auto block = input_.give_up_block(running_length_);
+  running_length_ = 0;
+  return block;
+}
+
 inline bool Session::exceeds_query_buffer_limit(size_t length) const {
   constexpr size_t lowest_limit = 1 << 20;
   return length > lowest_limit && client_.input_handler == nullptr &&
@@ -84,6 +91,18 @@ bool Session::must_wait_for_engine() {
   parser_.forget();
   const Command* command = requests_.front().command;
   return command == nullptr || !command->runs_beside_script();
+}
+
+inline const Command* Session::find_command(Arguments request) const {
+  if (request.empty()) return nullptr;
+  // A pipeline often repeats one command.
+  if (!requests_.empty()) {
+    const Request& last = requests_.back();
+    const bool is_simple =
+        last.command != nullptr && last.command->container == nullptr && last.command->subcommands.empty();
+    if (is_simple && equal_bytes(arguments_[last.first_argument], request[0])) return last.command;
+  }
+  return client_.engine->commands().find(request);
 }
 
 size_t Session::parse_batch() {
@@ -107,9 +126,13 @@ size_t Session::parse_batch() {
       // The connection closes a client whose request is too long, however the request was cut into reads.
       if (length == 0 || exceeds_query_buffer_limit(length)) break;
       const Arguments request = Arguments(arguments_).subspan(first);
-      requests_.push_back(
-          {request.empty() ? nullptr : engine.commands().find(request), first, request.size(), length});
+      const Command* command = find_command(request);
+      Request& added = requests_.emplace_back();
+      added = {command, first, request.size(), length};
       rest.remove_prefix(length);
+      // The bucket comes while the rest of the batch is parsed.
+      const size_t key = command != nullptr && (first > 0 || !rest.empty()) ? command->prefetched_key : 0;
+      if (key != 0 && key < request.size()) added.key_hash = client_.db->keys().prefetch_bucket(request[key]);
     }
   } catch (const ProtocolError& error) {
     // The requests before it run first, and then it is met again.
@@ -124,20 +147,12 @@ size_t Session::parse_batch() {
   return requests_.size();
 }
 
-void Session::prefetch(size_t count) const {
+void Session::prefetch_entries() const {
   const Dict<Entry>& keys = client_.db->keys();
   std::array<uint64_t, batch_size> hashes;
-  size_t hashed = 0;
-  for (size_t index = 0; index < count; ++index) {
-    const Request& request = requests_[index];
-    const size_t key = request.command != nullptr ? request.command->prefetched_key : 0;
-    if (key != 0 && key < request.argument_count) {
-      hashes[hashed++] = keys.prefetch_bucket(arguments_[request.first_argument + key]);
-    }
-  }
   size_t overflowed = 0;
-  for (size_t index = 0; index < hashed; ++index) {
-    if (keys.prefetch_node(hashes[index])) hashes[overflowed++] = hashes[index];
+  for (const Request& request : requests_) {
+    if (request.key_hash && keys.prefetch_node(*request.key_hash)) hashes[overflowed++] = *request.key_hash;
   }
   for (size_t index = 0; index < overflowed; ++index) keys.prefetch_overflowed(hashes[index]);
 }

@@ -26,8 +26,11 @@ class Session {
   ByteBuffer& input() { return input_; }
   const ByteBuffer& input() const { return input_; }
 
-  /// Bytes that the unfinished request has announced and not yet sent.
-  size_t missing() const { return parser_.announced() - std::min(parser_.announced(), input_.size()); }
+  /// The length that the unfinished request has announced so far, or zero.
+  size_t announced() const { return parser_.announced(); }
+
+  /// Gives away the input's block, in which the running request lies. The caller keeps it until run() ends.
+  std::shared_ptr<char> give_up_input();
 
   /// Without the input buffer.
   size_t memory_usage() const {
@@ -50,6 +53,7 @@ class Session {
     size_t first_argument;
     size_t argument_count;
     size_t length;
+    std::optional<uint64_t> key_hash;  // If its bucket has been prefetched.
   };
 
   /// Returns false if the request is held.
@@ -58,7 +62,8 @@ class Session {
   bool must_wait_for_engine();
   size_t parse_batch();
   void count_batch(size_t count);
-  void prefetch(size_t count) const;
+  const Command* find_command(Arguments request) const;
+  void prefetch_entries() const;
   bool drops_as_http(Arguments request);
 
   Client& client_;
@@ -66,6 +71,7 @@ class Session {
   RequestParser parser_;
   std::vector<std::string_view> arguments_;
   std::vector<Request> requests_;
+  size_t running_length_ = 0;  // What the running request takes of the input.
   std::optional<uint64_t> prefetched_hash_;
 };
 

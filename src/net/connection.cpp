@@ -23,7 +23,9 @@ constexpr int64_t most_unauthenticated_input = 1 << 20;
 Connection::Connection(Network& network, Peer peer, Client::Kind kind)
     : network_(network),
       client_(*network.home_of(peer.engine_port), kind, this, std::move(peer)),
-      session_(client_) {}
+      session_(client_) {
+  if (kind == Client::Kind::connection) client_.reply.allow_references();
+}
 
 void Connection::wake() {
   if (closed_ || woken_) return;
@@ -37,38 +39,47 @@ void Connection::wake() {
 BufferSizes Connection::buffers() const {
   const ByteBuffer& input = session_.input();
   const size_t capacity = borrows_input_ ? std::max(input.size(), least_read) : input.capacity();
-  const ByteBuffer& output = client_.reply.bytes();
+  const OutputQueue& output = client_.reply.output();
   const size_t input_memory = borrows_input_ ? input.size() : input.memory_usage();
-  return {input.size(), std::min(capacity, input.capacity()), unsent(),
-          sending_.capacity() + output.capacity(),
+  return {input.size(),
+          std::min(capacity, input.capacity()),
+          unsent(),
+          sending_.own().capacity() + output.own().capacity(),
+          sending_.referred() + output.referred(),
           input_memory + session_.memory_usage() + sending_.memory_usage() + output.memory_usage()};
 }
 
 void Connection::release_spare_room() {
   client_.reply.bytes().recycle(0);
-  sending_.recycle(0);
+  sending_.own().recycle(0);
   if (!executing_ && read_room_ == 0) session_.input().shrink();
+}
+
+std::shared_ptr<char> Connection::give_up_input(std::string_view argument) {
+  // A read that is under way holds a part of the block.
+  if (!executing_ || read_room_ > 0 || !session_.input().is_mostly(argument)) return nullptr;
+  return given_input_ = session_.give_up_input();
 }
 
 void Connection::send() {
   woken_ = false;
   if (executing_ || client_.is_closed() || client_.is_stalled()) return;
   client_.engine->before_replies();
-  ByteBuffer& output = client_.reply.bytes();
+  OutputQueue& output = client_.reply.output();
   if (client_.output_source != nullptr) take_from_source();
   // The log closes a client whose write it could not keep, and the OK must then not go out.
   if (output.empty() || client_.is_closed()) return;
-  uses_large_buffers_ |= output.size() > least_read / 2;
+  uses_large_buffers_ |= output.own().size() > least_read / 2;
   count_output_resizing();
   if (drop_if_output_exceeds_limit() || !sending_.empty()) return;
-  const size_t written = write_now(output.view());
+  const size_t written = write_now(output);
   count_written(written);
   output.consume(written);
   if (!output.empty()) {
     output.swap(sending_);
-    start_write(sending_.view());
+    start_write(sending_);
   }
-  output.recycle(ByteBuffer::kept_capacity);
+  output.own().recycle(ByteBuffer::kept_capacity);
 }
 
 void Connection::proceed() {
@@ -102,16 +113,24 @@ std::span<char> Connection::read_room() {
   try {
     ByteBuffer& input = session_.input();
     input.recycle(ByteBuffer::kept_capacity);
-    // A long value should not be moved again and again, but its length is believed only as its bytes come.
-    const size_t expected = std::min(session_.missing(), most_trusted_growth * input.size());
     const std::span<char> room =
-        input.room(std::max(wanted_room_, input.empty() ? least_read : expected + least_read / 2));
+        input.room(std::max(room_for_long_request(), input.empty() ? least_read : least_read / 2));
     read_room_ = room.size();
     return room;
   } catch (const std::bad_alloc&) {
     drop("the memory that is left", network_.host().facts().input_limit_disconnections);
     return {};
   }
+}
+
+/// A long value should not be moved again and again, but its length is believed only as its bytes come. So
+/// its room grows in steps that end at its exact size.
+size_t Connection::room_for_long_request() const {
+  const size_t held = session_.input().size();
+  size_t step = session_.announced();
+  if (step <= held + least_read) return step > largest_read ? 0 : wanted_room_;
+  while (step / most_trusted_growth > std::max(held, least_read / 2)) step /= most_trusted_growth;
+  return std::max(step - held + least_read / 2, session_.announced() > largest_read ? 0 : wanted_room_);
 }
 
 void Connection::run() {
@@ -129,6 +148,7 @@ void Connection::run() {
       drop("the memory that is left", network_.host().facts().output_limit_disconnections);
     }
     executing_ = false;
+    given_input_.reset();
   }
   if (!client_.is_closed() && exceeds_input_limit()) {
     drop("client-query-buffer-limit", network_.host().facts().input_limit_disconnections);
@@ -153,7 +173,7 @@ void Connection::inspect(int64_t now_ms) {
   } else if (!drop_if_output_exceeds_limit() && !std::exchange(uses_large_buffers_, false)) {
     if (client_.engine->debug.shrinks_reply_buffers) {
       client_.reply.bytes().recycle(idle_ms < 1000 ? least_read : 0);
-      sending_.recycle(0);
+      sending_.own().recycle(0);
       count_output_resizing();
     }
     ByteBuffer& input = session_.input();
@@ -190,8 +210,8 @@ void Connection::finish_write(Outcome outcome, size_t count) {
   count_written(count);
   client_.active_ms = system_time_us() / 1000;
   sending_.consume(count);
-  if (!sending_.empty()) return start_write(sending_.view());
-  sending_.recycle(ByteBuffer::kept_capacity);
+  if (!sending_.empty()) return start_write(sending_);
+  sending_.own().recycle(ByteBuffer::kept_capacity);
   wake();
 }
 
@@ -243,7 +263,7 @@ void Connection::drop(std::string_view reason, uint64_t& counter) {
 }
 
 void Connection::count_output_resizing() {
-  const size_t capacity = sending_.capacity() + client_.reply.bytes().capacity();
+  const size_t capacity = sending_.own().capacity() + client_.reply.bytes().capacity();
   if (capacity == seen_output_capacity_) return;
   Stats& stats = client_.engine->stats();
   ++(capacity > seen_output_capacity_ ? stats.reply_buffer_expands : stats.reply_buffer_shrinks);

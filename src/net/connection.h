@@ -21,6 +21,7 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
   void wake() override;
   BufferSizes buffers() const override;
   void release_spare_room() override;
+  std::shared_ptr<char> give_up_input(std::string_view argument) override;
 
   Client& client() { return client_; }
   Session& session() { return session_; }
@@ -37,10 +38,10 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
   /// Each of these two ends in the matching finish call, never at once. A read asks for read_room() when it
   /// needs it, and is over if there is none.
   virtual void start_read() = 0;
-  virtual void start_write(std::string_view bytes) = 0;
+  virtual void start_write(const OutputQueue& output) = 0;
 
   /// Writes what it can without waiting, and returns how much. A failure is left for start_write() to report.
-  virtual size_t write_now(std::string_view bytes) = 0;
+  virtual size_t write_now(const OutputQueue& output) = 0;
   virtual void close_stream() = 0;
 
   /// Ends a read that holds its room, with no bytes. No write may be in flight.
@@ -60,7 +61,8 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
   void finish_write(Outcome outcome, size_t count);
 
  private:
-  size_t unsent() const { return sending_.size() + client_.reply.bytes().size(); }
+  size_t unsent() const { return sending_.size() + client_.reply.mark(); }
+  size_t room_for_long_request() const;
   void take_from_source();
   bool can_run() const;
   bool exceeds_input_limit() const;
@@ -71,8 +73,9 @@ class Connection : public Link, public std::enable_shared_from_this<Connection> 
   void count_output_resizing();
 
   Network& network_;
-  ByteBuffer sending_;    // What a write in flight has yet to send.
-  size_t read_room_ = 0;  // What a read holds of the input buffer.
+  OutputQueue sending_;                // What a write in flight has yet to send.
+  std::shared_ptr<char> given_input_;  // Requests that are running still lie in it.
+  size_t read_room_ = 0;               // What a read holds of the input buffer.
   size_t wanted_room_ = 0;
   size_t seen_output_capacity_ = 0;
   int64_t over_soft_limit_since_ms_ = 0;

@@ -3,6 +3,7 @@
 #include <sys/epoll.h>
 #include <sys/socket.h>
 
+#include <array>
 #include <utility>
 
 #include "net/network.h"
@@ -13,6 +14,20 @@ namespace {
 constexpr size_t short_input = 512;
 
 bool would_wait(ssize_t result) { return result < 0 && (errno == EAGAIN || errno == EINTR); }
+
+ssize_t send_queue(int socket, const OutputQueue& output) {
+  if (output.referred() == 0) return ::send(socket, output.own().view().data(), output.size(), MSG_NOSIGNAL);
+  constexpr size_t most_runs = 64;
+  std::array<std::string_view, most_runs> runs;
+  std::array<iovec, most_runs> vectors;
+  msghdr message{};
+  message.msg_iov = vectors.data();
+  message.msg_iovlen = output.gather(runs);
+  for (size_t index = 0; index < message.msg_iovlen; ++index) {
+    vectors[index] = {const_cast<char*>(runs[index].data()), runs[index].size()};
+  }
+  return sendmsg(socket, &message, MSG_NOSIGNAL);
+}
 
 }  // namespace
 
@@ -29,13 +44,13 @@ void PlainConnection::start_read() {
   watch(watched_ | EPOLLIN);
 }
 
-void PlainConnection::start_write(std::string_view bytes) {
-  writing_ = bytes;
+void PlainConnection::start_write(const OutputQueue& output) {
+  writing_ = &output;
   watch(watched_ | EPOLLOUT);
 }
 
-size_t PlainConnection::write_now(std::string_view bytes) {
-  return std::max<ssize_t>(::send(socket_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL), 0);
+size_t PlainConnection::write_now(const OutputQueue& output) {
+  return std::max<ssize_t>(send_queue(socket_.get(), output), 0);
 }
 
 void PlainConnection::close_stream() {
@@ -51,7 +66,7 @@ void PlainConnection::ready(uint32_t events) {
   constexpr uint32_t trouble = EPOLLERR | EPOLLHUP;
   const auto self = shared_from_this();
   const uint32_t awaited =
-      (awaits_input_ ? uint32_t{EPOLLIN} : 0) | (writing_.empty() ? 0 : uint32_t{EPOLLOUT});
+      (awaits_input_ ? uint32_t{EPOLLIN} : 0) | (writing_ == nullptr ? 0 : uint32_t{EPOLLOUT});
   if (awaited == 0 || (events & ~(awaited | trouble)) != 0) watch(awaited);
   if ((events & trouble) != 0) events |= awaited;
   if ((events & awaited & EPOLLOUT) != 0) write();
@@ -86,9 +101,9 @@ void PlainConnection::read() {
 }
 
 void PlainConnection::write() {
-  const ssize_t count = ::send(socket_.get(), writing_.data(), writing_.size(), MSG_NOSIGNAL);
+  const ssize_t count = send_queue(socket_.get(), *writing_);
   if (would_wait(count)) return;
-  writing_ = {};
+  writing_ = nullptr;
   finish_write(count > 0 ? Outcome::done : Outcome::failed, std::max<ssize_t>(count, 0));
 }
 

@@ -15,8 +15,8 @@ class PlainConnection final : public Connection, private Poller::Watcher {
 
  private:
   void start_read() override;
-  void start_write(std::string_view bytes) override;
-  size_t write_now(std::string_view bytes) override;
+  void start_write(const OutputQueue& output) override;
+  size_t write_now(const OutputQueue& output) override;
   void cancel_read() override {}
   void close_stream() override;
 
@@ -28,7 +28,7 @@ class PlainConnection final : public Connection, private Poller::Watcher {
   Descriptor socket_;
   Poller& poller_;
   SpareBuffers& spares_;
-  std::string_view writing_;
+  const OutputQueue* writing_ = nullptr;
   bool awaits_input_ = false;
   /// It may hold more than is awaited, because the next read usually starts before that matters.
   uint32_t watched_ = 0;

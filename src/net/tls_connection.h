@@ -31,14 +31,15 @@ class TlsConnection final : public Connection {
                             });
   }
 
-  void start_write(std::string_view bytes) override {
+  void start_write(const OutputQueue& output) override {
+    const std::string_view bytes = output.front();
     stream_.async_write_some(asio::buffer(bytes.data(), bytes.size()),
                              [this, self = shared_from_this()](const asio::error_code& error, size_t count) {
                                finish_write(outcome_of(error), count);
                              });
   }
 
-  size_t write_now(std::string_view /*bytes*/) override { return 0; }
+  size_t write_now(const OutputQueue& /*output*/) override { return 0; }
 
   void cancel_read() override {
     asio::error_code ignored;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <functional>
 #include <new>
 #include <utility>
 
@@ -28,6 +29,22 @@ void ByteBuffer::shrink() noexcept {
   std::free(block_);
   block_ = begin_ = block;
   end_ = limit_ = block + held;
+}
+
+bool ByteBuffer::is_mostly(std::string_view part) const {
+  const std::less<const char*> is_before;
+  return !is_before(part.data(), begin_) && is_before(part.data(), end_) &&
+         capacity() - part.size() <= part.size() / 8;
+}
+
+std::shared_ptr<char> ByteBuffer::give_up_block(size_t count) {
+  ByteBuffer rest;
+  rest.append(view().substr(count));
+  // The contents must not move while they are in use, so nothing that can fail comes after the swap.
+  const auto owner = std::make_shared<ByteBuffer>();
+  owner->swap(*this);
+  swap(rest);
+  return {owner, owner->block_};
 }
 
 void ByteBuffer::swap(ByteBuffer& other) noexcept {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstring>
+#include <memory>
 #include <span>
 #include <string_view>
 
@@ -51,6 +52,12 @@ class ByteBuffer {
 
   /// Gives up all room, if that is most of the block. This moves the contents too.
   void shrink() noexcept;
+
+  /// Whether `part` lies in the block, and leaves little of it over.
+  bool is_mostly(std::string_view part) const;
+
+  /// Gives the block away, with the contents where they lie. Only those after `count` stay here, as a copy.
+  std::shared_ptr<char> give_up_block(size_t count);
 
   void swap(ByteBuffer& other) noexcept;
 

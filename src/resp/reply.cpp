@@ -2,11 +2,19 @@
 
 #include <algorithm>
 #include <charconv>
+#include <utility>
 
 #include "base/numbers.h"
 #include "base/text.h"
 
 namespace trawl {
+
+void Reply::bulk(std::string_view text, std::shared_ptr<const void> keeper) {
+  if (!allows_references_) return bulk(text);
+  header('$', static_cast<int64_t>(text.size()));
+  output_.refer_to(text, std::move(keeper));
+  raw("\r\n");
+}
 
 void Reply::boolean(bool value) {
   if (resp3()) {
@@ -41,17 +49,17 @@ void Reply::bulks(Arguments items) {
 char* Reply::write_long_number(char* out, int64_t number) { return std::to_chars(out, out + 20, number).ptr; }
 
 void Reply::line(char type, std::string_view text) {
-  char* const start = bytes_.room(text.size() + 3).data();
+  char* const start = bytes().room(text.size() + 3).data();
   *start = type;
-  bytes_.commit(end_line(std::replace_copy_if(text.begin(), text.end(), start + 1, breaks_line, ' ')) -
-                start);
+  bytes().commit(end_line(std::replace_copy_if(text.begin(), text.end(), start + 1, breaks_line, ' ')) -
+                 start);
 }
 
-void Reply::move_tail(Mark tail, Mark target) {
+void Reply::move_tail(size_t tail, size_t target) {
   if (tail == target) return;
   const std::string moved(view().substr(tail));
-  std::memmove(bytes_.data() + target + moved.size(), bytes_.data() + target, tail - target);
-  moved.copy(bytes_.data() + target, moved.size());
+  std::memmove(bytes().data() + target + moved.size(), bytes().data() + target, tail - target);
+  moved.copy(bytes().data() + target, moved.size());
 }
 
 }  // namespace trawl

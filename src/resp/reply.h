@@ -5,8 +5,9 @@
 #include <optional>
 #include <string_view>
 
+#include "base/short_bytes.h"
 #include "resp/arguments.h"
-#include "resp/byte_buffer.h"
+#include "resp/output_queue.h"
 
 namespace trawl {
 
@@ -21,7 +22,7 @@ class Reply {
   int protocol() const { return protocol_; }
   void set_protocol(int protocol) { protocol_ = protocol; }
 
-  void ok() { bytes_.append("+OK\r\n"); }
+  void ok() { bytes().append("+OK\r\n"); }
 
   /// Line breaks in these two become spaces. Handlers do not write errors: they call fail().
   void simple(std::string_view text) { line('+', text); }
@@ -32,16 +33,22 @@ class Reply {
     header(':', static_cast<int64_t>(value));
   }
 
-  void bulk(std::string_view bytes) {
-    char* const start = bytes_.room(bytes.size() + longest_header + 2).data();
-    char* out = write_header(start, '$', static_cast<int64_t>(bytes.size()));
-    if (!bytes.empty()) std::memcpy(out, bytes.data(), bytes.size());
-    bytes_.commit(end_line(out + bytes.size()) - start);
+  void bulk(std::string_view text) {
+    char* const start = bytes().room(text.size() + longest_header + 2).data();
+    char* out = write_header(start, '$', static_cast<int64_t>(text.size()));
+    copy_bytes(out, text);
+    bytes().commit(end_line(out + text.size()) - start);
   }
 
-  void bulk_or_null(std::optional<std::string_view> bytes) { bytes ? bulk(*bytes) : null(); }
-  void null() { bytes_.append(resp3() ? std::string_view("_\r\n") : std::string_view("$-1\r\n")); }
-  void null_array() { bytes_.append(resp3() ? std::string_view("_\r\n") : std::string_view("*-1\r\n")); }
+  /// For a large text, which stays as it is for as long as `keeper` is held.
+  void bulk(std::string_view text, std::shared_ptr<const void> keeper);
+
+  /// Lets such a text be sent from where it lies. Then only output() has all of the replies.
+  void allow_references() { allows_references_ = true; }
+
+  void bulk_or_null(std::optional<std::string_view> text) { text ? bulk(*text) : null(); }
+  void null() { bytes().append(resp3() ? std::string_view("_\r\n") : std::string_view("$-1\r\n")); }
+  void null_array() { bytes().append(resp3() ? std::string_view("_\r\n") : std::string_view("*-1\r\n")); }
 
   /// In RESP2 a boolean is an integer, and the rest are bulk strings.
   void boolean(bool value);
@@ -84,23 +91,25 @@ class Reply {
   void bulks(Arguments items);
 
   /// Bytes that are already RESP.
-  void raw(std::string_view bytes) { bytes_.append(bytes); }
+  void raw(std::string_view text) { bytes().append(text); }
 
-  Mark mark() const { return bytes_.size(); }
-  void rewind(Mark mark) { bytes_.truncate(mark); }
+  Mark mark() const { return output_.size(); }
+  void rewind(Mark mark) { output_.truncate(mark); }
 
-  /// What `write()` writes goes to `mark`, before all that was written since:
+  /// What `write()` writes goes to `mark`, before all that was written since, which has no references:
   /// `reply.insert_at(mark, [&] { reply.array(count); })`.
   template <class Write>
   void insert_at(Mark mark, const Write& write) {
-    const Mark end = bytes_.size();
+    const size_t end = bytes().size();
     write();
-    move_tail(end, mark);
+    move_tail(end, mark - output_.referred());
   }
 
-  std::string_view view() const { return bytes_.view(); }
-  ByteBuffer& bytes() { return bytes_; }
-  const ByteBuffer& bytes() const { return bytes_; }
+  std::string_view view() const { return bytes().view(); }
+  ByteBuffer& bytes() { return output_.own(); }
+  const ByteBuffer& bytes() const { return output_.own(); }
+  OutputQueue& output() { return output_; }
+  const OutputQueue& output() const { return output_; }
 
  private:
   static constexpr size_t longest_header = 23;
@@ -122,16 +131,17 @@ class Reply {
   }
 
   void header(char type, int64_t number) {
-    char* const start = bytes_.room(longest_header).data();
-    bytes_.commit(write_header(start, type, number) - start);
+    char* const start = bytes().room(longest_header).data();
+    bytes().commit(write_header(start, type, number) - start);
   }
 
   static char* write_long_number(char* out, int64_t number);
   void line(char type, std::string_view text);
-  void move_tail(Mark tail, Mark target);
+  void move_tail(size_t tail, size_t target);
 
-  ByteBuffer bytes_;
+  OutputQueue output_;
   int protocol_;
+  bool allows_references_ = false;
 };
 
 }  // namespace trawl

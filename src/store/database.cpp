@@ -15,17 +15,30 @@ Database::Database(Store& store, int index)
 void Database::set_string(std::string_view key, std::string_view value, int64_t expiry) {
   const TimedTable::Slot slot = locate_live(key);
   Entry* previous = touch(slot.node());
-  if (expiry == keep_expiry) {
-    expiry = previous != nullptr && !has_expired(*previous) ? previous->expiry() : no_expiry;
-  }
-  if (previous != nullptr && previous->has_expiry() == (expiry != no_expiry) && previous->overwrite(value)) {
+  if (expiry == keep_expiry) expiry = kept_expiry(previous);
+  if (previous != nullptr && previous->has_form_for(expiry) && previous->overwrite(value)) {
     if (expiry == no_expiry) return;
     table_.set_expiry(store_.heap(), slot, expiry);
     store_.expect_expiry(expiry);
     return;
   }
-  Entry::Owned entry = stamped(Entry::make(store_.heap(), key, value, expiry));
-  if (previous != nullptr) entry->set_access(previous->access());
+  put_successor(slot, Entry::make(store_.heap(), key, value, expiry));
+}
+
+void Database::set_string(std::string_view key, std::unique_ptr<StringBuffer> value, int64_t expiry) {
+  const TimedTable::Slot slot = locate_live(key);
+  const Entry* previous = touch(slot.node());
+  if (expiry == keep_expiry) expiry = kept_expiry(previous);
+  put_successor(slot, Entry::make(store_.heap(), key, std::move(value), expiry));
+}
+
+int64_t Database::kept_expiry(const Entry* previous) const {
+  return previous != nullptr && !has_expired(*previous) ? previous->expiry() : no_expiry;
+}
+
+/// A key's record of use outlasts its value.
+void Database::put_successor(const TimedTable::Slot& slot, Entry::Owned entry) {
+  slot ? entry->set_access(slot.node()->access()) : store_.access().start(*entry);
   put(slot, std::move(entry));
 }
 

@@ -105,6 +105,7 @@ class Database {
 
   /// These replace a value of any type. `expiry` is a Unix time in milliseconds.
   void set_string(std::string_view key, std::string_view value, int64_t expiry = no_expiry);
+  void set_string(std::string_view key, std::unique_ptr<StringBuffer> value, int64_t expiry);
   Entry& put(Entry::Owned entry);
   template <class T>
   Entry& put(std::string_view key, std::unique_ptr<T> value, int64_t expiry = no_expiry) {
@@ -196,6 +197,8 @@ class Database {
   Entry::Owned stamped(Entry::Owned entry);
   TimedTable::Slot locate_live(std::string_view key);
   Entry& put(const TimedTable::Slot& slot, Entry::Owned entry);
+  void put_successor(const TimedTable::Slot& slot, Entry::Owned entry);
+  int64_t kept_expiry(const Entry* previous) const;
   Entry::Owned remove(const TimedTable::Slot& slot);
   Entry* check_expiry(Entry& entry);
   Entry* expire_elements(Entry& entry, size_t limit);

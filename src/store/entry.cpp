@@ -2,14 +2,15 @@
 
 #include "base/error.h"
 #include "base/numbers.h"
+#include "base/short_bytes.h"
 
 namespace trawl {
 
 Entry::Owned Entry::make(Heap& heap, std::string_view key, std::string_view value, int64_t expiry) {
   if (!fits_inside(key, value)) return make(heap, key, make_on<StringBuffer>(heap, heap, value), expiry);
   Owned entry = allocate(heap, key, value.size(), expiry);
-  entry->sizes_ = static_cast<uint32_t>(key.size() | value.size() << 16);
-  value.copy(entry->value_start(), value.size());
+  entry->sizes_ = static_cast<uint32_t>(key.size() | value.size() << inner_size_bits);
+  copy_bytes(entry->value_start(), value);
   return entry;
 }
 
@@ -53,8 +54,9 @@ void Entry::operator delete(Entry* entry, std::destroying_delete_t) {
 bool Entry::overwrite(std::string_view value) {
   if (is_collection_ || string().size() != value.size()) return false;
   // A short string that was edited goes back inside, which gives it Redis's encoding too.
-  if (external_ && fits_inside(key(), value)) return false;
-  if (!value.empty()) std::memmove(external_ ? buffer()->data() : value_start(), value.data(), value.size());
+  if (external_ && (fits_inside(key(), value) || buffer()->is_shared())) return false;
+  char* bytes = external_ ? buffer()->bytes().data() : value_start();
+  if (bytes != value.data()) copy_bytes(bytes, value);
   return true;
 }
 
@@ -72,17 +74,16 @@ size_t Entry::memory_usage(size_t samples) const {
 }
 
 bool Entry::fits_inside(std::string_view key, std::string_view value) {
-  return sizeof(Entry) + expiry_size + key.size() + value.size() <= Heap::largest_small;
+  return sizeof(Entry) + size_of(ExpiryForm::wide) + key.size() + value.size() <= Heap::largest_small;
 }
 
 Entry::Owned Entry::allocate(Heap& heap, std::string_view key, size_t value_size, int64_t expiry) {
-  const bool expires = expiry != no_expiry;
-  void* block = heap.allocate(
-      Heap::aligned_for<Entry>(sizeof(Entry) + (expires ? expiry_size : 0) + key.size() + value_size));
-  Owned entry(::new (block) Entry);
-  entry->has_expiry_ = expires;
-  if (expires) entry->set_expiry(expiry);
-  key.copy(entry->key_start(), key.size());
+  const ExpiryForm form = form_for(expiry, key.size());
+  const size_t size = sizeof(Entry) + size_of(form) + key.size() + value_size;
+  Owned entry(::new (heap.allocate(Heap::aligned_for<Entry>(size))) Entry);
+  entry->expiry_form_ = static_cast<uint32_t>(form) & 3;
+  if (form != ExpiryForm::none) std::memcpy(entry->tail(), &expiry, sizeof expiry);
+  copy_bytes(entry->key_start(), key);
   return entry;
 }
 
@@ -98,8 +99,8 @@ Entry::Owned Entry::make_external(Heap& heap, std::string_view key, bool is_coll
 }
 
 size_t Entry::allocation_size() const {
-  return Heap::aligned_for<Entry>(sizeof(Entry) + (has_expiry_ ? expiry_size : 0) + key_size() +
-                                  (external_ ? sizeof(void*) : sizes_ >> 16));
+  return Heap::aligned_for<Entry>(sizeof(Entry) + size_of(form()) + key_size() +
+                                  (external_ ? sizeof(void*) : inner_value_size()));
 }
 
 }  // namespace trawl

@@ -15,6 +15,10 @@ constexpr int64_t no_expiry = -1;
 
 /// A key and its value in one allocation: this header, the expiry if there is one, the key, and then either a
 /// short string or a pointer to the value. Fields after the header are not aligned.
+///
+/// An expiry is a time and a place in the ExpiryQueue. The narrow form is one word, which has 44 bits of time
+/// and the place's low bits, while its high bits lie beside the sizes. A time after the year 2527, or a key
+/// of a megabyte, needs the wide form, which has both in full.
 class Entry {
  public:
   using Owned = std::unique_ptr<Entry>;
@@ -40,7 +44,7 @@ class Entry {
 
   /// Only for a string.
   std::string_view string() const {
-    return external_ ? buffer()->view() : std::string_view(value_start(), sizes_ >> 16);
+    return external_ ? buffer()->view() : std::string_view(value_start(), inner_value_size());
   }
 
   /// Null unless the value is a string that lies outside the entry.
@@ -54,8 +58,16 @@ class Entry {
   /// Overwrites a string with one of the same length, where that needs no allocation.
   bool overwrite(std::string_view value);
 
-  bool has_expiry() const { return has_expiry_; }
-  int64_t expiry() const { return has_expiry_ ? load<int64_t>(tail()) : no_expiry; }
+  bool has_expiry() const { return form() != ExpiryForm::none; }
+  int64_t expiry() const {
+    if (!has_expiry()) return no_expiry;
+    return load<int64_t>(tail()) & (is_narrow() ? latest_narrow_time : INT64_MAX);
+  }
+
+  /// Whether the entry can be given this expiry, or none, without being made anew.
+  bool has_form_for(int64_t expiry) const {
+    return expiry == no_expiry ? !has_expiry() : form() >= form_for(expiry, 0);
+  }
 
   bool has_expiring_elements() const { return has_expiring_elements_; }
   void set_has_expiring_elements(bool set) { has_expiring_elements_ = set; }
@@ -71,7 +83,22 @@ class Entry {
  private:
   friend class ExpiryQueue;
 
-  static constexpr size_t expiry_size = sizeof(int64_t) + sizeof(uint32_t);
+  /// The value is the size, in fours of bytes.
+  enum class ExpiryForm : uint8_t { none = 0, narrow = 2, wide = 3 };
+
+  static constexpr int narrow_time_bits = 44;
+  static constexpr int64_t latest_narrow_time = (int64_t{1} << narrow_time_bits) - 1;
+  static constexpr int inner_size_bits = 10;
+  static constexpr int sizes_bits = 2 * inner_size_bits;
+  static constexpr uint32_t inner_size_mask = (1U << inner_size_bits) - 1;
+  static constexpr uint32_t sizes_mask = (1U << sizes_bits) - 1;
+  static_assert(narrow_time_bits + sizes_bits == 64 && Heap::largest_small <= 1U << inner_size_bits);
+
+  static size_t size_of(ExpiryForm form) { return 4 * static_cast<size_t>(form); }
+  static ExpiryForm form_for(int64_t expiry, size_t key_size) {
+    if (expiry == no_expiry) return ExpiryForm::none;
+    return expiry <= latest_narrow_time && key_size <= sizes_mask ? ExpiryForm::narrow : ExpiryForm::wide;
+  }
 
   Entry() = default;
   static bool fits_inside(std::string_view key, std::string_view value);
@@ -87,24 +114,43 @@ class Entry {
   }
 
   char* tail() const { return reinterpret_cast<char*>(const_cast<Entry*>(this)) + sizeof(Entry); }
-  char* key_start() const { return tail() + (has_expiry_ ? expiry_size : 0); }
-  size_t key_size() const { return external_ ? sizes_ : sizes_ & 0xffff; }
+  ExpiryForm form() const { return static_cast<ExpiryForm>(expiry_form_); }
+  bool is_narrow() const { return form() == ExpiryForm::narrow; }
+  char* key_start() const { return tail() + size_of(form()); }
+  size_t key_size() const { return sizes_ & (!external_ ? inner_size_mask : is_narrow() ? sizes_mask : ~0U); }
+  size_t inner_value_size() const { return sizes_ >> inner_size_bits & inner_size_mask; }
   char* value_start() const { return key_start() + key_size(); }
   void* pointer() const { return load<void*>(value_start()); }
   void set_pointer(void* value) { std::memcpy(value_start(), &value, sizeof value); }
   size_t allocation_size() const;
 
-  void set_expiry(int64_t expiry) { std::memcpy(tail(), &expiry, sizeof expiry); }
-  uint32_t queue_place() const { return load<uint32_t>(tail() + sizeof(int64_t)); }
-  void set_queue_place(uint32_t place) { std::memcpy(tail() + sizeof(int64_t), &place, sizeof place); }
+  void set_expiry(int64_t expiry) {
+    if (is_narrow()) expiry |= load<int64_t>(tail()) & ~latest_narrow_time;
+    std::memcpy(tail(), &expiry, sizeof expiry);
+  }
+
+  uint32_t queue_place() const {
+    if (!is_narrow()) return load<uint32_t>(tail() + sizeof(int64_t));
+    return (sizes_ & ~sizes_mask) | static_cast<uint32_t>(load<uint64_t>(tail()) >> narrow_time_bits);
+  }
+
+  void set_queue_place(uint32_t place) {
+    if (is_narrow()) {
+      const uint64_t word = static_cast<uint64_t>(expiry()) | uint64_t{place} << narrow_time_bits;
+      std::memcpy(tail(), &word, sizeof word);
+      sizes_ = (sizes_ & sizes_mask) | (place & ~sizes_mask);
+    } else {
+      std::memcpy(tail() + sizeof(int64_t), &place, sizeof place);
+    }
+  }
 
   uint32_t access_ : 24 = 0;
   uint32_t is_collection_ : 1 = 0;
-  uint32_t has_expiry_ : 1 = 0;
+  uint32_t expiry_form_ : 2 = 0;
   uint32_t has_expiring_elements_ : 1 = 0;
   uint32_t external_ : 1 = 0;
 
-  // The key's size. With the value inside, that has the low half and the value's the high.
+  // The key's size, and above it the value's if that is inside.
   uint32_t sizes_ = 0;
 };
 

@@ -7,12 +7,12 @@ namespace trawl {
 void ExpiryQueue::add(Entry& entry) {
   if (size() == UINT32_MAX) throw std::bad_alloc();
   if (!places_) places_.emplace(*heap_);
-  places_->push_back(&entry);
+  places_->emplace_back(&entry);
   settle(entry, size() - 1);
 }
 
 void ExpiryQueue::remove(Entry& entry) noexcept {
-  Entry* last = places_->back();
+  Entry* last = places_->back().get();
   places_->pop_back();
   if (last != &entry) replace(entry, *last);
 }

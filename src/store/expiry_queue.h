@@ -3,6 +3,7 @@
 #include <deque>
 #include <optional>
 
+#include "containers/short_pointer.h"
 #include "store/entry.h"
 
 namespace trawl {
@@ -16,13 +17,15 @@ class ExpiryQueue {
   explicit ExpiryQueue(Heap& heap) : heap_(&heap) {}
 
   size_t size() const { return places_ ? places_->size() : 0; }
-  Entry* soonest() const { return size() > 0 ? places_->front() : nullptr; }
+  Entry* soonest() const { return size() > 0 ? &(*this)[0] : nullptr; }
 
   /// In no useful order, for sampling.
-  Entry& operator[](size_t place) const { return *(*places_)[place]; }
+  Entry& operator[](size_t place) const { return *(*places_)[place].get(); }
 
   void add(Entry& entry);
   void remove(Entry& entry) noexcept;
+
+  /// The entry must have the form for the new time.
   void reschedule(Entry& entry, int64_t expiry) noexcept;
 
   /// `successor` takes the place of `entry`, and may expire at another time.
@@ -36,7 +39,7 @@ class ExpiryQueue {
 
   Heap* heap_;
   // A deque grows and shrinks without a spike. Even an empty one allocates, so it is made on first use.
-  std::optional<std::deque<Entry*, HeapAllocator<Entry*>>> places_;
+  std::optional<std::deque<ShortPointer<Entry>, HeapAllocator<ShortPointer<Entry>>>> places_;
 };
 
 }  // namespace trawl

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <span>
 #include <string_view>
 
@@ -8,18 +9,35 @@
 namespace trawl {
 
 /// A string value that is too long to lie inside its entry, or that is edited in place.
+///
+/// A large one lies in a block that replies can share until they are sent. An edit leaves a shared block to
+/// them, and goes on in a copy.
 class StringBuffer : public OnHeap {
  public:
+  static constexpr size_t least_shared = 16 * 1024;
+
   StringBuffer(Heap& heap, std::string_view bytes);
+
+  /// Keeps `bytes` where they lie, in a block from malloc.
+  StringBuffer(Heap& heap, std::string_view bytes, std::shared_ptr<char> block);
+
   StringBuffer(const StringBuffer&) = delete;
   StringBuffer& operator=(const StringBuffer&) = delete;
-  ~StringBuffer() { Heap::release(data_, capacity_); }
+  ~StringBuffer() { release(); }
 
   size_t size() const { return size_; }
-  char* data() { return data_; }
-  std::span<char> bytes() { return {data_, size_}; }
   std::string_view view() const { return {data_, size_}; }
-  size_t memory_usage() const { return sizeof(StringBuffer) + Heap::block_size(capacity_); }
+  size_t memory_usage() const;
+
+  /// Keeps view() as it is for as long as it is held. There is one from least_shared bytes up.
+  const std::shared_ptr<char>& block() const { return block_; }
+  bool is_shared() const { return block_.use_count() > 1; }
+
+  /// For editing. This may move the string.
+  std::span<char> bytes() {
+    reserve(size_);
+    return {data_, size_};
+  }
 
   /// New bytes are zero. Growing step by step takes linear time in all.
   void resize(size_t size);
@@ -29,11 +47,17 @@ class StringBuffer : public OnHeap {
   void assign(std::string_view bytes);
 
  private:
-  void reserve(size_t size);
+  void reserve(size_t size) {
+    if (size > capacity_ || is_shared()) make_room(size);
+  }
+  void make_room(size_t size);
+  void move_to_new_block(Heap& heap, size_t capacity);
+  void release() noexcept;
 
-  char* data_;
-  size_t size_;
-  size_t capacity_;
+  char* data_ = nullptr;
+  size_t size_ = 0;
+  size_t capacity_ = 0;
+  std::shared_ptr<char> block_;
 };
 
 }  // namespace trawl

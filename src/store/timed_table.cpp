@@ -39,7 +39,7 @@ Entry::Owned TimedTable::remove(const Slot& slot) {
 Entry& TimedTable::set_expiry(Heap& heap, const Slot& slot, int64_t expiry) {
   Entry& entry = *slot.node();
   if (entry.expiry() == expiry) return entry;
-  if (entry.has_expiry() && expiry != no_expiry) {
+  if (entry.has_form_for(expiry)) {
     queue_.reschedule(entry, expiry);
     return entry;
   }
@@ -53,7 +53,8 @@ Entry& TimedTable::set_expiry(Heap& heap, const Slot& slot, int64_t expiry) {
     if (placeholder) queue_.remove(*placeholder);
     throw;
   }
-  placeholder ? queue_.replace(*placeholder, *successor) : queue_.remove(entry);
+  if (entry.has_expiry()) queue_.remove(entry);
+  if (placeholder) queue_.replace(*placeholder, *successor);
   if (index_) index_->put(*successor);
   if (slot_index_) slot_index_->replace(*successor);
   dict_.replace(slot, std::move(successor));

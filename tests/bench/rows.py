@@ -75,8 +75,8 @@ _MGET = Exchange("MGET " + " ".join(f"key:{number(i)}" for i in range(10)),
 
 ROWS = [
     *_get_and_set(64, _redis(3), Beats(Kind.POGOCACHE, 1.8)),
-    *_get_and_set(16, _redis(1.8), Beats(Kind.POGOCACHE, 1)),
-    *_get_and_set(1, _redis(1), Beats(Kind.FLOOR, 1 / 1.15)),
+    *_get_and_set(16, _redis(2), Beats(Kind.POGOCACHE, 1)),
+    *_get_and_set(1, _redis(1), Beats(Kind.FLOOR, 1 / 1.1)),
     Row("scan", _figure("Full SCAN, COUNT 1000", JOB_CPU, _redis(6)), trials.full_scan("SCAN"),
         STRING_SERVERS, STRINGS),
     Row("scan-match", _figure("SCAN for 100 keys, default COUNT", WALL_TIME, _redis(20)), trials.scan_for_a_hundred,
@@ -105,16 +105,18 @@ ROWS = [
     Row("publish", _command("PUBLISH to 100 subscribers"), trials.publish),
     *_large_values("4 KB", 4096, share=0.01, pipeline=16),
     *_large_values("1 MB", trials.MEGABYTE, share=0.0001, pipeline=1),
+    Row("get-100mb", _figure("GET of 100 MB", JOB_CPU, _redis(1)), trials.get_of_a_huge_value, most_rounds=3),
+    Row("set-100mb", _figure("SET of 100 MB", JOB_CPU, _redis(1)), trials.set_of_a_huge_value, most_rounds=3),
     Row("fill", _command("Filling to 9M keys", _redis(2.5))
-        + _figure("Filling to 9M keys, 99.9th-percentile wait", WALL_TIME, _redis(3))
+        + _figure("Filling to 9M keys, 99.9th-percentile wait", WALL_TIME, _redis(1.5))
         + _figure("Filling to 9M keys, peak memory to final", PROPORTION, AtMost(1.05)),
         trials.fill, STRING_SERVERS, most_rounds=2),
     Row("scan-delete", _figure("Scanning and deleting 1M keys", JOB_CPU, _redis(2)), trials.scan_and_delete,
         most_rounds=3),
     Row("scan-delete-growth", _figure("Scanning and deleting, CPU a key at 1M to 250,000", PROPORTION, AtMost(1.5)),
         trials.scan_and_delete_growth, TRAWL_ALONE, most_rounds=3),
-    _memory("keys", "A key", STRINGS, AtMost(60), STRING_SERVERS),
-    _memory("expiring", "A key with an expiry", trials.EXPIRING_STRINGS, AtMost(80), STRING_SERVERS),
+    _memory("keys", "A key", STRINGS, AtMost(53), STRING_SERVERS),
+    _memory("expiring", "A key with an expiry", trials.EXPIRING_STRINGS, AtMost(68), STRING_SERVERS),
     _memory("small-hashes", "A ten-field hash, of 100,000", trials.SMALL_HASHES, _redis(1)),
     _memory("set", "A member of a set of 1M", trials.BIG_SET, _redis(1 / 0.7)),
     _memory("hash", "A field of a hash of 1M", trials.BIG_HASH, _redis(1 / 0.7)),

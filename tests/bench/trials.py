@@ -127,6 +127,21 @@ def keys_with_prefix(_: Bench, server: Instance) -> Sample:
     return (spent * 1e3,)
 
 
+def _exchange_a_huge_value(bench: Bench, server: Instance, exchange: Callable[[str], Exchange]) -> Sample:
+    value = "x" * bench.scaled(100 * MEGABYTE / 1e6)
+    server.expect("OK", "SET huge", value)
+    totals = bench.generator.send(server, exchange(value), pipeline=1, requests=4, connections=1)
+    return (totals.cpu_seconds / totals.requests * 1e3,)
+
+
+def get_of_a_huge_value(bench: Bench, server: Instance) -> Sample:
+    return _exchange_a_huge_value(bench, server, lambda value: Exchange("GET huge", bulk(value)))
+
+
+def set_of_a_huge_value(bench: Bench, server: Instance) -> Sample:
+    return _exchange_a_huge_value(bench, server, lambda value: Exchange(f"SET huge {value}", OK))
+
+
 def fill(bench: Bench, server: Instance) -> Sample:
     totals = bench.generator.fill(server, SET, bench.scaled(9), batch=100)
     bench.settle()

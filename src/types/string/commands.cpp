@@ -9,6 +9,7 @@
 #include "engine/call.h"
 #include "store/overwrite.h"
 #include "types/keys/lifetime.h"
+#include "types/string/large_values.h"
 #include "types/string/value_condition.h"
 
 namespace trawl {
@@ -83,16 +84,16 @@ struct StringSetOptions {
   }
 };
 
-void replace_with_string(Database& db, std::string_view key, std::string_view value, int64_t expiry) {
-  const Overwrite overwrite(db, key);
-  db.set_string(key, value, expiry);
+void replace_with_string(Call& call, std::string_view key, std::string_view value, int64_t expiry) {
+  const Overwrite overwrite(call.db, key);
+  set_string_from_request(call, key, value, expiry);
   overwrite.announce();
 }
 
-void store_string(Database& db, std::string_view key, std::string_view value, int64_t expiry = no_expiry) {
-  replace_with_string(db, key, value, expiry);
-  db.changed(key, EventClass::string, "set");
-  if (expiry >= 0) db.changed(key, EventClass::generic, "expire", 0);
+void store_string(Call& call, std::string_view key, std::string_view value, int64_t expiry = no_expiry) {
+  replace_with_string(call, key, value, expiry);
+  call.db.changed(key, EventClass::string, "set");
+  if (expiry >= 0) call.db.changed(key, EventClass::generic, "expire", 0);
 }
 
 /// Calls `visit(index)` for every `step`th word, which is a key. The cache misses of neighbours overlap.
@@ -108,18 +109,18 @@ void for_each_prefetched_key(const Database& db, Arguments words, size_t step, c
   }
 }
 
-void get_string(Call& call) { call.reply.bulk_or_null(call.db.read_string(call.args.text())); }
+void get_string(Call& call) { reply_with_string(call, call.db.read(call.args.text())); }
 
 void set_string_with_options(Call& call, std::string_view key, std::string_view value) {
   const StringSetOptions options(call);
   const int64_t expiry = options.lifetime.expiry(call);
 
-  if (options.get) call.reply.bulk_or_null(call.db.read_string(key));
+  if (options.get) reply_with_string(call, call.db.read(key));
   const bool allowed = options.allow(call, key);
   if (allowed && expiry >= 0 && call.db.store().is_past(expiry) && call.does(set_deletes_for_past_time)) {
     delete_for_past_time(call, key);
   } else if (allowed) {
-    store_string(call.db, key, value, expiry);
+    store_string(call, key, value, expiry);
     const bool as_given = expiry < 0 || options.lifetime.kind == Lifetime::Kind::pxat;
     if (options.get || options.value_condition || !as_given) replay_as_set(call, key, value, expiry);
   }
@@ -130,7 +131,7 @@ void set_string(Call& call) {
   const auto key = call.args.text();
   const auto value = call.args.text();
   if (!call.args.done()) return set_string_with_options(call, key, value);
-  store_string(call.db, key, value);
+  store_string(call, key, value);
   call.reply.ok();
 }
 
@@ -150,7 +151,7 @@ void setex(Call& call) {
   const auto key = call.args.text();
   const int64_t expiry = Lifetime{unit, call.args.text()}.deadline(call);
   const auto value = call.args.text();
-  store_string(call.db, key, value, expiry);
+  store_string(call, key, value, expiry);
   replay_as_set(call, key, value, expiry);
   call.reply.ok();
 }
@@ -158,8 +159,8 @@ void setex(Call& call) {
 void getset(Call& call) {
   const auto key = call.args.text();
   const auto value = call.args.text();
-  call.reply.bulk_or_null(call.db.read_string(key));
-  store_string(call.db, key, value);
+  reply_with_string(call, call.db.read(key));
+  store_string(call, key, value);
   replay_as_set(call, key, value, no_expiry);
 }
 
@@ -171,9 +172,9 @@ void delete_string(Call& call, std::string_view key) {
 
 void getdel(Call& call) {
   const auto key = call.args.text();
-  const auto value = call.db.read_string(key);
-  call.reply.bulk_or_null(value);
-  if (value) delete_string(call, key);
+  const Entry* entry = call.db.read(key);
+  reply_with_string(call, entry);
+  if (entry != nullptr) delete_string(call, key);
 }
 
 void digest_string(Call& call) {
@@ -213,7 +214,7 @@ void getex(Call& call) {
   while (!call.args.done()) lifetime.read_option(call.args, "persist");
 
   const Entry* entry = call.db.read(key);
-  call.reply.bulk_or_null(Database::string_of(entry));
+  reply_with_string(call, entry);
   if (entry == nullptr) return;
   if (lifetime.is_timed()) {
     const int64_t expiry = lifetime.deadline(call);
@@ -233,7 +234,8 @@ void mget(Call& call) {
   call.reply.array(keys.size());
   for_each_prefetched_key(call.db, keys, 1, [&](size_t index) {
     const Entry* entry = call.db.read(keys[index]);
-    entry != nullptr && entry->is_string() ? call.reply.bulk(entry->string()) : call.reply.null();
+    entry != nullptr && entry->is_string() ? reply_with_part(call, *entry, entry->string())
+                                           : call.reply.null();
     if (index + 1 < keys.size()) call.limit_reply();
   });
 }
@@ -243,13 +245,13 @@ Arguments read_keys_and_strings(Call& call) {
   return call.args.rest();
 }
 
-void store_strings(Database& db, Arguments pairs) {
-  for_each_prefetched_key(db, pairs, 2,
-                          [&](size_t index) { store_string(db, pairs[index], pairs[index + 1]); });
+void store_strings(Call& call, Arguments pairs) {
+  for_each_prefetched_key(call.db, pairs, 2,
+                          [&](size_t index) { store_string(call, pairs[index], pairs[index + 1]); });
 }
 
 void mset(Call& call) {
-  store_strings(call.db, read_keys_and_strings(call));
+  store_strings(call, read_keys_and_strings(call));
   call.reply.ok();
 }
 
@@ -258,7 +260,7 @@ void msetnx(Call& call) {
   for (size_t index = 0; index < pairs.size(); index += 2) {
     if (call.db.find(pairs[index]) != nullptr) return call.reply.integer(0);
   }
-  store_strings(call.db, pairs);
+  store_strings(call, pairs);
   call.reply.integer(1);
 }
 
@@ -284,14 +286,14 @@ void msetex(Call& call) {
     if (!condition.allows(db.find(pairs[index]))) return call.reply.integer(0);
   }
   const bool announces_expiry_first = expiry >= 0 && !call.does(valkey_msetex);
-  for_each_prefetched_key(db, pairs, 2, [&](size_t index) {
+  for_each_prefetched_key(call.db, pairs, 2, [&](size_t index) {
     const auto key = pairs[index];
     if (announces_expiry_first) {
-      replace_with_string(db, key, pairs[index + 1], expiry);
+      replace_with_string(call, key, pairs[index + 1], expiry);
       db.changed(key, EventClass::generic, "expire", 0);
       db.changed(key, EventClass::string, "set");
     } else {
-      store_string(db, key, pairs[index + 1], expiry);
+      store_string(call, key, pairs[index + 1], expiry);
     }
     replay_as_set(call, key, pairs[index + 1], expiry);
   });

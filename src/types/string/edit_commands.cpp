@@ -6,6 +6,7 @@
 #include "engine/call.h"
 #include "types/string/bounds.h"
 #include "types/string/commands.h"
+#include "types/string/large_values.h"
 
 namespace trawl {
 namespace {
@@ -18,9 +19,11 @@ void getrange(Call& call) {
   const auto key = call.args.text();
   const StringBounds bounds{call.args.integer(), call.args.integer()};
 
-  const auto value = call.db.read_string(key).value_or("");
+  const Entry* entry = call.db.read(key);
+  const auto value = Database::string_of(entry).value_or("");
+  if (entry == nullptr || bounds.runs_backwards()) return call.reply.bulk("");
   const auto [begin, end] = bounds.within(value.size());
-  call.reply.bulk(bounds.runs_backwards() ? "" : value.substr(begin, end - begin));
+  reply_with_part(call, *entry, value.substr(begin, end - begin));
 }
 
 void setrange(Call& call) {
@@ -35,7 +38,7 @@ void setrange(Call& call) {
   if (end > longest_string(call)) fail(errors::string_too_long);
 
   StringBuffer& value = call.db.edit_string(key, end);
-  piece.copy(value.data() + offset, piece.size());
+  piece.copy(value.bytes().data() + offset, piece.size());
   call.db.changed(key, EventClass::string, "setrange");
   call.reply.integer(value.size());
 }

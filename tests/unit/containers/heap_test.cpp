@@ -10,6 +10,26 @@
 namespace trawl {
 namespace {
 
+TEST_CASE("a heap that has stopped growing gives back the page that it kept ready") {
+  Heap heap;
+  std::vector<void*> blocks;
+  const auto grow_by = [&](size_t bytes) {
+    for (size_t added = 0; added < bytes; added += Heap::largest_small) {
+      blocks.push_back(heap.allocate(Heap::largest_small));
+    }
+  };
+  grow_by(pages::huge_size * 3 / 2);
+  CHECK(!heap.release_unused_spare(0));
+  grow_by(pages::huge_size * 5);
+  // AddressSanitizer's heap has no slabs.
+  const bool has_slabs = heap.slack() > 0 && heap.slack() < pages::huge_size;
+  CHECK(heap.release_unused_spare(1000) == has_slabs);
+  CHECK(heap.release_unused_spare(1100) == has_slabs);
+  CHECK(!heap.release_unused_spare(1300));
+  CHECK(!heap.release_unused_spare(1300));
+  for (void* block : blocks) Heap::release(block, Heap::largest_small);
+}
+
 TEST_CASE("blocks keep their contents through resizes, and the count returns to zero") {
   Heap heap;
   Random random(1);
