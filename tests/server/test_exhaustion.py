@@ -70,12 +70,12 @@ def run_short(server: Server, more: int = 32 * MB) -> None:
 
 
 def test_a_large_allocation_that_fails_is_an_error_and_changes_nothing(server: Server, redis: Client) -> None:
-    redis.pipeline(["SET k value EX 1000", ("SET", "big", "x" * MB)])
+    redis.pipeline(["SET k value EX 1000", ("HSET", "big", "field", "x" * MB)])
     run_short(server)
     for key in ("k", "new"):
         assert redis("SETRANGE", key, 500 * MB, "x") == NO_MEMORY
         assert redis("SETBIT", key, 4000 * MB, 1) == NO_MEMORY
-    assert redis("MGET", *["big"] * 400) == NO_MEMORY
+    assert redis("HMGET big", *["field"] * 400) == NO_MEMORY
     # It may be the start of the interpreter that fails, or the script.
     assert "memory" in redis("EVAL", "return #string.rep(ARGV[1], 400)", 0, "x" * MB).text
     assert redis.pipeline(["GET k", "PERSIST k", "EXISTS new"]) == ["value", 1, 0]

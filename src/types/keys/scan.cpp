@@ -84,7 +84,7 @@ void reply_with_page(Call& call, Cursor cursor, size_t count, bool pairs, PageWa
   Reply& reply = call.reply;
   const Reply::Mark start = reply.mark();
   size_t items = 0;
-  const auto emit = [&](std::string_view name, std::string_view value) {
+  const auto emit = [&](std::string_view name, std::string_view value) __attribute__((flatten)) {
     reply.bulk(name);
     if (pairs) reply.bulk(value);
     items += pairs ? 2 : 1;
@@ -129,9 +129,10 @@ void reply_with_keys(Call& call, Cursor cursor, const ScanOptions& options, cons
       call, cursor, options.count, false,
       [&](Cursor from, size_t count, ScannableCollection::Emit emit) {
         ExpiredKeys expired(call.db);
+        const bool all_match = options.pattern.matches_everything();
         const auto wanted = [&](const Entry& entry) {
-          return options.pattern.matches(entry.key()) && includes(entry.key()) && !expired.collect(entry) &&
-                 (!options.type || &entry.type() == type);
+          return (all_match || options.pattern.matches(entry.key())) && includes(entry.key()) &&
+                 !expired.collect(entry) && (!options.type || &entry.type() == type);
         };
         const auto emit_key = [&](const Entry& entry) { emit(entry.key(), {}); };
         const Dict<Entry>& keys = call.db.keys();

@@ -259,7 +259,8 @@ size_t deliver_pending_entries(Call& call, XreadgroupSource& source, Consumer& c
     const StreamId id = *next++;
     if (const auto entry = source.group.stream().find(id)) {
       reply_stream_entry(call.reply, *entry);
-      source.group.assign(id, {&consumer, call.now_ms(), source.group.group().find_pending(id)->next_count()});
+      source.group.assign(id,
+                          {&consumer, call.now_ms(), source.group.group().find_pending(id)->next_count()});
     } else {
       call.reply.array(2);
       reply_stream_id(call.reply, id);
