@@ -125,6 +125,11 @@ void Listener::refuse(bool refuses) {
   }
 }
 
+void Listener::shut_down() {
+  for (const auto& open : sockets_) shutdown(open->acceptor.native_handle(), SHUT_RDWR);
+  close();
+}
+
 void Listener::close() {
   for (const auto& open : sockets_) {
     asio::error_code ignored;

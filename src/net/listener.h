@@ -34,6 +34,9 @@ class Listener {
   /// While it refuses, the port stays bound, so that no other socket is given its number.
   void refuse(bool refuses);
 
+  /// As close(), but it also stops the copies of the sockets that a process which is saving may hold.
+  void shut_down();
+
   void close();
   bool is_open() const { return !sockets_.empty(); }
 

@@ -153,10 +153,15 @@ int Network::open_port(Engine& engine, int port) {
   return port;
 }
 
-void Network::close_port(int port) { state_->engine_ports.erase(port); }
+void Network::close_port(int port) {
+  if (const auto open = state_->engine_ports.extract(port)) open.mapped().listener->shut_down();
+}
 
 void Network::close_ports_of(const Engine& engine) {
-  std::erase_if(state_->engine_ports, [&](const auto& open) { return open.second.engine == &engine; });
+  for (auto next = state_->engine_ports.begin(); next != state_->engine_ports.end();) {
+    const auto& [port, open] = *next++;
+    if (open.engine == &engine) close_port(port);
+  }
   state_->refusing.erase(&engine);
 }
 

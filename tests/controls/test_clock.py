@@ -81,3 +81,10 @@ def test_a_bad_clock_command_moves_nothing(open_client, words):
     with pytest.raises(ResponseError):
         client.trawl("CLOCK", *words)
     assert client.ttl("k") > 50
+
+
+def test_get_reads_the_clock(client):
+    assert abs(client.trawl("CLOCK", "GET") / 1000 - client.time()[0]) < 60
+    client.trawl("CLOCK", "FREEZE")
+    client.trawl("CLOCK", "SET", 1234)
+    assert client.trawl("CLOCK", "GET") == 1234

@@ -61,6 +61,35 @@ def test_a_retry_after_a_lost_reply_counts_twice(client, action, after_retry):
     assert client.incr("n") == after_retry
 
 
+@pytest.mark.parametrize("rule, struck", [
+    ("COMMAND incr COMMAND incrby", ["INCR n", "INCRBY n 1"]),
+    ("CATEGORY write", ["INCR n", "INCRBY n 1", "LPOP l"]),
+    ("CATEGORY @READ CATEGORY list", ["GET n", "LPOP l"]),
+    ("CATEGORY write COMMAND get COMMAND incr", ["INCR n"]),
+])
+def test_any_name_of_a_kind_will_do_but_every_kind_must_match(redis, rule, struck):
+    redis(f"TRAWL FAULT ADD ERROR no {rule}")
+    assert [each for each in ["INCR n", "INCRBY n 1", "GET n", "LPOP l", "PING"] if redis(each) == Error(
+        "no")] == struck
+
+
+def test_for_ends_a_fault_by_real_time(redis):
+    redis.pipeline(["TRAWL CLOCK FREEZE", "TRAWL FAULT ADD ERROR no FOR 3600000 COMMAND echo",
+                    "TRAWL FAULT ADD ERROR no FOR 20"])
+    wait_until(lambda: redis("PING") == "PONG", "the short fault to end")
+    assert redis.pipeline(["TRAWL CLOCK ADVANCE 7200000", "ECHO x"]) == ["OK", Error("no")]
+    assert [len(redis(f"TRAWL FAULT {request}")) for request in ["LIST", "LIST ALL"]] == [1, 2]
+
+
+def test_list_all_has_the_newest_spent_faults_too(redis):
+    redis.pipeline(["TRAWL FAULT ADD ERROR no TIMES 1", "TRAWL FAULT ADD HANG COMMAND echo", "PING"])
+    assert redis("TRAWL FAULT LIST ALL") == [["id", 1, "rule", ["ERROR", "no", "TIMES", "1"], "fired", 1],
+                                             ["id", 2, "rule", ["HANG", "COMMAND", "echo"], "fired", 0]]
+    redis.pipeline(["TRAWL FAULT ADD ERROR no TIMES 1", "PING"] * 1024)
+    assert [fault[1] for fault in redis("TRAWL FAULT LIST ALL")] == list(range(2, 1027))
+    assert redis.pipeline(["TRAWL FAULT CLEAR", "TRAWL FAULT LIST ALL"]) == ["OK", []]
+
+
 def test_chance_repeats_with_a_seed(redis):
     def outcomes():
         redis("TRAWL SEED 5")
@@ -74,7 +103,7 @@ def test_chance_repeats_with_a_seed(redis):
 
 @pytest.mark.parametrize("rule", [
     "EXPLODE", "ERROR", "ERROR ''", "DELAY -1", "DROP COMMAND nosuch", "DROP COMMAND trawl", "DROP TIMES 0",
-    "DROP CHANCE 2", "DROP SKIP -1", "DROP KEY",
+    "DROP CHANCE 2", "DROP SKIP -1", "DROP KEY", "DROP CATEGORY nosuch", "DROP FOR 0", "DROP COMMAND trawl COMMAND get",
 ])
 def test_a_bad_rule_adds_no_fault(redis, rule):
     assert isinstance(redis(f"TRAWL FAULT ADD {rule}"), Error)

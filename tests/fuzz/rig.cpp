@@ -12,6 +12,7 @@
 #include "fuzz/allocation.h"
 #include "fuzz/targets.h"
 #include "server/catalog.h"
+#include "store/display.h"
 #include "store/payload.h"
 
 namespace trawl::fuzz {
@@ -104,6 +105,11 @@ void check_entry(Engine& engine, const Entry& entry) {
   const Collection* collection = entry.collection();
   if (collection == nullptr) return;
   require(collection->size() > 0 || entry.type().lives_when_empty, "no collection is empty", entry.key());
+  Display display(engine.store().now_ms());
+  display.show(entry);
+  const auto is_printable = [](char byte) { return byte == '\n' || (byte >= ' ' && byte <= '~'); };
+  require(std::all_of(display.text().begin(), display.text().end(), is_printable), "a value is shown as text",
+          entry.key());
   // Fields that have expired are not loaded.
   if (collection->next_expiry()) return;
   try {

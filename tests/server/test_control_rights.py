@@ -4,6 +4,7 @@ import pytest
 
 from support import Client, Connect, Error, ErrorStarting
 
+RESTART_NEEDS = "client|kill script|flush config|resetstat slowlog|reset latency|reset acl|log client|unpause"
 NEEDS = {
     "RESET": "flushall config|set function|flush script|flush config|resetstat slowlog|reset latency|reset acl|log "
              "client|unpause",
@@ -16,6 +17,18 @@ NEEDS = {
     "FAULT ADD DROP-REPLY COMMAND echo": "client|kill",
     "FAULT ADD HANG COMMAND echo": "client|pause",
     "FAULT ADD ERROR no COMMAND echo": "client|pause",
+    "SANDBOX DROP MATCH other*": "flushall function|flush client|kill",
+    "SANDBOX LISTEN other": "config|set",
+    "SANDBOX COPY box other": "dump restore flushall function|dump function|restore config|set pexpireat",
+    "OUTAGE BEGIN REFUSE": "client|kill client|pause",
+    "OUTAGE BEGIN HANG": "client|pause",
+    "RESTART": f"{RESTART_NEEDS} flushall function|flush",
+    "RESTART KEEP-DATA": RESTART_NEEDS,
+    "LOG START": "monitor",
+    "LOG GET": "monitor",
+    "SHOW": "keys dump",
+    "CLOCK GET": "time",
+    "OUTAGE BEGIN READONLY": "client|pause",
 }
 NO_KEY = Error("NOPERM No permissions to access a key")
 
@@ -24,7 +37,8 @@ NO_KEY = Error("NOPERM No permissions to access a key")
 def ann(redis: Client, connect: Connect, request: pytest.FixtureRequest) -> Client:
     redis("ACL SETUSER ann on nopass ~* +@all")
     client = connect()
-    client.pipeline(["AUTH ann x", f"TRAWL SANDBOX {request.param}", "TRAWL CHECKPOINT SAVE empty", "SET k 1 EX 1000"])
+    client.pipeline(["AUTH ann x", "TRAWL SANDBOX ENTER box"])
+    client.pipeline([f"TRAWL SANDBOX {request.param}", "TRAWL CHECKPOINT SAVE empty", "SET k 1 EX 1000"])
     return client
 
 
@@ -46,11 +60,16 @@ def test_those_commands_are_enough(redis: Client, ann: Client, control: str) -> 
 
 def test_controls_keep_to_the_key_patterns(redis: Client, ann: Client) -> None:
     redis("ACL SETUSER ann resetkeys ~k %R~other*")
-    for control in ["CHECKPOINT LOAD empty", "CLOCK ADVANCE 2000000", "TABLE x", "REHASH PAUSE x", "REHASH STEP 1 x"]:
+    for control in ["CHECKPOINT LOAD empty", "CLOCK ADVANCE 2000000", "TABLE x", "REHASH PAUSE x", "REHASH STEP 1 x",
+                    "SHOW k", "SANDBOX COPY box other"]:
         assert ann(f"TRAWL {control}") == NO_KEY, control
     assert ann("TRAWL TABLE other") == Error("ERR no such key")
     redis("ACL SETUSER ann (%W~* +flushall)")
     assert ann.pipeline(["TRAWL CLOCK FREEZE", "TRAWL CHECKPOINT LOAD empty", "GET k"]) == [NO_KEY, "OK", None]
+    redis("ACL SETUSER ann clearselectors resetkeys %W~*")
+    assert ann.pipeline(["TRAWL SHOW", "TRAWL SANDBOX COPY box other"]) == [NO_KEY, NO_KEY]
+    redis("ACL SETUSER ann resetkeys %R~*")
+    assert ann.pipeline(["TRAWL SHOW", "TRAWL SANDBOX COPY box other"]) == ["", NO_KEY]
 
 
 def test_controls_and_debug_are_for_administrators_alone(redis: Client) -> None:

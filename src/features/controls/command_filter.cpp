@@ -17,8 +17,9 @@ bool CommandFilter::take_option(Call& call) {
   } else if (args.take("category", 1)) {
     const auto name = args.text();
     const auto category = call.engine.commands().find_category(name.substr(name.starts_with('@') ? 1 : 0));
-    if (!category)
+    if (!category) {
       fail(fmt::format("ERR unknown category '{}'. Try ACL CAT.", name.substr(0, longest_quoted)));
+    }
     categories |= *category;
   } else if (args.take("key", 1)) {
     key = Glob(args.text());

@@ -46,16 +46,20 @@ void copy_functions(const Engine& source, Engine& target) {
 void copy_engine(Engine& source, Engine& target) {
   source.read_clock();
   target.read_clock();
-  source.catch_up(source.clock().now_ms());
 
   // The settings come first, since they choose the values' encodings.
   const Settings previous = target.settings();
   target.change_settings(source.settings());
+  StoreContext& context = target.store().context();
   CopiedKeys copies;
   try {
+    // The values are made at the source's time, though the target's own keys must not expire by it.
+    context.now_ms = source.store().context().now_ms;
+    context.passed_ms = source.store().context().passed_ms;
     copies = copy_keys(source, target);
     copy_functions(source, target);
   } catch (...) {
+    target.read_clock();
     target.change_settings(previous);
     throw;
   }

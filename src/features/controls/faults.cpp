@@ -45,8 +45,9 @@ std::map<int64_t, const Fault*> Faults::list(bool includes_spent) {
 }
 
 Verdict Faults::admit(Call& call) {
-  if (call.origin != Origin::client || is_from_test(call.client, &call.command, call.args.all()))
+  if (call.origin != Origin::client || is_from_test(call.client, &call.command, call.args.all())) {
     return Verdict::proceed;
+  }
   if (const auto held = held_until_us_.find(&call.client); held != held_until_us_.end()) {
     if (held->second > engine().clock().system_us()) return Verdict::hold;
     client_left(call.client);

@@ -35,9 +35,10 @@ void reply_from_log(Call& call, const RequestLog& log) {
     call.reply.bulk(RequestLog::dropped_marker);
     call.reply.bulk(std::to_string(log.dropped()));
   }
-  for (auto each = found.rbegin(); each != found.rend(); ++each) {
-    call.reply.array((*each)->words.size());
-    for (const std::string& word : (*each)->words) call.reply.bulk(word);
+  std::reverse(found.begin(), found.end());
+  for (const RequestLog::Record* record : found) {
+    call.reply.array(record->words.size());
+    for (const std::string& word : record->words) call.reply.bulk(word);
   }
 }
 

@@ -85,8 +85,9 @@ void Outages::set_kind(std::optional<Kind> kind) {
   if (previous == kind) return;
   listen(Hook::received, kind == Kind::refuse || kind == Kind::hang);
   listen(Hook::admit, kind == Kind::loading || kind == Kind::readonly);
-  if (previous == Kind::refuse || kind == Kind::refuse)
+  if (previous == Kind::refuse || kind == Kind::refuse) {
     engine().host().refuse_connections(engine(), kind == Kind::refuse);
+  }
   if (previous != Kind::hang) return;
   for (Client* client : std::exchange(held_, {})) client->resume();
   for (Client* client : engine().clients()) client->stall(false);

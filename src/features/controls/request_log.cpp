@@ -18,8 +18,9 @@ void RequestLog::clear() {
 }
 
 Verdict RequestLog::received(Client& client, const Command* command, Arguments request) {
-  if (client.repeats_request || client.is_replica || is_from_test(client, command, request))
+  if (client.repeats_request || client.is_replica || is_from_test(client, command, request)) {
     return Verdict::proceed;
+  }
   try {
     add(client, command, request);
   } catch (const std::bad_alloc&) {
@@ -43,8 +44,9 @@ void RequestLog::add(const Client& client, const Command* command, Arguments req
   Record added{command, client.name, {}, bytes};
   added.words.reserve(request.size());
   const Secrets secrets = command != nullptr ? command->secrets(request) : Secrets();
-  for (size_t index = 0; index < request.size(); ++index)
+  for (size_t index = 0; index < request.size(); ++index) {
     added.words.emplace_back(secrets.shown(request, index));
+  }
   records_.push_back(std::move(added));
   bytes_ += bytes;
   trim();

@@ -13,8 +13,9 @@ namespace {
 std::vector<std::string> sandbox_names(Host& host, const Glob& pattern) {
   std::vector<std::string> names;
   host.for_each_engine([&](Engine& engine) {
-    if (engine.is_sandbox() && pattern.matches(*engine.sandbox_name()))
+    if (engine.is_sandbox() && pattern.matches(*engine.sandbox_name())) {
       names.push_back(*engine.sandbox_name());
+    }
   });
   return names;
 }
@@ -90,8 +91,9 @@ void sandbox_listen(Call& call) {
 /// A script that has given way has done only part of its work.
 void refuse_while_script_runs(const Engine& sandbox) {
   const auto* scripting = sandbox.find_feature<Scripting>();
-  if (scripting != nullptr && scripting->running() != nullptr)
+  if (scripting != nullptr && scripting->running() != nullptr) {
     fail("BUSY a script is running in that sandbox");
+  }
 }
 
 void sandbox_copy(Call& call) {

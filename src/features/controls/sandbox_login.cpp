@@ -28,8 +28,9 @@ std::optional<SandboxLogin> as_sandbox_login(const Client& client, const Credent
       !client.is_allowed(engine.host().main_engine().settings().test_controls)) {
     return std::nullopt;
   }
-  if (credentials.name != "sandbox" && credentials.name != "control")
+  if (credentials.name != "sandbox" && credentials.name != "control") {
     return split_login(users, credentials.name);
+  }
   if (!users.is_unguarded()) return std::nullopt;
   return SandboxLogin{std::nullopt, credentials.password, credentials.name == "control"};
 }
@@ -52,8 +53,9 @@ void authenticate(Call& call, const Credentials& credentials) {
     return;
   }
   User* user = login->user ? &access.verify(call, *login->user, credentials.password) : nullptr;
-  if (user != nullptr)
+  if (user != nullptr) {
     access.require(call, *user, {{"TRAWL", "SANDBOX", "ENTER", login->sandbox.value_or("")}});
+  }
   if (call.origin != Origin::client) fail("ERR A sandbox can't be entered inside a transaction");
   if (login->sandbox) check_may_move(client, login->sandbox);
   Engine& target = login->sandbox ? call.engine.host().sandbox(*login->sandbox) : call.engine;

@@ -140,8 +140,9 @@ void show_group(std::string_view name, const ConsumerGroup& group, Display& out)
   if (!out.line({bare("group"), name, bare("last-delivered"), bare(StreamIdText(group.last_id))})) return;
   for (const auto& [id, delivery] : group.pending()) {
     const Display::Word owner = delivery.is_released() ? bare("released") : delivery.consumer_name();
-    if (!out.line({bare("pending"), bare(StreamIdText(id)), owner, bare("deliveries"), delivery.count}, 1))
+    if (!out.line({bare("pending"), bare(StreamIdText(id)), owner, bare("deliveries"), delivery.count}, 1)) {
       return;
+    }
   }
 }
 
