@@ -159,9 +159,11 @@ def test_a_filter_or_a_count_can_not_run_away(redis: Client) -> None:
     assert redis("VSIM v ELE a FILTER", "1+" * 2048 + "1") == Error(
         "ERR FILTER expression has more than 4096 values and operators")
     assert redis("VSIM v ELE a FILTER", " " * 2**20 + "1") == ErrorStarting("ERR FILTER expression is longer than")
-    redis("VSETATTR v a", '{"s":"' + "x" * 200_000 + '"}')
+    redis("VSETATTR v a", '{"s":"' + "x" * 600_000 + '"}')
     assert redis("VSIM v ELE a FILTER", " or ".join(["'y' in .s"] * 1000)) == Error(
         "ERR FILTER expression takes too many steps on this set")
+    redis("VSETATTR v a", '{"l":[' + "0," * 2**20 + "0]}")
+    assert redis("VSIM v ELE a FILTER .l") == Error("ERR FILTER expression reads lists with too many items")
     assert redis("VRANDMEMBER v", -2**63) == ErrorStarting("ERR reply exceeds maximum allowed size")
 
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <cstdlib>
 
+#include "base/error.h"
 #include "base/numbers.h"
 
 namespace trawl::vset {
@@ -24,7 +25,8 @@ std::optional<double> whole_number(std::string_view text) {
   return *end == '\0' ? std::optional(number) : std::nullopt;
 }
 
-std::optional<Operand> FieldReader::read(std::string_view attributes, std::string_view field) {
+std::optional<Operand> FieldReader::read(std::string_view attributes, std::string_view field,
+                                         size_t most_items) {
   json_ = attributes;
   at_ = 0;
   unescaped_.clear();
@@ -32,14 +34,15 @@ std::optional<Operand> FieldReader::read(std::string_view attributes, std::strin
   for (;;) {
     const auto name = take_quoted();
     if (!name || !take(':')) return std::nullopt;
-    if (*name == field) return take('[') ? take_list() : take_scalar();
+    if (*name == field) return take('[') ? take_list(most_items) : take_scalar();
     if (!skip_value() || !take(',')) return std::nullopt;
   }
 }
 
 void FieldReader::skip_space() {
-  while (at_ < json_.size() && json_[at_] <= ' ' && json_space.find(json_[at_]) != std::string_view::npos)
+  while (at_ < json_.size() && json_[at_] <= ' ' && json_space.find(json_[at_]) != std::string_view::npos) {
     ++at_;
+  }
 }
 
 bool FieldReader::take(char byte) {
@@ -53,8 +56,9 @@ bool FieldReader::take(char byte) {
 std::optional<std::string_view> FieldReader::take_quoted() {
   if (!take('"')) return std::nullopt;
   const size_t start = at_;
-  while (at_ < json_.size() && json_[at_] != '"')
+  while (at_ < json_.size() && json_[at_] != '"') {
     at_ = std::min(at_ + (json_[at_] == '\\' ? 2 : 1), json_.size());
+  }
   if (at_ == json_.size()) return std::nullopt;
   return json_.substr(start, at_++ - start);
 }
@@ -83,19 +87,23 @@ std::optional<Operand> FieldReader::take_scalar() {
 }
 
 /// After the opening bracket. It counts the depth and does not recurse, so no nesting is too deep.
-std::optional<Operand> FieldReader::take_list() {
+std::optional<Operand> FieldReader::take_list(size_t most_items) {
   items_.clear();
+  const auto keep = [&](const Operand& item) {
+    if (items_.size() == most_items) fail("ERR FILTER expression reads lists with too many items");
+    items_.push_back(item);
+  };
   bool is_opened = true;
   for (size_t depth = 1;;) {
     if (take('[')) {
-      if (depth++ == 1) items_.push_back({Operand::Kind::list});
+      if (depth++ == 1) keep({Operand::Kind::list});
       is_opened = true;
       continue;
     }
     if (!is_opened || !is_at(']')) {
       const auto item = take_scalar();
       if (!item) return std::nullopt;
-      if (depth == 1) items_.push_back(*item);
+      if (depth == 1) keep(*item);
     }
     while (take(']')) {
       if (--depth == 0) return Operand{.kind = Operand::Kind::list, .items = items_};

@@ -31,7 +31,8 @@ std::optional<double> whole_number(std::string_view text);
 class FieldReader {
  public:
   /// Nothing if the field is missing or malformed, or holds an object. The value lasts until the next call.
-  std::optional<Operand> read(std::string_view attributes, std::string_view field);
+  /// A list of more than `most_items` fails the command.
+  std::optional<Operand> read(std::string_view attributes, std::string_view field, size_t most_items);
 
   /// How far the last call went.
   size_t bytes_read() const { return at_; }
@@ -43,7 +44,7 @@ class FieldReader {
   std::optional<std::string_view> take_quoted();
   std::optional<Operand> take_word();
   std::optional<Operand> take_scalar();
-  std::optional<Operand> take_list();
+  std::optional<Operand> take_list(size_t most_items);
   bool skip_value();
   std::string_view unescape(std::string_view quoted);
 

@@ -75,8 +75,9 @@ std::unique_ptr<VectorSet> make_set(Call& call, const Addition& addition) {
 void check_fits(const Addition& addition, const VectorSet& set) {
   const Shape& shape = set.shape();
   const bool is_projected = set.projection().inputs() != 0;
-  if (addition.shape.quantization != shape.quantization)
+  if (addition.shape.quantization != shape.quantization) {
     fail("ERR asked quantization mismatch with existing vector set");
+  }
   if (addition.shape.m != shape.m) fail("ERR asked M value mismatch with existing vector set");
   if (addition.reduces && !is_projected && addition.values.size() == shape.dimensions) {
     fail("ERR cannot add projection to existing set without projection");

@@ -19,23 +19,20 @@ double truth(bool holds) { return holds ? 1 : 0; }
 
 }  // namespace
 
-Filter::Filter(std::string_view expression, int64_t steps)
-    : program_(parse_filter(expression)),
-      readers_(program_.fields.size()),
-      fields_(program_.fields.size()),
-      steps_left_(steps) {}
+Filter::Filter(std::string_view expression)
+    : program_(parse_filter(expression)), readers_(program_.fields.size()), fields_(program_.fields.size()) {}
 
 bool Filter::matches(std::string_view attributes) {
   if (attributes.empty()) return false;
   constexpr size_t steps_an_element = 256;
   constexpr size_t readings_an_element = 8;
   steps_left_ += static_cast<int64_t>(steps_an_element + readings_an_element * attributes.size());
+  size_t items_left = most_items;
   for (size_t index = 0; index < fields_.size(); ++index) {
-    const auto value = readers_[index].read(attributes, program_.fields[index]);
+    const auto value = readers_[index].read(attributes, program_.fields[index], items_left);
     spend(readers_[index].bytes_read());
     if (!value) return false;
-    // Each field's value is held until the end, so a huge list costs memory as well as time.
-    spend(value->items.size() * sizeof(Operand));
+    items_left -= value->items.size();
     fields_[index] = *value;
   }
   spend(program_.steps.size());
@@ -104,6 +101,10 @@ double Filter::apply(FilterProgram::Action action, const Operand& left, const Op
   const double second = number_of(right);
   constexpr size_t steps_a_function = 64;
   if (action == Action::power || action == Action::remainder) spend(steps_a_function);
+  if (action == Action::remainder && std::isnormal(first) && std::isfinite(second) && second != 0) {
+    // It is found bit by bit.
+    spend(std::max(std::ilogb(first) - std::ilogb(second), 0));
+  }
   switch (action) {
     case Action::power: return std::pow(first, second);
     case Action::multiply: return first * second;

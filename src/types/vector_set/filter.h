@@ -10,12 +10,15 @@ class Filter {
   /// A step is an operator, a comparison with an item of a list, or a byte read. A search may take this many,
   /// besides an allowance for each element, so that only the product of a huge filter and much data is
   /// refused.
-  static constexpr int64_t most_steps = 100'000'000;
+  static constexpr int64_t most_steps = 500'000'000;
 
-  explicit Filter(std::string_view expression, int64_t steps = most_steps);
+  /// Of the lists in the fields that it reads from one element.
+  static constexpr size_t most_items = 1 << 20;
+
+  explicit Filter(std::string_view expression);
 
   /// An element that has no attributes, or lacks a field that the expression names, never matches. It fails
-  /// the command once the steps are used up.
+  /// the command at either limit.
   bool matches(std::string_view attributes);
 
  private:
@@ -29,7 +32,7 @@ class Filter {
   std::vector<FieldReader> readers_;
   std::vector<Operand> fields_;
   std::vector<Operand> stack_;
-  int64_t steps_left_;
+  int64_t steps_left_ = most_steps;
 };
 
 }  // namespace trawl::vset

@@ -93,8 +93,9 @@ class FilterParser {
 
   Step take_term(bool follows_value) {
     const char first = peek();
-    if (is_digit(first) || (first == '-' && !follows_value && is_digit(peek(1))))
+    if (is_digit(first) || (first == '-' && !follows_value && is_digit(peek(1)))) {
       return {Action::constant, take_number()};
+    }
     if (first == '"' || first == '\'') return {Action::constant, take_text()};
     if (first == '[') return {Action::constant, take_list()};
     if (first == '.') return take_field();
@@ -160,8 +161,9 @@ class FilterParser {
   void put_in_postfix_order(const std::vector<Step>& terms) {
     std::vector<Action> waiting;
     const auto emit_down_to = [&](int least_precedence) {
-      for (; !waiting.empty() && precedence(waiting.back()) >= least_precedence; waiting.pop_back())
+      for (; !waiting.empty() && precedence(waiting.back()) >= least_precedence; waiting.pop_back()) {
         emit({waiting.back()});
+      }
     };
     for (const Step& term : terms) {
       if (term.action <= Action::field) {
@@ -171,8 +173,9 @@ class FilterParser {
         if (waiting.empty()) refuse();
         waiting.pop_back();
       } else {
-        if (term.action != Action::open)
+        if (term.action != Action::open) {
           emit_down_to(precedence(term.action) + (term.action == Action::power ? 1 : 0));
+        }
         waiting.push_back(term.action);
       }
     }
@@ -196,8 +199,9 @@ class FilterParser {
 }  // namespace
 
 FilterProgram parse_filter(std::string_view text) {
-  if (text.size() > most_filter_bytes)
+  if (text.size() > most_filter_bytes) {
     fail(fmt::format("ERR FILTER expression is longer than {} bytes", most_filter_bytes));
+  }
   return FilterParser(text).parse();
 }
 

@@ -64,8 +64,9 @@ Near Graph::descend(const Encoded& goal, Id entry, size_t layer) const {
   for (size_t above = level(entry); above > layer;) {
     const Id from = best.id();
     for (const Id next : links(from, above)) vectors_.prefetch(next);
-    for (const Id next : links(from, above))
+    for (const Id next : links(from, above)) {
       best = std::min(best, Near(vectors_.distance(goal, vectors_[next]), next));
+    }
     if (best.id() == from) --above;
   }
   return best;

@@ -152,8 +152,9 @@ void Graph::join(std::span<const Id> neighbours, size_t layer) {
   for (const Near pair : pairs) {
     const size_t left = pair.id() / count;
     const size_t right = pair.id() % count;
-    if (is_joined[left] || is_joined[right] || are_linked(neighbours[left], neighbours[right], layer))
+    if (is_joined[left] || is_joined[right] || are_linked(neighbours[left], neighbours[right], layer)) {
       continue;
+    }
     link(neighbours[left], neighbours[right], layer);
     is_joined[left] = is_joined[right] = true;
   }

@@ -30,8 +30,9 @@ std::vector<float> Projection::apply(std::span<const float> values) const {
   for (size_t first = 0; first < projected.size(); first += rows_at_once) {
     const size_t end = std::min(first + rows_at_once, projected.size());
     for (size_t column = 0; column < inputs_; ++column) {
-      for (size_t row = first; row < end; ++row)
+      for (size_t row = first; row < end; ++row) {
         projected[row] += cells_[row * inputs_ + column] * values[column];
+      }
     }
   }
   return projected;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "base/random.h"
 #include "rdb/module_fields.h"
 #include "types/vector_set/vector_set.h"
 
@@ -71,6 +72,13 @@ class SetLoader {
   struct List {
     size_t start;
     size_t size;
+  };
+
+  /// Seeded, so that no payload can choose ids that collide.
+  struct IdHash {
+    uint64_t seed;
+
+    size_t operator()(uint64_t id) const { return Random(id ^ seed).next(); }
   };
 
   void read_projection() {
@@ -172,7 +180,7 @@ class SetLoader {
   uint64_t numbers_left_ = 0;
 
   // A link may name a node that comes later, so they all wait here.
-  std::unordered_map<uint64_t, Id> ids_;
+  std::unordered_map<uint64_t, Id, IdHash> ids_{0, IdHash{saved_.context.seed}};
   std::vector<uint64_t> links_;
   std::vector<List> lists_;
   std::vector<size_t> first_lists_;  // For each node.

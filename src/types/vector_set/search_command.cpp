@@ -96,8 +96,9 @@ std::vector<float> read_vector(ArgumentReader& args) {
   std::vector<float> values;
   if (args.take("fp32", 1)) {
     const std::string_view blob = args.text();
-    if (blob.empty() || blob.size() % sizeof(float) != 0 || blob.size() > most_dimensions * sizeof(float))
+    if (blob.empty() || blob.size() % sizeof(float) != 0 || blob.size() > most_dimensions * sizeof(float)) {
       fail(bad_vector);
+    }
     values.resize(blob.size() / sizeof(float));
     blob.copy(reinterpret_cast<char*>(values.data()), blob.size());
   } else if (args.take("values", 1)) {

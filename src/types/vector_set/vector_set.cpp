@@ -42,8 +42,9 @@ std::unique_ptr<Collection> VectorSet::clone() const {
   for (Id id = 0; id < size(); ++id) {
     copy->append(name(id), vectors_[id], graph_.level(id));
     copy->set_attributes(id, attributes(id));
-    for (size_t layer = 0; layer <= graph_.level(id); ++layer)
+    for (size_t layer = 0; layer <= graph_.level(id); ++layer) {
       copy->set_links(id, layer, graph_.links(id, layer));
+    }
   }
   copy->vectors_given_ = vectors_given_;
   return copy;

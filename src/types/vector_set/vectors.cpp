@@ -34,8 +34,9 @@ float norm_of(std::span<const float> values) {
   const auto square = [&](size_t at) { return values[at] * values[at]; };
   float sum = 0;
   size_t at = 0;
-  for (; at + 4 <= values.size(); at += 4)
+  for (; at + 4 <= values.size(); at += 4) {
     sum += square(at) + square(at + 1) + square(at + 2) + square(at + 3);
+  }
   for (; at < values.size(); ++at) sum += square(at);
   if (std::isnormal(sum)) return std::sqrt(sum);
 
@@ -68,13 +69,15 @@ Query Vectors::encode(std::span<const float> values) const {
   if (quantization_ == Quantization::none) {
     std::memcpy(codes, unit.data(), raw_size_);
   } else if (quantization_ == Quantization::bits) {
-    for (size_t at = 0; at < dimensions_; ++at)
+    for (size_t at = 0; at < dimensions_; ++at) {
       codes[at / 8] |= static_cast<std::byte>(unit[at] > 0) << at % 8;
+    }
   } else {
     for (const float value : unit) header.range = std::max(header.range, std::abs(value));
     const float scale = header.range > 0 ? largest_code / header.range : 0;
-    for (size_t at = 0; at < dimensions_; ++at)
+    for (size_t at = 0; at < dimensions_; ++at) {
       codes[at] = static_cast<std::byte>(std::lround(unit[at] * scale));
+    }
   }
   std::memcpy(query.data(), &header, sizeof header);
   return query;
