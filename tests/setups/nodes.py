@@ -107,6 +107,8 @@ class RealNodes(Nodes):
             assert self[source]("MIGRATE 127.0.0.1", self.ports[target], "", 0, 10000, "KEYS", *keys) == "OK"
         for node in dict.fromkeys((target, source, 0, 1, 2)):
             assert self[node]("CLUSTER SETSLOT", slot, "NODE", self.ids[target]) == "OK"
+        # A replica that still claims the slot would lose its election.
+        self.wait_for(lambda node: [slot, slot] in [row[:2] for row in node("CLUSTER SLOTS")])
 
 
 def start_cluster(start_server: StartServer, *arguments: Argument) -> Server:
