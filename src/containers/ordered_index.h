@@ -16,7 +16,7 @@ namespace trawl {
 /// time. It never compares items itself. Its user keeps them sorted by inserting at partition_point().
 ///
 /// A full node shares with a neighbour before it splits. That keeps nodes about 85% full under random
-/// inserts, and fuller under ascending or descending ones.
+/// inserts, and fuller under ascending or descending ones. The first leaf starts small, and doubles.
 template <class Item, size_t node_bytes = 1008>
 class OrderedIndex {
   static_assert(std::is_trivial_v<Item>);
@@ -31,7 +31,7 @@ class OrderedIndex {
   ~OrderedIndex() { erase(0, size()); }
 
   size_t size() const { return root_.count; }
-  size_t memory_usage() const { return nodes_ * Heap::block_size(node_bytes); }
+  size_t memory_usage() const { return nodes_ * Heap::block_size(size_of_nodes()); }
 
   const Item& operator[](size_t rank) const { return run_from(rank).front(); }
 
@@ -68,7 +68,7 @@ class OrderedIndex {
   /// If memory runs out, the sequence is unchanged.
   void insert(size_t rank, Item item) {
     assert(rank <= size());
-    if (size() == 0) root_.node = make_node<Leaf>();
+    if (size() == leaf_room_ && leaf_room_ < Leaf::capacity) grow_only_leaf();
     if (is_full(root_, height_)) add_level();
     insert_into(root_, height_, rank, item);
   }
@@ -91,7 +91,9 @@ class OrderedIndex {
     while (first != last) {
       last -= erase_run(root_, height_, first, last);
       if (height_ > 0 && branch_of(root_).size == 1) remove_level();
-      if (size() == 0) free_node(root_.node);
+      if (size() > 0) continue;
+      free_node(root_.node);
+      leaf_room_ = 0;
     }
   }
 
@@ -185,8 +187,26 @@ class OrderedIndex {
   }
 
   void free_node(void* node) {
-    Heap::release(node, node_bytes);
+    Heap::release(node, size_of_nodes());
     --nodes_;
+  }
+
+  static constexpr size_t leaf_bytes(size_t room) {
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): an item may well be a pointer.
+    return room < Leaf::capacity ? Heap::aligned_for<Leaf>(sizeof(size_t) + room * sizeof(Item)) : node_bytes;
+  }
+  size_t size_of_nodes() const { return leaf_bytes(leaf_room_); }
+
+  void grow_only_leaf() {
+    const size_t room = std::clamp<size_t>(2 * size(), 1, Leaf::capacity);
+    if (size() == 0) {
+      root_.node = heap_->allocate(leaf_bytes(room));
+      leaf_of(root_).size = 0;
+      nodes_ = 1;
+    } else {
+      root_.node = Heap::resize(root_.node, size_of_nodes(), leaf_bytes(room));
+    }
+    leaf_room_ = static_cast<uint32_t>(room);
   }
 
   void add_level() {
@@ -301,6 +321,8 @@ class OrderedIndex {
   Subtree root_{};  // It has no node while the index is empty.
   size_t nodes_ = 0;
   int height_ = 0;  // The levels of branches above the leaves.
+  uint32_t leaf_room_ =
+      0;  // Below Leaf::capacity, there is one leaf, whose block ends after this many slots.
 };
 
 }  // namespace trawl

@@ -7,6 +7,10 @@
 
 namespace trawl {
 
+/// A table's own memory would double that of a few elements. So where only their length calls for a table,
+/// this many may stay packed under its name.
+constexpr bool may_stand_in_for_table(size_t count, size_t bytes) { return count <= 8 && bytes <= 2048; }
+
 /// A list of the items, unless they are too much for one, or every `stride`th is not within `longest` bytes.
 inline std::optional<PackedList> pack_if_short(Heap& heap, PackedList::Elements items, size_t stride,
                                                int64_t longest) {

@@ -109,6 +109,7 @@ bool Engine::execute(Client& client, const Command* command, Arguments request, 
   if (verdict == Verdict::proceed) verdict = dispatch(client, command, request, origin, succeeded);
   client.running = false;
   client.held = client.repeats_request = verdict == Verdict::hold;
+  if (client.held) may_have_held_clients_ = true;
   if (client.replies != Client::Replies::on || client.deferred_ || client.is_closed()) [[unlikely]] {
     finish_unusual(client, start);
   }
@@ -264,7 +265,7 @@ void Engine::commit_effects() {
 /// State that is half changed, or that the log will lack, must be neither served nor saved.
 void Engine::give_up_for_memory() {
   host_.abandon("out of memory in the middle of a command, so stopping without saving");
-  for (const auto& [id, client] : clients_) client->close_after_reply();
+  for (Client* client : clients_) client->close_after_reply();
 }
 
 void Engine::settle() try {

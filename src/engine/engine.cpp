@@ -64,7 +64,7 @@ void Engine::describe_features(Info& info) {
 
 void Engine::set_occupied(bool occupied) {
   if (std::exchange(occupied_, occupied) == occupied || occupied) return;
-  for (const auto& [id, client] : clients_) {
+  for (Client* client : clients_) {
     if (std::exchange(client->waits_for_engine, false)) client->wake();
   }
 }
@@ -90,16 +90,15 @@ void Engine::for_each_feature(FunctionRef<void(Feature&)> visit) {
   }
 }
 
-std::vector<Client*> Engine::clients() const {
-  std::vector<Client*> all;
-  all.reserve(clients_.size());
-  for (const auto& [id, client] : clients_) all.push_back(client);
-  return all;
+Client* Engine::find_client(uint64_t id) const {
+  const auto found = std::ranges::lower_bound(clients_, id, {}, &Client::id);
+  return found != clients_.end() && (*found)->id == id ? *found : nullptr;
 }
 
-Client* Engine::find_client(uint64_t id) const {
-  const auto found = clients_.find(id);
-  return found != clients_.end() ? found->second : nullptr;
+size_t Engine::count_held_clients() {
+  const size_t count = may_have_held_clients_ ? std::ranges::count_if(clients_, &Client::held) : 0;
+  may_have_held_clients_ = count > 0;
+  return count;
 }
 
 void Engine::reset_client(Client& client) {
@@ -108,7 +107,7 @@ void Engine::reset_client(Client& client) {
 }
 
 void Engine::add_client(Client& client) {
-  clients_.emplace(client.id, &client);
+  clients_.insert(std::ranges::lower_bound(clients_, client.id, {}, &Client::id), &client);
   client.joined_ = true;
   for_each_feature([&](Feature& feature) { feature.client_joined(client); });
 }
@@ -116,7 +115,7 @@ void Engine::add_client(Client& client) {
 void Engine::remove_client(Client& client) {
   client.joined_ = false;
   reset_client(client);
-  clients_.erase(client.id);
+  clients_.erase(std::ranges::lower_bound(clients_, client.id, {}, &Client::id));
   used_ms = system_time_us() / 1000;
   for_each_feature([&](Feature& feature) { feature.client_left(client); });
 }

@@ -129,9 +129,12 @@ class Engine final : private StoreListener {
   // Clients
 
   /// By id. It is a copy, so clients may be closed along the way.
-  std::vector<Client*> clients() const;
+  std::vector<Client*> clients() const { return clients_; }
   size_t client_count() const { return clients_.size(); }
   Client* find_client(uint64_t id) const;
+
+  /// The clients whose request a feature has held.
+  size_t count_held_clients();
 
   /// Ends the client's transaction, subscriptions and all else that features keep for it.
   void reset_client(Client& client);
@@ -244,7 +247,7 @@ class Engine final : private StoreListener {
   Effects effects_;
   std::array<uint64_t, static_cast<size_t>(Hook::count)> listeners_{};
   std::vector<std::unique_ptr<Feature>> features_;  // In the catalog's order.
-  std::map<uint64_t, Client*> clients_;
+  std::vector<Client*> clients_;
   Call* current_call_ = nullptr;
   int64_t slow_threshold_us_ = INT64_MAX;
   size_t large_request_ = SIZE_MAX;
@@ -255,6 +258,7 @@ class Engine final : private StoreListener {
   bool active_ = false;
   bool settling_ = false;
   bool occupied_ = false;
+  bool may_have_held_clients_ = false;
 };
 
 /// Before this, a subcommand was only an argument, and errors were worded otherwise.

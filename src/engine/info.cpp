@@ -10,43 +10,61 @@
 namespace trawl {
 
 void Info::set(std::string_view section, std::string_view name, std::string_view value) {
-  std::string one_line = on_one_line(value);
-  for (Field& field : fields_) {
-    if (field.name != name || field.section != section) continue;
-    field.value = std::move(one_line);
-    return;
+  Section& home = section_named(section);
+  if (!home.is_wanted) return;
+  const auto field = home.find(name);
+  if (field == home.fields.end()) return home.append(name, value);
+  home.lines.replace(field->value_start(), field->value_size, on_one_line(value));
+  for (auto later = field + 1; later != home.fields.end(); ++later) {
+    later->start = later->start + value.size() - field->value_size;
   }
-  fields_.push_back({std::string(section), std::string(name), std::move(one_line)});
+  field->value_size = value.size();
 }
 
 void Info::add(std::string_view section, std::string_view name, std::string_view value) {
-  fields_.push_back({std::string(section), std::string(name), std::string(value)});
+  Section& home = section_named(section);
+  if (home.is_wanted) home.append(name, value);
 }
 
 void Info::add_bytes(std::string_view section, std::string_view name, size_t bytes) {
-  for (const Field& field : fields_) {
-    if (field.name == name && field.section == section) bytes += parse_unsigned(field.value).value_or(0);
+  Section& home = section_named(section);
+  if (!home.is_wanted) return;
+  if (const auto field = home.find(name); field != home.fields.end()) {
+    bytes += parse_unsigned(lines(section).substr(field->value_start(), field->value_size)).value_or(0);
   }
   set(section, name, bytes);
-  set(section, fmt::format("{}_human", name), human_bytes(bytes));
+  set(section, std::string(name) + "_human", human_bytes(bytes));
 }
 
 std::vector<std::string_view> Info::sections() const {
   std::vector<std::string_view> names;
-  for (const Field& field : fields_) {
-    if (std::find(names.begin(), names.end(), field.section) == names.end()) {
-      names.emplace_back(field.section);
-    }
+  for (const Section& section : sections_) {
+    if (!section.fields.empty()) names.emplace_back(section.name);
   }
   return names;
 }
 
-std::string Info::lines(std::string_view section) const {
-  std::string text;
-  for (const Field& field : fields_) {
-    if (field.section == section) text.append(field.name).append(":").append(field.value).append("\r\n");
-  }
-  return text;
+std::string_view Info::lines(std::string_view section) const {
+  const auto found = std::ranges::find(sections_, section, &Section::name);
+  return found != sections_.end() ? found->lines : std::string_view();
+}
+
+std::vector<Info::Field>::iterator Info::Section::find(std::string_view field_name) {
+  return std::ranges::find_if(fields, [&](const Field& field) {
+    return field.name_size == field_name.size() &&
+           std::string_view(&lines[field.start], field.name_size) == field_name;
+  });
+}
+
+void Info::Section::append(std::string_view field_name, std::string_view value) {
+  fields.push_back({lines.size(), field_name.size(), value.size()});
+  lines.append(field_name).append(1, ':').append(on_one_line(value)).append("\r\n");
+}
+
+Info::Section& Info::section_named(std::string_view name) {
+  const auto found = std::ranges::find(sections_, name, &Section::name);
+  return found != sections_.end() ? *found
+                                  : sections_.emplace_back(Section{std::string(name), is_wanted_(name)});
 }
 
 std::string human_bytes(size_t bytes) {

@@ -1,22 +1,34 @@
 #pragma once
 
+#include <array>
+#include <charconv>
 #include <concepts>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
+
+#include "base/function_ref.h"
 
 namespace trawl {
 
 /// The fields of INFO, by section, in the order in which they were first set.
 class Info {
  public:
-  /// Adds the field, or replaces its value. Sections have lower-case names, such as "stats".
+  /// Sections have lower-case names, such as "stats". Fields of those that are not wanted are dropped.
+  /// `is_wanted` must outlive this.
+  explicit Info(FunctionRef<bool(std::string_view section)> is_wanted) : is_wanted_(is_wanted) {}
+
+  /// For a figure that takes time to work out.
+  bool wants(std::string_view section) { return section_named(section).is_wanted; }
+
+  /// Adds the field, or replaces its value.
   void set(std::string_view section, std::string_view name, std::string_view value);
 
   template <std::integral Integer>
   void set(std::string_view section, std::string_view name, Integer value) {
-    set(section, name, std::to_string(+value));
+    std::array<char, 20> digits;
+    set(section, name,
+        std::string_view(digits.data(), std::to_chars(digits.begin(), digits.end(), +value).ptr));
   }
 
   /// For a name that may be there several times.
@@ -29,16 +41,32 @@ class Info {
   std::vector<std::string_view> sections() const;
 
   /// The section's "name:value" lines.
-  std::string lines(std::string_view section) const;
+  std::string_view lines(std::string_view section) const;
 
  private:
+  /// Where a field is in its section's lines.
   struct Field {
-    std::string section;
-    std::string name;
-    std::string value;
+    size_t start;
+    size_t name_size;
+    size_t value_size;
+
+    size_t value_start() const { return start + name_size + 1; }
   };
 
-  std::vector<Field> fields_;
+  struct Section {
+    std::string name;
+    bool is_wanted;
+    std::string lines{};
+    std::vector<Field> fields{};
+
+    std::vector<Field>::iterator find(std::string_view field_name);
+    void append(std::string_view field_name, std::string_view value);
+  };
+
+  Section& section_named(std::string_view name);
+
+  FunctionRef<bool(std::string_view)> is_wanted_;
+  std::vector<Section> sections_;
 };
 
 /// Such as "1.50M".

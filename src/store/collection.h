@@ -50,11 +50,19 @@ class Collection : public OnHeap {
   /// The dict inside, if the present form has one.
   virtual HashTable* table() const { return nullptr; }
 
+  /// A few long elements stay packed, though their encoding is called a table. This gives them one.
+  virtual void unpack_named_table() {}
+
   /// The Unix time in milliseconds at which the first element expires, if any does. An earlier time will do.
   virtual std::optional<int64_t> next_expiry() const { return std::nullopt; }
 
   /// Removes up to `limit` elements whose time has passed, telling `removed` each one's name.
   virtual void expire_elements(size_t /*limit*/, FunctionRef<void(std::string_view)> /*removed*/) {}
+
+  /// For when the time of an element has passed. A look-up removes a few such elements. It leaves many to the
+  /// background, so a type that answers `many` must hide them. With `all`, the key goes in one step.
+  enum class Overdue : uint8_t { few, many, all };
+  virtual Overdue overdue_elements() const { return Overdue::few; }
 
   /// Moves every element's expiry by the same amount.
   virtual void shift_expiries(int64_t /*milliseconds*/) {}

@@ -17,9 +17,9 @@ constexpr int64_t keep_expiry = -2;
 
 /// One numbered keyspace.
 ///
-/// Every look-up first removes what has expired, so a caller never sees it. An Entry, and a view of its key
-/// or string, lasts until that key is next written or its expiry set. A Collection lasts until its key is
-/// removed or replaced. A typed look-up fails the command with WRONGTYPE.
+/// Every look-up first removes what has expired, but for Collection::overdue_elements(). An Entry, and a view
+/// of its key or string, lasts until that key is next written or its expiry set. A Collection lasts until its
+/// key is removed or replaced. A typed look-up fails the command with WRONGTYPE.
 ///
 /// Writing announces nothing but "new". The caller says what it did with changed().
 class Database {
@@ -182,6 +182,12 @@ class Database {
   /// Removes a few of the keys and elements whose time has passed.
   void expire_some();
 
+  /// Removes all of a collection's elements whose time has passed, however many. The key must exist.
+  void expire_all_elements(std::string_view key) { expire_elements(*keys().find(key), SIZE_MAX); }
+
+  /// Announces and replays the loss of elements that were removed because their time had passed.
+  void announce_expired(std::string_view key, std::span<const std::string_view> names);
+
   /// The soonest expiry of a key or an element, or INT64_MAX.
   int64_t next_expiry() const;
 
@@ -202,6 +208,7 @@ class Database {
   Entry::Owned remove(const TimedTable::Slot& slot);
   Entry* check_expiry(Entry& entry);
   Entry* expire_elements(Entry& entry, size_t limit);
+  void discard_emptied(const Entry& entry);
   void schedule_element_expiry(Entry& entry);
 
   Store& store_;

@@ -48,7 +48,31 @@ Entry* Database::check_expiry(Entry& entry) {
   }
   if (!entry.has_expiring_elements() || !removes) return &entry;
   const int64_t next = entry.collection()->next_expiry().value_or(INT64_MAX);
-  return store_.context().has_passed(next) ? expire_elements(entry, SIZE_MAX) : &entry;
+  if (!store_.context().has_passed(next)) return &entry;
+  const Collection::Overdue overdue = entry.collection()->overdue_elements();
+  if (overdue == Collection::Overdue::many) return &entry;
+  const bool events_name_elements = (store_.context().settings.notify_keyspace_events & subkey_channels) != 0;
+  if (overdue == Collection::Overdue::few || events_name_elements) return expire_elements(entry, SIZE_MAX);
+  discard_emptied(entry);
+  return nullptr;
+}
+
+/// For a key whose elements have all expired, which can then be freed in the background.
+void Database::discard_emptied(const Entry& entry) {
+  Entry::Owned removed = remove(keys().locate(entry.key()));
+  store_.stats.expired_fields += removed->collection()->size();
+  if (store_.listener != nullptr) store_.listener->removed(*this, {{"DEL", removed->key()}});
+  changed(removed->key(), EventClass::hash, "hexpired", 0);
+  changed(removed->key(), EventClass::generic, "del", 0);
+  store_.lazy_free().dispose_of(std::move(removed), Freeing::lazy);
+}
+
+void Database::announce_expired(std::string_view key, std::span<const std::string_view> names) {
+  if (names.empty() || store_.listener == nullptr) return;
+  std::vector<std::string_view> command{"HDEL", key};
+  command.insert(command.end(), names.begin(), names.end());
+  store_.listener->removed(*this, command);
+  changed(key, EventClass::hash, "hexpired", 0, names);
 }
 
 Entry* Database::expire_elements(Entry& entry, size_t limit) {
@@ -59,12 +83,7 @@ Entry* Database::expire_elements(Entry& entry, size_t limit) {
     if (store_.listener != nullptr) names.emplace_back(name);
   });
   store_.stats.expired_fields += before - collection.size();
-  if (!names.empty()) {
-    std::vector<std::string_view> command{"HDEL", entry.key()};
-    command.insert(command.end(), names.begin(), names.end());
-    store_.listener->removed(*this, command);
-    changed(entry.key(), EventClass::hash, "hexpired", 0, std::span(command).subspan(2));
-  }
+  announce_expired(entry.key(), std::vector<std::string_view>(names.begin(), names.end()));
   if (collection.size() > 0 || collection.type().lives_when_empty) {
     schedule_element_expiry(entry);
     return &entry;

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from redis import ResponseError
 
-from support import Client, Error, ErrorStarting
+from support import Client, Error, ErrorStarting, wait_until
 
 
 def test_fifty_sandboxes_do_not_touch_one_another(open_client):
@@ -131,3 +131,12 @@ def test_help_lists_every_control(redis):
     names = {line.split()[0] for line in redis("TRAWL HELP")[1::2]}
     assert names == {"SANDBOX", "RESET", "CLOCK", "FAULT", "CHECKPOINT", "SEED", "TABLE", "REHASH", "PING", "HELP",
                      "OUTAGE", "RESTART", "LOG", "SHOW"}
+
+
+def test_an_idle_sandbox_gives_up_its_interpreter_and_keeps_its_scripts(redis: Client) -> None:
+    redis("AUTH sandbox box")
+    name = redis("SCRIPT LOAD", "#!lua flags=no-writes\nreturn redis.call(unpack(ARGV))")
+    for _ in range(2):
+        wait_until(lambda: redis.info("memory")["used_memory_lua"] == "0", "the interpreter to go")
+        assert redis.pipeline([f"SCRIPT EXISTS {name}", f"EVALSHA {name} 0 ECHO hello"]) == [[1], "hello"]
+        assert "read-only scripts" in redis(f"EVALSHA {name} 0 SET a 1").text

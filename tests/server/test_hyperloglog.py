@@ -20,6 +20,7 @@ def test_sketches_equal_those_of_redis(redis: Client, start_server: StartServer,
     commands: list[list[str]] = [
         ["PFADD", "a", *map(str, range(size))], ["PFADD", "b", "x", "y"], ["GET", "a"], ["PFCOUNT", "a"], ["GET", "a"],
         ["PFCOUNT", "a", "b"], ["PFMERGE", "b", "a"], ["GET", "b"], ["PFDEBUG", "GETREG", "b"],
+        ["PFADD", "c", *map(str, range(-size, 0))], ["PFCOUNT", "c"], ["PFMERGE", "c", "b"], ["GET", "c"],
     ]
     assert redis.pipeline(commands) == reference.pipeline(commands)
     assert redis("PFDEBUG ENCODING a") == encoding

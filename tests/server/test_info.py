@@ -82,3 +82,13 @@ def test_debug_counts_as_one_command(redis: Client) -> None:
     redis.pipeline(["DEBUG SLEEP 0", "DEBUG LOG hello"])
     assert redis.info("commandstats")["cmdstat_debug"].startswith("calls=2,")
     assert "latency_percentiles_usec_debug" in redis.info("latencystats")
+
+
+def test_counts_of_clients_are_exact_and_their_memory_is_recent_among_many(redis: Client, connect: Connect) -> None:
+    crowd = [connect() for _ in range(120)]
+    ids = [client("CLIENT ID") for client in crowd]
+    before = int(redis.info("memory")["mem_clients_normal"])
+    crowd[0]("CLIENT SETNAME", "x" * 1_000_000)
+    wait_until(lambda: int(redis.info("memory")["mem_clients_normal"]) > before + 900_000, "the name to be counted")
+    assert redis("CLIENT KILL ID", ids[1]) == 1
+    assert redis.info("clients")["connected_clients"] == "120"

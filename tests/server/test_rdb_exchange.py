@@ -61,6 +61,29 @@ def test_payloads_go_from_redis_and_back(reference: Server, redis: Client) -> No
         assert target("FCALL hello 0") == "hello"
 
 
+def test_a_long_list_is_saved_in_compressed_chunks(reference: Server, redis: Client) -> None:
+    theirs = reference.connect()
+    numbers = [sign * 2**bits + step for sign in (1, -1) for bits in (0, 4, 7, 15, 23, 31, 62) for step in (-4, -1, 0)]
+    texts = ["x" * size for size in (0, 63, 64, 250, 251, 252, 16_383, 16_384)]
+    elements = [*map(str, numbers), *(word for text in texts for word in (text, "13")),
+                *(f"element:{number:08}" for number in range(5000))]
+    for client in theirs, redis:
+        client("RPUSH long", *elements)
+    ours = redis("DUMP long")
+    assert len(ours) < 1.2 * len(theirs("DUMP long"))
+    # Redis then checks each entry's form, and its link to the one before.
+    theirs("CONFIG SET sanitize-dump-payload yes")
+    for client in theirs, redis:
+        assert client("RESTORE copy 0", ours) == "OK"
+        assert client("LRANGE copy 0 -1") == elements
+
+
+def test_a_kept_file_of_lists_still_loads(server: Server, redis: Client) -> None:
+    fill(redis, [command for command in PLAIN if command[0] == "RPUSH"])
+    expected = contents(redis)
+    assert contents(load(server, ROOT / "tests/fixtures/trawl-2-lists.rdb")) == expected
+
+
 @pytest.mark.parametrize("name", ["redis-7.4.1.rdb", "trawl-1.rdb"])
 def test_a_kept_file_still_loads(server: Server, redis: Client, name: str) -> None:
     fill(redis, CLASSIC, FIELD_EXPIRY)

@@ -64,33 +64,26 @@ void client_list(Call& call) {
     fail(errors::syntax);
   }
   const ClientFilter filter(call, /*skips_caller=*/false);
-  for (const Client* client : call.engine.clients()) {
-    if (filter.matches(*client)) lines += report_client(*client) + '\n';
-  }
+  for (const Client* client : filter.select(call.engine))
+    lines.append(report_client(*client)).append(1, '\n');
   call.reply.verbatim(lines);
 }
 
-size_t close_matching_clients(Call& call, FunctionRef<bool(const Client&)> matches) {
-  size_t closed = 0;
-  for (Client* client : call.engine.clients()) {
-    if (!matches(*client)) continue;
-    client == &call.client ? client->close_after_reply() : client->close();
-    ++closed;
-  }
-  return closed;
+void close_clients(Call& call, const std::vector<Client*>& clients) {
+  for (Client* client : clients) client == &call.client ? client->close_after_reply() : client->close();
 }
 
 void client_kill(Call& call) {
   if (call.args.left() > 1) {
-    const ClientFilter filter(call, /*skips_caller=*/true);
-    return call.reply.integer(
-        close_matching_clients(call, [&](const Client& client) { return filter.matches(client); }));
+    const std::vector<Client*> clients = ClientFilter(call, /*skips_caller=*/true).select(call.engine);
+    close_clients(call, clients);
+    return call.reply.integer(clients.size());
   }
   const auto address = call.args.text();
-  if (close_matching_clients(call, [&](const Client& client) { return client.peer.address == address; }) ==
-      0) {
-    fail("ERR No such client");
-  }
+  std::vector<Client*> clients = call.engine.clients();
+  std::erase_if(clients, [&](const Client* client) { return client->peer.address != address; });
+  if (clients.empty()) fail("ERR No such client");
+  close_clients(call, clients);
   call.reply.ok();
 }
 

@@ -16,16 +16,20 @@ namespace {
 
 using Condition = ClientFilter::Condition;
 
-// Each of these reads an option's value. `option` is its name as errors give it.
-
-Condition read_ids(Call& call, std::string_view /*option*/) {
+std::set<uint64_t> read_id_set(Call& call) {
   const auto has_number = [&] { return !call.args.done() && parse_integer(call.args.peek()); };
   if (call.does(more_client_filters) && !has_number()) fail(errors::syntax);
   std::set<uint64_t> ids;
   do {
     ids.insert(call.args.integer(1, INT64_MAX, "ERR client-id should be greater than 0"));
   } while (call.has(more_client_filters) && has_number());
-  return [ids = std::move(ids)](const Client& client) { return ids.contains(client.id); };
+  return ids;
+}
+
+// Each of these reads an option's value. `option` is its name as errors give it.
+
+Condition read_ids(Call& call, std::string_view /*option*/) {
+  return [ids = read_id_set(call)](const Client& client) { return ids.contains(client.id); };
 }
 
 Condition read_client_type(Call& call, std::string_view /*option*/) {
@@ -167,15 +171,30 @@ ClientFilter::ClientFilter(Call& call, bool skips_caller) {
     if (option == nullptr || call.args.done() || !call.has(negated ? more_client_filters : option->since)) {
       fail(errors::syntax);
     }
-    conditions_[{option->name, negated}] = option->read(call, upper_case(word));
+    if (option->read == read_ids && !negated) {
+      ids_ = read_id_set(call);
+    } else {
+      conditions_[{option->name, negated}] = option->read(call, upper_case(word));
+    }
   }
 }
 
 bool ClientFilter::is_option(std::string_view word) { return find_filter_option(word) != nullptr; }
 
-bool ClientFilter::matches(const Client& client) const {
-  return std::all_of(conditions_.begin(), conditions_.end(),
-                     [&](const auto& entry) { return entry.second(client) != entry.first.second; });
+std::vector<Client*> ClientFilter::select(const Engine& engine) const {
+  std::vector<Client*> clients;
+  if (ids_) {
+    for (const uint64_t id : *ids_) {
+      if (Client* client = engine.find_client(id)) clients.push_back(client);
+    }
+  } else {
+    clients = engine.clients();
+  }
+  for (const auto& entry : conditions_) {
+    const bool negated = entry.first.second;
+    std::erase_if(clients, [&](const Client* client) { return entry.second(*client) == negated; });
+  }
+  return clients;
 }
 
 }  // namespace trawl

@@ -2,7 +2,10 @@
 
 #include <functional>
 #include <map>
+#include <optional>
+#include <set>
 #include <string_view>
+#include <vector>
 
 #include "engine/call.h"
 
@@ -19,9 +22,13 @@ class ClientFilter {
   /// Whether the word starts a condition.
   static bool is_option(std::string_view word);
 
-  bool matches(const Client& client) const;
+  /// By id. The list is a copy, so clients may be closed along the way.
+  std::vector<Client*> select(const Engine& engine) const;
 
  private:
+  /// If the filter names clients, no others need be looked at.
+  std::optional<std::set<uint64_t>> ids_;
+
   /// By option, and whether it is negated, so that a repeat replaces the first.
   std::map<std::pair<std::string_view, bool>, Condition> conditions_;
 };

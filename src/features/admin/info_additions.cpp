@@ -7,6 +7,7 @@
 
 #include "engine/engine.h"
 #include "engine/info.h"
+#include "features/memory/client_census.h"
 #include "features/memory/memory_figures.h"
 
 namespace trawl {
@@ -42,16 +43,13 @@ constexpr auto idle_counters = std::to_array<IdleCounter>({
 });
 
 void describe_client_work(Engine& engine, Info& info) {
-  constexpr int64_t recent_ms = 512;
   const Stats& stats = engine.stats();
-  size_t active = 0;
-  size_t memory = 0;
-  for (const Client* client : engine.clients()) {
-    active += engine.clock().system_ms() - client->active_ms < recent_ms ? 1 : 0;
-    memory += client->is_replica ? 0 : client->memory_usage();
+  if (info.wants("clients") || info.wants("memory")) {
+    const ClientFigures clients = measure_clients(engine);
+    info.set("clients", "active_clients", clients.active);
+    info.set("memory", "mem_clients_normal_unshared", clients.normal_memory);
   }
-  info.set("clients", "active_clients", active);
-  info.set("memory", "mem_clients_normal_unshared", memory);
+  if (!info.wants("stats")) return;
   info.set("stats", "eventloop_cycles_with_clients_processing", engine.loop_stats().cycles_with_commands);
   info.set("stats", "total_client_processing_events", stats.reads);
   info.set("stats", "avg_pipeline_length_sum", stats.batched_requests);
@@ -61,6 +59,7 @@ void describe_client_work(Engine& engine, Info& info) {
 }
 
 void describe_slow_commands(Engine& engine, Info& info) {
+  if (!info.wants("stats")) return;
   CommandStats total;
   for (const Command& command : engine.commands().all()) {
     const CommandStats* stats = engine.stats().find(command);

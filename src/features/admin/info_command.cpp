@@ -13,8 +13,10 @@
 #include "engine/info.h"
 #include "features/admin/commands.h"
 #include "features/admin/info_additions.h"
+#include "features/blocking/blocking.h"
 #include "features/cluster/node_keys.h"
 #include "features/cluster/test_cluster.h"
+#include "features/memory/client_census.h"
 #include "features/memory/memory_figures.h"
 #include "features/replication/replication.h"
 
@@ -93,20 +95,16 @@ void describe_server(Engine& engine, Info& info) {
 
 void describe_clients(Engine& engine, Info& info) {
   constexpr std::string_view section = "clients";
-  const std::vector<Client*> clients = engine.clients();
-  const auto count = [&](const auto& test) { return std::count_if(clients.begin(), clients.end(), test); };
-  BufferSizes largest;
-  for (const Client* client : clients) {
-    largest.input = std::max(largest.input, client->link->buffers().input_capacity);
-    largest.output = std::max(largest.output, client->link->buffers().output);
-  }
-  info.set(section, "connected_clients", count([](const Client* client) { return !client->is_replica; }));
+  const ClientFigures clients = measure_clients(engine);
+  const Blocking* blocking = engine.find_feature<Blocking>();
+  info.set(section, "connected_clients",
+           engine.client_count() - engine.feature<Replication>().replicas().all().size());
   info.set(section, "cluster_connections", 0);
   info.set(section, "maxclients", engine.host().main_engine().settings().maxclients);
-  info.set(section, "client_recent_max_input_buffer", largest.input);
-  info.set(section, "client_recent_max_output_buffer", largest.output);
+  info.set(section, "client_recent_max_input_buffer", clients.largest_input);
+  info.set(section, "client_recent_max_output_buffer", clients.largest_output);
   info.set(section, "blocked_clients",
-           count([](const Client* client) { return client->blocked || client->held; }));
+           (blocking != nullptr ? blocking->size() : 0) + engine.count_held_clients());
 }
 
 void describe_memory(Engine& engine, Info& info) {
@@ -274,13 +272,13 @@ void describe_commands(Engine& engine, Info& info) {
       line += fmt::format(",slowlog_count={},slowlog_time_ms_sum={:.2f},slowlog_time_ms_max={:.2f}",
                           stats.slow_calls, ratio_of(stats.slow_us, 1000), ratio_of(stats.slowest_us, 1000));
     }
-    info.set("commandstats", fmt::format("cmdstat_{}", name), line);
+    info.add("commandstats", fmt::format("cmdstat_{}", name), line);
   });
 }
 
 void describe_errors(Engine& engine, Info& info) {
   for (const auto& [code, count] : engine.stats().errors_by_code()) {
-    info.set("errorstats", "errorstat_" + code, fmt::format("count={}", count));
+    info.add("errorstats", "errorstat_" + code, fmt::format("count={}", count));
   }
 }
 
@@ -293,7 +291,7 @@ void describe_latencies(Engine& engine, Info& info) {
       line +=
           fmt::format("{}p{}={}.000", line.empty() ? "" : ",", percentile, stats.percentile_us(percentile));
     }
-    info.set("latencystats", fmt::format("latency_percentiles_usec_{}", name), line);
+    info.add("latencystats", fmt::format("latency_percentiles_usec_{}", name), line);
   });
 }
 
@@ -309,7 +307,7 @@ void describe_keyspace(Engine& engine, Info& info) {
   if (engine.nodes != nullptr) return describe_node_keys(*engine.current_call(), info, expiring_elements);
   for (const auto& db : engine.store().databases()) {
     if (db->size() == 0) continue;
-    info.set("keyspace", fmt::format("db{}", db->index()),
+    info.add("keyspace", fmt::format("db{}", db->index()),
              fmt::format("keys={},expires={},avg_ttl={},{}={}", db->size(), db->expiring().size(),
                          average_ttl(*db), expiring_elements, db->keys_with_expiring_elements()));
   }
@@ -373,7 +371,14 @@ void server_info(Call& call) {
     if (is_named("all") || is_named("everything")) return true;
     return section.shown == InfoSection::Shown::by_default && (names.empty() || is_named("default"));
   };
-  Info info;
+  // A section that only a feature knows of is shown by default.
+  const auto is_wanted_by_name = [&](std::string_view name) {
+    for (const InfoSection& section : info_sections) {
+      if (equals_ignoring_case(name, section.title)) return is_wanted(section);
+    }
+    return is_wanted({name});
+  };
+  Info info(is_wanted_by_name);
   for (const InfoSection& section : info_sections) {
     if (section.describe == nullptr || !is_wanted(section)) continue;
     if (!section.walks_keys || is_named(section.title) || has_few_keys(call.engine)) {
@@ -388,13 +393,13 @@ void server_info(Call& call) {
   std::string text;
   const auto show = [&](const InfoSection& section) {
     if (!is_wanted(section)) return;
-    text += fmt::format("{}# {}\r\n{}", text.empty() ? "" : "\r\n", section.title,
-                        info.lines(lower_case(section.title)));
+    text.append(text.empty() ? "# " : "\r\n# ").append(section.title).append("\r\n");
+    text.append(info.lines(lower_case(section.title)));
   };
   std::vector<std::string_view> others = info.sections();
   for (const InfoSection& section : info_sections) {
     show(section);
-    std::erase(others, lower_case(section.title));
+    std::erase_if(others, [&](std::string_view name) { return equals_ignoring_case(name, section.title); });
   }
   for (const std::string_view name : others) show({upper_case(name.substr(0, 1)).append(name.substr(1))});
   call.reply.verbatim(text);

@@ -29,7 +29,7 @@ void Blocking::add(Call& call, Wait wait) {
       std::list<Client*>& clients = queue->second.clients;
       if (clients.empty() || clients.back() != &client) {
         waiter.places.push_back({queue, clients.insert(clients.end(), &client)});
-        queue->second.waking_when_gone += wait.wake_when_gone ? 1 : 0;
+        if (wait.wake_when_gone && ++queue->second.waking_when_gone == 1) ++queues_waking_when_gone_;
         waiter.memory.add(key.size() + sizeof(*queue) + sizeof(Place) + 2 * ClientCharge::node_overhead);
       }
     }
@@ -166,11 +166,9 @@ Delay Blocking::maintain() {
 }
 
 void Blocking::describe(Info& info) {
-  const auto wakes_when_gone = [](const auto& queue) { return queue.second.waking_when_gone > 0; };
   info.set("clients", "clients_in_timeout_table", deadlines_.size());
   info.set("clients", "total_blocking_keys", queues_.size());
-  info.set("clients", "total_blocking_keys_on_nokey",
-           std::count_if(queues_.begin(), queues_.end(), wakes_when_gone));
+  info.set("clients", "total_blocking_keys_on_nokey", queues_waking_when_gone_);
 }
 
 void Blocking::mark_ready(KeyIndex<Queue>::iterator queue) {
@@ -219,7 +217,9 @@ void Blocking::remove(Client& client) {
   if (!removed) return;
   for (const Place& place : removed.mapped().places) {
     place.queue->second.clients.erase(place.turn);
-    place.queue->second.waking_when_gone -= removed.mapped().wake_when_gone ? 1 : 0;
+    if (removed.mapped().wake_when_gone && --place.queue->second.waking_when_gone == 0) {
+      --queues_waking_when_gone_;
+    }
     if (place.queue->second.clients.empty()) queues_.erase(place.queue);
   }
   if (removed.mapped().deadline) deadlines_.erase(*removed.mapped().deadline);

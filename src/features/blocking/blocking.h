@@ -46,6 +46,7 @@ class Blocking final : public Feature {
   using Feature::Feature;
 
   void add(Call& call, Wait wait);
+  size_t size() const { return waiters_.size(); }
 
   /// Ends a wait as its timeout would, or with an error. Returns whether the client was blocked.
   bool unblock(Client& client, std::optional<std::string_view> error = std::nullopt);
@@ -105,6 +106,7 @@ class Blocking final : public Feature {
 
   std::unordered_map<Client*, Waiter> waiters_;
   KeyIndex<Queue> queues_;
+  size_t queues_waking_when_gone_ = 0;
   Times deadlines_;
   Times due_;
   std::set<KeyName, KeyOrder> reconsidered_;

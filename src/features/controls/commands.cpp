@@ -98,6 +98,7 @@ HashTable& read_table(Call& call) {
   expect_arguments(call, 1);
   const Entry* entry = call.db.peek(call.args.text());
   if (entry == nullptr) fail(errors::no_such_key);
+  if (entry->collection() != nullptr) entry->collection()->unpack_named_table();
   HashTable* table = entry->collection() != nullptr ? entry->collection()->table() : nullptr;
   if (table == nullptr) fail("ERR this key has no table: its encoding is " + std::string(entry->encoding()));
   return *table;

@@ -2,6 +2,7 @@
 
 #include "engine/call.h"
 #include "engine/info.h"
+#include "features/memory/client_census.h"
 #include "features/memory/eviction.h"
 #include "features/memory/memory_figures.h"
 
@@ -93,6 +94,7 @@ void memory_purge(Call& call) {
 
 void add_memory(Catalog& catalog) {
   catalog.add_feature<Eviction>(Start::with_every_engine);
+  catalog.add_feature<ClientCensus>();
   CommandTable& table = catalog.commands;
   constexpr Revision while_loading{.change = {"9.0.0", Valkey::only}, .added = flag::loading};
   // clang-format off

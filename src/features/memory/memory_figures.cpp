@@ -2,6 +2,7 @@
 
 #include "base/process.h"
 #include "engine/engine.h"
+#include "features/memory/client_census.h"
 #include "features/replication/replication.h"
 
 namespace trawl {
@@ -16,9 +17,9 @@ MemoryFigures measure_memory(Engine& engine) {
     memory.rehashed_tables += db->keys().table().outgoing_memory();
     memory.rehash_count += db->keys().table().rehashing() ? 1 : 0;
   }
-  for (const Client* client : engine.clients()) {
-    (client->is_replica ? memory.replicas : memory.clients) += client->memory_usage();
-  }
+  const ClientFigures clients = measure_clients(engine);
+  memory.clients = clients.normal_memory;
+  memory.replicas = clients.replica_memory;
   if (const auto* replication = engine.find_feature<Replication>()) {
     memory.replicas += replication->history().backlog.memory_usage();
   }

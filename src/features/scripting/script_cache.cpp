@@ -13,15 +13,12 @@
 
 namespace trawl {
 
-ScriptCache::ScriptCache(Heap& heap, uint64_t& evictions, Dialect dialect)
-    : interpreter_([](lua_State*) {}), scripts_(heap), queue_(heap), evictions_(evictions) {
-  follow(dialect);
-}
+namespace {
 
-void ScriptCache::follow(Dialect dialect) {
-  interpreter_.dialect = dialect;
-  interpreter_.enter([&](lua_State* state) {
-    interpreter_.push_globals();
+void fit_to_dialect(lua::Interpreter& interpreter, Dialect dialect) {
+  interpreter.dialect = dialect;
+  interpreter.enter([&](lua_State* state) {
+    interpreter.push_globals();
     lua::fit_libraries_to_dialect(state);
     lua::push_eval_redis_table(state);
     lua::publish_redis_table(state);
@@ -29,6 +26,35 @@ void ScriptCache::follow(Dialect dialect) {
     dialect.has(lua::server_table) ? lua_pushcfunction(state, lua::locate_error) : lua_pushnil(state);
     lua_setfield(state, -2, "__server__err__handler");
   });
+}
+
+}  // namespace
+
+ScriptCache::ScriptCache(Heap& heap, uint64_t& evictions, Dialect dialect)
+    : dialect_(dialect), scripts_(heap), queue_(heap), evictions_(evictions) {}
+
+void ScriptCache::follow(Dialect dialect) {
+  dialect_ = dialect;
+  if (interpreter_) fit_to_dialect(*interpreter_, dialect);
+}
+
+lua::Interpreter& ScriptCache::interpreter() {
+  if (!interpreter_) {
+    auto started = std::make_unique<lua::Interpreter>([](lua_State*) {});
+    fit_to_dialect(*started, dialect_);
+    interpreter_ = std::move(started);
+  }
+  return *interpreter_;
+}
+
+const lua::Reference& ScriptCache::function_of(const Script& script) {
+  if (!script.function) script.function = compile(parse_script(script.source).code);
+  return *script.function;
+}
+
+void ScriptCache::release_interpreter() {
+  for (auto& [name, script] : scripts_) script.function.reset();
+  interpreter_.reset();
 }
 
 const Script* ScriptCache::find(std::string_view name) const {
@@ -49,7 +75,11 @@ const Script& ScriptCache::add(std::string_view source, Tenure tenure) {
     }
     return known;
   }
-  Slot& added = compile(name, source);
+  const ScriptSource parsed = parse_script(source);
+  Script script{
+      name, parsed.flags, compile(parsed.code), {source.data(), source.size(), scripts_.get_allocator()}};
+  Slot& added = scripts_.emplace(name, Slot(std::move(script))).first->second;
+  source_bytes_ += source.size();
   if (tenure == Tenure::evictable) enqueue(added);
   return added;
 }
@@ -60,19 +90,15 @@ void ScriptCache::touch(const Script& script) {
   }
 }
 
-ScriptCache::Slot& ScriptCache::compile(const Sha1Hex& name, std::string_view source) {
-  const ScriptSource parsed = parse_script(source);
-  Slot* slot = nullptr;
-  interpreter_.enter([&](lua_State* state) {
-    if (!lua::compile(state, parsed.code, "@user_script")) {
+lua::Reference ScriptCache::compile(std::string_view code) {
+  std::optional<lua::Reference> function;
+  interpreter().enter([&](lua_State* state) {
+    if (!lua::compile(state, code, "@user_script")) {
       fail(fmt::format("ERR Error compiling script (new function): {}", lua::text_at(state, -1)));
     }
-    Script script{
-        name, parsed.flags, lua::Reference(state), {source.data(), source.size(), scripts_.get_allocator()}};
-    slot = &scripts_.emplace(name, Slot{std::move(script)}).first->second;
-    source_bytes_ += source.size();
+    function.emplace(state);
   });
-  return *slot;
+  return std::move(*function);
 }
 
 void ScriptCache::enqueue(Slot& slot) {

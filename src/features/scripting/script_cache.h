@@ -1,6 +1,7 @@
 #pragma once
 
 #include <list>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -16,9 +17,10 @@ namespace trawl {
 struct Script {
   Sha1Hex name;
   ScriptFlags flags;
-  lua::Reference function;
 
-  /// For SCRIPT SHOW.
+  /// Nothing while the interpreter is released. See ScriptCache::function_of().
+  mutable std::optional<lua::Reference> function;
+
   std::basic_string<char, std::char_traits<char>, HeapAllocator<char>> source;
 };
 
@@ -45,7 +47,15 @@ class ScriptCache {
   /// Makes the script the last to be evicted.
   void touch(const Script& script);
 
-  lua::Interpreter& interpreter() { return interpreter_; }
+  /// These two start the interpreter, and compile the script, again if need be.
+  lua::Interpreter& interpreter();
+  const lua::Reference& function_of(const Script& script);
+
+  /// Keeps only the scripts' sources. None may be running.
+  void release_interpreter();
+  bool has_interpreter() const { return interpreter_ != nullptr; }
+  size_t interpreter_memory() const { return interpreter_ ? interpreter_->memory() : 0; }
+
   size_t size() const { return scripts_.size(); }
 
   /// Outside the interpreter.
@@ -54,6 +64,8 @@ class ScriptCache {
  private:
   using Queue = std::list<Sha1Hex, HeapAllocator<Sha1Hex>>;
   struct Slot : Script {
+    explicit Slot(Script script) : Script(std::move(script)) {}
+
     std::optional<Queue::iterator> place_in_queue;
   };
   struct HashName {
@@ -62,10 +74,11 @@ class ScriptCache {
   using Slots = std::unordered_map<Sha1Hex, Slot, HashName, std::equal_to<>,
                                    HeapAllocator<std::pair<const Sha1Hex, Slot>>>;
 
-  Slot& compile(const Sha1Hex& name, std::string_view source);
+  lua::Reference compile(std::string_view code);
   void enqueue(Slot& slot);
 
-  lua::Interpreter interpreter_;
+  Dialect dialect_;
+  std::unique_ptr<lua::Interpreter> interpreter_;
   Slots scripts_;
   Queue queue_;  // The evictable scripts, least recently used first.
   size_t source_bytes_ = 0;

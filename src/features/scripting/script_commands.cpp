@@ -17,8 +17,9 @@ constexpr std::string_view no_such_script = "NOSCRIPT No matching script.";
 
 void run_cached_script(Call& call, ScriptCache& cache, const Script& script, Arguments keys) {
   cache.touch(script);
-  const Invocation invocation{ScriptKind::eval, as_text(script.name), script.flags, script.function, keys,
-                              call.args.rest()};
+  const Invocation invocation{
+      ScriptKind::eval, as_text(script.name), script.flags, cache.function_of(script), keys,
+      call.args.rest()};
   ScriptRun(call, invocation).run(cache.interpreter());
 }
 

@@ -14,7 +14,7 @@ class Scripting final : public Feature {
  public:
   explicit Scripting(Engine& engine);
 
-  /// Starts an interpreter if there is none.
+  /// Counts as a use of the interpreter.
   ScriptCache& cache();
 
   /// Null if no script has that SHA-1.
@@ -26,6 +26,7 @@ class Scripting final : public Feature {
 
   Verdict admit(Call& call) override;
   void settings_changed(const Settings& previous) override;
+  Delay maintain() override;
   void describe(Info& info) override;
   void reset_stats() override { evictions_ = 0; }
   void reset() override { flush(); }
@@ -44,6 +45,11 @@ class Scripting final : public Feature {
   std::unique_ptr<ScriptCache> cache_;
   uint64_t evictions_ = 0;
   ScriptRun* running_ = nullptr;
+
+  // A sandbox releases its interpreter when that has been idle for `patience_ms_`.
+  int64_t used_ms_ = 0;
+  int64_t patience_ms_ = 5;
+
   Client client_;
   Client replay_client_;
   std::vector<std::string_view> request_;

@@ -17,6 +17,11 @@ uint64_t load_word(const char* bytes) {
 
 [[gnu::always_inline]] inline uint64_t sum_ones(std::string_view bytes) {
   uint64_t ones = 0;
+  // Processors count several words at once, if the loop does not take its time after each.
+  for (; bytes.size() >= 64; bytes.remove_prefix(64)) {
+#pragma GCC unroll 8
+    for (size_t offset = 0; offset < 64; offset += 8) ones += std::popcount(load_word(&bytes[offset]));
+  }
   for (; bytes.size() >= 8; bytes.remove_prefix(8)) ones += std::popcount(load_word(bytes.data()));
   for (const char byte : bytes) ones += std::popcount(static_cast<uint8_t>(byte));
   return ones;
@@ -110,7 +115,7 @@ template <class Lanes>
 void combine_block_with([[maybe_unused]] Instructions instructions, Operation operation,
                         std::string_view first, Sources others, std::span<char> result) {
 #ifdef __x86_64__
-  if (instructions == Instructions::best && __builtin_cpu_supports("avx2")) {
+  if (allows_avx2(instructions)) {
     return combine_block_with_avx2(operation, first, others, result);
   }
 #endif

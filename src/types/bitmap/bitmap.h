@@ -5,6 +5,8 @@
 #include <span>
 #include <string_view>
 
+#include "base/instructions.h"
+
 /// A string seen as bits. Bit 0 is the highest bit of the first byte, and bits past the end read as zero.
 namespace trawl::bitmap {
 
@@ -39,9 +41,6 @@ uint64_t count(std::string_view bytes, Range range);
 
 /// The offset of the first such bit in a range inside `bytes`.
 std::optional<uint64_t> find(std::string_view bytes, Range range, bool bit);
-
-/// The best that this processor has, or those that every one has.
-enum class Instructions : uint8_t { best, portable };
 
 /// Fills `result`, which is all zeros, is as long as the longest source, and overlaps none. NOT takes one
 /// source.

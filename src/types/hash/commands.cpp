@@ -17,16 +17,16 @@ namespace {
 size_t set_hash_fields(Call& call) {
   const auto key = call.args.text();
   if (call.args.left() % 2 != 0) call.fail_arity();
-  const size_t count = call.args.left() / 2;
+  const Arguments pairs = call.args.rest();
 
   auto hash = call.db.write<Hash>(key);
-  hash->expect(count);
+  expire_named_fields(call.db, key, hash, pairs, 2);
+  hash->expect(pairs.size() / 2);
   auto written = ChangedFields::for_events(call);
   size_t added = 0;
-  while (!call.args.done()) {
-    const auto field = call.args.text();
-    added += hash->set(field, call.args.text()) ? 1 : 0;
-    written.add(field);
+  for (size_t index = 0; index < pairs.size(); index += 2) {
+    added += hash->set(pairs[index], pairs[index + 1]) ? 1 : 0;
+    written.add(pairs[index]);
   }
   written.announce(hash, "hset");
   return added;
@@ -40,8 +40,10 @@ void hmset(Call& call) {
 }
 
 void hsetnx(Call& call) {
-  auto hash = call.db.write<Hash>(call.args.text());
+  const auto key = call.args.text();
   const auto field = call.args.text();
+  auto hash = call.db.write<Hash>(key);
+  expire_named_fields(call.db, key, hash, {&field, 1});
   if (hash->contains(field)) return call.reply.integer(0);
   hash->set(field, call.args.text());
   hash.changed("hset", 1, {&field, 1});
@@ -49,9 +51,12 @@ void hsetnx(Call& call) {
 }
 
 void hdel(Call& call) {
-  auto hash = call.db.modify<Hash>(call.args.text());
+  const auto key = call.args.text();
+  const Arguments fields = call.args.rest();
+  auto hash = call.db.modify<Hash>(key);
+  expire_named_fields(call.db, key, hash, fields);
   auto removed = ChangedFields::for_events(call);
-  for (const auto field : call.args.rest()) {
+  for (const auto field : fields) {
     if (hash && hash->remove(field)) removed.add(field);
   }
   removed.announce(hash, "hdel");
@@ -62,6 +67,7 @@ void hgetdel(Call& call) {
   const auto key = call.args.text();
   auto hash = call.db.modify<Hash>(key);
   const Arguments fields = read_field_list(call);
+  expire_named_fields(call.db, key, hash, fields);
 
   auto removed = ChangedFields::for_replay(call);
   call.reply.array(fields.size());
@@ -80,6 +86,7 @@ void hincrby(Call& call) {
   const auto step = call.args.integer();
 
   auto hash = call.db.write<Hash>(key);
+  expire_named_fields(call.db, key, hash, {&field, 1});
   const auto text = hash->get(field);
   const auto value = text ? parse_integer(*text) : 0;
   if (!value) fail("ERR hash value is not an integer");
@@ -97,6 +104,7 @@ void hincrbyfloat(Call& call) {
   if (!std::isfinite(*step)) fail("ERR value is NaN or Infinity");
 
   auto hash = call.db.write<Hash>(key);
+  expire_named_fields(call.db, key, hash, {&field, 1});
   const auto text = hash->get(field);
   const auto value = text ? parse_long_double(*text) : 0;
   if (!value) fail("ERR hash value is not a float");
@@ -160,7 +168,12 @@ void hrandfield(Call& call) {
   const auto key = call.args.text();
   const RandomPick pick(call, "withvalues");
 
-  const auto hash = LiveFields::read(call.db, key);
+  const Hash* stored = call.db.read<Hash>(key);
+  // A fair pick needs the expired fields gone.
+  if (LiveFields(call.db, stored).hides_any() && call.db.store().expiry_rules.removes()) {
+    call.db.expire_all_elements(key);
+  }
+  const LiveFields hash(call.db, stored);
   pick.begin(hash.size());
   hash.sample(pick.sample(), call.random(), [&](const HashField& field) {
     if (pick.add(field.name)) call.reply.bulk(field.value);

@@ -86,6 +86,7 @@ void expire_fields(Call& call) {
   const auto key = call.args.text();
   auto hash = call.db.modify<Hash>(key);
   const FieldRequest request = read_hexpire_request(call, unit);
+  expire_named_fields(call.db, key, hash, request.fields);
 
   FieldTimer timer(call, key, hash, request.deadline);
   timer.prepare_encoding();
@@ -98,6 +99,7 @@ void hpersist(Call& call) {
   const auto key = call.args.text();
   auto hash = call.db.modify<Hash>(key);
   const Arguments fields = read_field_list(call);
+  expire_named_fields(call.db, key, hash, fields);
 
   FieldTimer timer(call, key, hash, no_expiry);
   call.reply.array(fields.size());
@@ -127,6 +129,7 @@ void hgetex(Call& call) {
   auto hash = call.db.modify<Hash>(key);
   const FieldRequest request = read_hgetex_request(call);
   if (call.does(valkey_field_commands)) call.db.inspect(key);  // It counts a hit or a miss.
+  expire_named_fields(call.db, key, hash, request.fields);
 
   FieldTimer timer(call, key, hash, request.deadline);
   // A field may be named again and again. The reply can outgrow its limit, so nothing changes before its end.
@@ -165,6 +168,7 @@ void hsetex(Call& call) {
   const auto key = call.args.text();
   const FieldRequest request = read_hsetex_request(call);
   auto hash = call.db.write<Hash>(key);
+  expire_named_fields(call.db, key, hash, request.fields, 2);
   if (!allows_hsetex(request, hash)) return call.reply.integer(0);
 
   const Arguments pairs = request.fields;

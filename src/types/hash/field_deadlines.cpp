@@ -5,6 +5,21 @@
 
 namespace trawl {
 
+size_t FieldDeadlines::count_until(int64_t deadline, size_t most, size_t place) const {
+  if (place >= items_.size() || items_[place].deadline > deadline) return 0;
+  size_t count = 1;
+  for (size_t child = 1; child <= fan_out && count < most; ++child) {
+    count += count_until(deadline, most - count, place * fan_out + child);
+  }
+  return count;
+}
+
+bool FieldDeadlines::has_any_after(int64_t deadline) const {
+  // Late deadlines sink to the end.
+  return latest_ > deadline && std::any_of(items_.rbegin(), items_.rend(),
+                                           [&](const Item& item) { return item.deadline > deadline; });
+}
+
 void FieldDeadlines::add(FieldNode& field, int64_t deadline) {
   if (items_.size() > std::numeric_limits<FieldNode::Ticket>::max()) throw std::bad_alloc();
   items_.emplace_back();
@@ -19,6 +34,7 @@ void FieldDeadlines::remove(const FieldNode& field) noexcept {
 }
 
 void FieldDeadlines::settle(size_t place, Item item) {
+  latest_ = std::max(latest_, item.deadline);
   while (place > 0) {
     const size_t parent = (place - 1) / fan_out;
     if (items_[parent].deadline <= item.deadline) break;

@@ -19,17 +19,14 @@ class FieldDeadlines {
   explicit FieldDeadlines(Heap& heap) : items_(heap) {}
 
   bool empty() const { return items_.empty(); }
+  size_t size() const { return items_.size(); }
   const Item& earliest() const { return items_.front(); }
   int64_t deadline_of(const FieldNode& field) const { return items_[field.ticket()].deadline; }
   size_t memory_usage() const { return items_.capacity() * sizeof(Item); }
 
-  /// How many are due by then, at `place` and below it.
-  size_t count_until(int64_t deadline, size_t place = 0) const {
-    if (place >= items_.size() || items_[place].deadline > deadline) return 0;
-    size_t count = 1;
-    for (size_t child = 1; child <= fan_out; ++child) count += count_until(deadline, place * fan_out + child);
-    return count;
-  }
+  /// How many are due by then, at `place` and below it. It stops counting at `most`.
+  size_t count_until(int64_t deadline, size_t most, size_t place = 0) const;
+  bool has_any_after(int64_t deadline) const;
 
   /// The field must have been made with a ticket.
   void add(FieldNode& field, int64_t deadline);
@@ -43,6 +40,7 @@ class FieldDeadlines {
   template <class Move>
   void move_all(const Move& move) {
     for (Item& item : items_) item.deadline = move(item.deadline);
+    latest_ = empty() ? 0 : move(latest_);
   }
 
  private:
@@ -57,6 +55,7 @@ class FieldDeadlines {
   void settle(size_t place, Item item);
 
   std::vector<Item, HeapAllocator<Item>> items_;
+  int64_t latest_ = 0;  // No deadline is after this.
 };
 
 }  // namespace trawl

@@ -44,9 +44,13 @@ std::optional<ElementText> Hash::get(std::string_view name) const {
 
 bool Hash::set(std::string_view name, std::string_view value, ExpiryOnSet on_set) {
   if (const PackedList* list = packed()) {
-    if (std::cmp_greater(std::max(name.size(), value.size()), context().settings.hash_max_listpack_value) ||
-        list->byte_size() + name.size() + value.size() > PackedList::safe_bytes) {
-      form_ = copy_to_table(size() + 1);
+    const size_t bytes = list->byte_size() + name.size() + value.size();
+    if (is_named_table_ || bytes > PackedList::safe_bytes ||
+        std::cmp_greater(std::max(name.size(), value.size()), context().settings.hash_max_listpack_value)) {
+      if (std::holds_alternative<Expiring>(form_) || !may_stand_in_for_table(size() + 1, bytes)) {
+        form_ = copy_to_table(size() + 1);
+      }
+      is_named_table_ = true;
     }
   }
   const bool added = with_form(*this, [&](auto& form) { return form.set(name, value, on_set); });
@@ -80,7 +84,7 @@ void Hash::set_expiry(std::string_view name, int64_t expiry) {
 }
 
 size_t Hash::count_expired() const {
-  if (const FieldTable* form = large()) return form->count_expired(context().passed_ms);
+  if (const FieldTable* form = large()) return form->count_expired(context().passed_ms, SIZE_MAX);
   size_t count = 0;
   for_each([&](const HashField& field) {
     count += field.expiry != no_field_expiry && context().has_passed(field.expiry) ? 1 : 0;
@@ -91,7 +95,7 @@ size_t Hash::count_expired() const {
 void Hash::allow_expiries() {
   if (!std::holds_alternative<Packed>(form_)) return;
   constexpr Difference only_tables_expire{"9.0.0", Valkey::only};
-  if (Dialect(context().settings.emulate).does(only_tables_expire)) {
+  if (is_named_table_ || Dialect(context().settings.emulate).does(only_tables_expire)) {
     form_ = copy_to_table(size());
     return;
   }
@@ -105,6 +109,7 @@ size_t Hash::size() const {
 }
 
 std::string_view Hash::encoding() const {
+  if (is_named_table_) return FieldTable::encoding;
   return with_form(*this, []<class Form>(const Form&) { return Form::encoding; });
 }
 
@@ -114,6 +119,7 @@ size_t Hash::memory_usage(size_t samples) const {
 
 std::unique_ptr<Collection> Hash::clone() const {
   auto copy = make_on<Hash>(context().heap, context());
+  copy->is_named_table_ = is_named_table_;
   if (large() != nullptr) {
     copy->form_ = copy_to_table(size());
   } else if (std::holds_alternative<Expiring>(form_)) {
@@ -128,8 +134,14 @@ bool Hash::dismantle(size_t effort) { return large() != nullptr && large()->dism
 
 HashTable* Hash::table() const { return large() != nullptr ? &large()->dict().table() : nullptr; }
 
+void Hash::unpack_named_table() {
+  if (is_named_table_ && large() == nullptr) form_ = copy_to_table(size());
+}
+
 Cursor Hash::scan(Cursor cursor, PageSpec page, const Glob& pattern, Emit emit) const {
-  if (const FieldTable* form = large()) {
+  // A cursor is a position, which any table of these fields reads alike.
+  const auto passing = is_named_table_ && large() == nullptr ? copy_to_table(size()) : nullptr;
+  if (const FieldTable* form = passing ? passing.get() : large()) {
     const auto matches = [&](const FieldNode& node) { return pattern.matches(node.key()); };
     const auto emit_node = [&](const FieldNode& node) { emit(node.key(), node.value()); };
     return form->dict().scan(cursor, page, matches, emit_node).cursor;
@@ -146,6 +158,13 @@ std::optional<int64_t> Hash::next_expiry() const {
 
 void Hash::expire_elements(size_t limit, FunctionRef<void(std::string_view)> removed) {
   with_expiring_form([&](auto& form) { form.expire(context().passed_ms, limit, removed); });
+}
+
+Collection::Overdue Hash::overdue_elements() const {
+  constexpr size_t many = 128;
+  const FieldTable* form = large();
+  if (form == nullptr || form->count_expired(context().passed_ms, many) < many) return Overdue::few;
+  return form->outlives(context().passed_ms) ? Overdue::many : Overdue::all;
 }
 
 void Hash::shift_expiries(int64_t milliseconds) {

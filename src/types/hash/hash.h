@@ -55,9 +55,11 @@ class Hash final : public CollectionOf<hash_type, ScannableCollection> {
   std::unique_ptr<Collection> clone() const override;
   bool dismantle(size_t effort) override;
   HashTable* table() const override;
+  void unpack_named_table() override;
   Cursor scan(Cursor cursor, PageSpec page, const Glob& pattern, Emit emit) const override;
   std::optional<int64_t> next_expiry() const override;
   void expire_elements(size_t limit, FunctionRef<void(std::string_view)> removed) override;
+  Overdue overdue_elements() const override;
   void shift_expiries(int64_t milliseconds) override;
 
  private:
@@ -78,7 +80,8 @@ class Hash final : public CollectionOf<hash_type, ScannableCollection> {
 
   std::unique_ptr<FieldTable> copy_to_table(size_t capacity) const;
 
-  std::variant<Packed, Expiring, std::unique_ptr<FieldTable>> form_;
+  [[no_unique_address]] std::variant<Packed, Expiring, std::unique_ptr<FieldTable>> form_;
+  bool is_named_table_ = false;  // See may_stand_in_for_table().
 };
 
 }  // namespace trawl

@@ -92,7 +92,8 @@ class FieldTable : public OnHeap {
   std::optional<int64_t> next_expiry() const;
   void set_expiry(std::string_view name, int64_t expiry);
   void expire(int64_t until, size_t limit, FunctionRef<void(std::string_view)> removed);
-  size_t count_expired(int64_t until) const { return deadlines_.count_until(until); }
+  size_t count_expired(int64_t until, size_t most) const { return deadlines_.count_until(until, most); }
+  bool outlives(int64_t until) const { return deadlines_.size() < size() || deadlines_.has_any_after(until); }
   void move_expiries(FunctionRef<int64_t(int64_t)> move) { deadlines_.move_all(move); }
 
  private:

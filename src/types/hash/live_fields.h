@@ -5,14 +5,13 @@
 
 namespace trawl {
 
-/// A hash as a reader sees it. A look-up usually removes the fields whose time has passed, but on a replica,
-/// and while writes are paused, they have to stay, and this hides them.
+/// A hash as a reader sees it. A look-up usually removes the fields whose time has passed. They stay if there
+/// are many, on a replica, and while writes are paused, and then this hides them.
 class LiveFields {
  public:
   /// A missing hash has no fields.
   LiveFields(const Database& db, const Hash* hash) : hash_(hash) {
-    const ExpiryRules& rules = db.store().expiry_rules;
-    if (hash == nullptr || rules.removes() || rules.replaying) return;
+    if (hash == nullptr || db.keys_with_expiring_elements() == 0 || db.store().expiry_rules.replaying) return;
     const StoreContext& context = db.store().context();
     if (context.has_passed(hash->next_expiry().value_or(INT64_MAX))) passed_ms_ = context.passed_ms;
   }
@@ -58,5 +57,10 @@ class LiveFields {
   const Hash* hash_;
   int64_t passed_ms_ = 0;
 };
+
+/// A writer calls this first, with every `stride`th word a field that it will use. It removes those of them
+/// that a look-up has left after their time, which never empties the hash.
+void expire_named_fields(Database& db, std::string_view key, const Writer<Hash>& hash,
+                         std::span<const std::string_view> words, size_t stride = 1);
 
 }  // namespace trawl

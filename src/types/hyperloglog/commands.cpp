@@ -79,10 +79,16 @@ void pfmerge(Call& call) {
   const auto target = call.args.peek();
   const SketchUnion all(call.db, call.args.rest());
 
-  hll::Sketch sketch = copy_or_new_sketch(sketch_of(call.db.peek(target)));
-  if (all.any_dense) sketch.make_dense();
-  sketch.add_all(all.registers, call.settings().hll_sparse_max_bytes);
-  store_sketch(call.db, target, sketch);
+  const Entry* entry = call.db.peek(target);
+  const auto stored = sketch_of(entry);
+  if (stored && stored->is_dense()) {
+    hll::overwrite_dense(entry->buffer()->bytes(), all.registers);
+  } else {
+    hll::Sketch sketch = copy_or_new_sketch(stored);
+    if (all.any_dense) sketch.make_dense();
+    sketch.raise_to(all.registers, call.settings().hll_sparse_max_bytes);
+    store_sketch(call.db, target, sketch);
+  }
   call.db.changed(target, EventClass::string, "pfadd");
   call.reply.ok();
 }

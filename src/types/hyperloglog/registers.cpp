@@ -78,8 +78,16 @@ int64_t estimate(const Histogram& histogram) {
 }
 
 int64_t estimate(const Registers& registers) {
+  // Neighbours often have one rank, and each count would wait for the one before it.
+  std::array<Histogram, 8> partial{};
+  for (size_t index = 0; index < register_count; index += partial.size()) {
+#pragma GCC unroll 8
+    for (size_t lane = 0; lane < partial.size(); ++lane) ++partial[lane][registers[index + lane]];
+  }
   Histogram histogram{};
-  for (const uint8_t rank : registers) ++histogram[rank];
+  for (const Histogram& counts : partial) {
+    for (size_t rank = 0; rank < counts.size(); ++rank) histogram[rank] += counts[rank];
+  }
   return estimate(histogram);
 }
 

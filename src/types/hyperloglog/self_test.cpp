@@ -13,7 +13,7 @@ bool registers_read_back(Random& random) {
   Registers written{};
   for (uint8_t& rank : written) rank = static_cast<uint8_t>(random.below(64));
   Sketch sketch;
-  sketch.add_all(written, 0);
+  sketch.raise_to(written, 0);
   Registers read{};
   sketch.view().merge_into(read);
   return read == written;

@@ -1,5 +1,6 @@
 #include "types/hyperloglog/sketch.h"
 
+#include <algorithm>
 #include <cstring>
 
 #include "base/error.h"
@@ -75,16 +76,14 @@ bool Sketch::add(Observation observation, size_t sparse_limit) {
   return add_to_dense(bytes_, observation);
 }
 
-void Sketch::add_all(const Registers& registers, size_t sparse_limit) {
-  for (size_t index = 0; index < register_count && bytes_[encoding_offset] == sparse_encoding; ++index) {
-    if (registers[index] != 0) add({index, registers[index]}, sparse_limit);
+void Sketch::raise_to(const Registers& registers, size_t sparse_limit) {
+  const auto is_set = [](uint8_t rank) { return rank != 0; };
+  for (auto rank = registers.begin(); bytes_[encoding_offset] == sparse_encoding; ++rank) {
+    rank = std::find_if(rank, registers.end(), is_set);
+    if (rank == registers.end()) return outdate_count(bytes_);
+    add({static_cast<size_t>(rank - registers.begin()), *rank}, sparse_limit);
   }
-  if (bytes_[encoding_offset] == dense_encoding) {
-    Registers merged = registers;
-    view().merge_into(merged);
-    dense::pack(merged, std::span(bytes_).subspan(header_size));
-  }
-  outdate_count(bytes_);
+  overwrite_dense(bytes_, registers);
 }
 
 void Sketch::make_dense() {
@@ -100,6 +99,11 @@ bool add_to_dense(std::span<char> sketch, Observation observation) {
   if (!dense::raise(sketch.subspan(header_size), observation)) return false;
   outdate_count(sketch);
   return true;
+}
+
+void overwrite_dense(std::span<char> sketch, const Registers& registers) {
+  dense::pack(registers, sketch.subspan(header_size));
+  outdate_count(sketch);
 }
 
 void store_count(std::span<char> sketch, int64_t count) {

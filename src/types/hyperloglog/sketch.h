@@ -42,7 +42,9 @@ class Sketch {
 
   /// Returns whether a register changed. A sparse sketch turns dense rather than grow past `sparse_limit`.
   bool add(Observation observation, size_t sparse_limit);
-  void add_all(const Registers& registers, size_t sparse_limit);
+
+  /// `registers` must be nowhere lower than the sketch's.
+  void raise_to(const Registers& registers, size_t sparse_limit);
 
   void make_dense();
 
@@ -52,6 +54,7 @@ class Sketch {
 
 /// Edits that keep a sketch's size need no copy. The bytes must be ones that a SketchView accepts.
 bool add_to_dense(std::span<char> sketch, Observation observation);
+void overwrite_dense(std::span<char> sketch, const Registers& registers);
 void store_count(std::span<char> sketch, int64_t count);
 
 /// Checks the packing of registers, that both encodings agree, and the error of the estimates. Says what is

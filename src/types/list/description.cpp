@@ -2,6 +2,7 @@
 // readable form.
 
 #include "rdb/element_batch.h"
+#include "rdb/old_encodings.h"
 #include "rdb/output.h"
 #include "store/digest.h"
 #include "store/display.h"
@@ -15,13 +16,28 @@ using rdb::Tag;
 
 constexpr std::array list_layouts{Tag::list, Tag::list_ziplist, Tag::list_ziplists, Tag::list_listpacks};
 
-void save_list(const Collection& value, rdb::Output& out, Tag /*layout*/) {
-  out.length(value.size());
-  value.as<List>().for_each([&](Element element) { out.string(element); });
+/// Chunks compress far better than their elements do. As ziplists, they need no newer version of the format.
+SavedForm saved_form_of_list(const Collection& value, int /*version*/) {
+  // Making a ziplist copies the chunk, which is not worth it for one huge element.
+  constexpr size_t largest_copied = 16 << 20;
+  const auto& list = value.as<List>();
+  for (size_t index = 0; index < list.chunk_count(); ++index) {
+    if (list.chunk(index).byte_size() > largest_copied) return {Tag::list};
+  }
+  return {list.chunk_count() > 1 ? Tag::list_ziplists : Tag::list};
 }
 
-void push_batch(List& list, const rdb::ElementBatch& batch) {
-  for (const Element item : batch.items) list.push(ListEnd::tail, item.text().view());
+void save_list(const Collection& value, rdb::Output& out, Tag layout) {
+  const auto& list = value.as<List>();
+  if (layout == Tag::list) {
+    out.length(list.size());
+    return list.for_each([&](Element element) { out.string(element); });
+  }
+  out.length(list.chunk_count());
+  ByteBuffer room;
+  for (size_t index = 0; index < list.chunk_count(); ++index) {
+    out.string(Element::string(rdb::as_ziplist(list.chunk(index), room)));
+  }
 }
 
 void load_chunks(List& list, const SavedValue& saved) {
@@ -36,7 +52,7 @@ void load_chunks(List& list, const SavedValue& saved) {
     } else {
       saved.batch.unpack(has_listpacks ? rdb::Packing::listpack : rdb::Packing::ziplist);
     }
-    push_batch(list, saved.batch);
+    list.append(saved.batch.items);
   }
 }
 
@@ -44,7 +60,7 @@ std::unique_ptr<Collection> load_list(const SavedValue& saved) {
   auto list = make_on<List>(saved.context.heap, saved.context);
   rdb::ElementBatch& batch = saved.batch;
   if (saved.layout == Tag::list) {
-    batch.read_counted([&] { batch.read_item(); }, [&](size_t) { push_batch(*list, batch); });
+    batch.read_counted([&] { batch.read_item(); }, [&](size_t) { list->append(batch.items); });
   } else {
     load_chunks(*list, saved);
   }
@@ -68,6 +84,7 @@ void show_list(const Collection& value, Display& out) {
 constinit const ValueType list_type{.name = "list",
                                     .event_class = EventClass::list,
                                     .layouts = list_layouts,
+                                    .saved_form = saved_form_of_list,
                                     .save = save_list,
                                     .load = load_list,
                                     .rewrite = rewrite_list,

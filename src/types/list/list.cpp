@@ -47,7 +47,7 @@ size_t List::memory_usage(size_t samples) const {
   if (!chunked_) return fixed;
   const size_t sampled = samples == 0 ? chunk_count() : std::min(samples, chunk_count());
   size_t bytes = 0;
-  for (size_t index = 0; index < sampled; ++index) bytes += sizeof(PackedList) + chunk(index).memory_usage();
+  for (size_t index = 0; index < sampled; ++index) bytes += sizeof(Chunk) + chunk(index).memory_usage();
   return fixed + sizeof(Chunked) + bytes * chunk_count() / sampled;
 }
 
@@ -56,7 +56,9 @@ std::unique_ptr<Collection> List::clone() const {
   copy->compact_ = compact_.clone();
   if (chunked_) {
     copy->chunked_ = make_on<Chunked>(context().heap, context().heap);
-    for (const PackedList& elements : chunked_->chunks) copy->chunked_->chunks.push_back(elements.clone());
+    for (const Chunk& each : chunked_->chunks) {
+      copy->chunked_->chunks.push_back({each.elements.clone(), each.first_number});
+    }
     copy->chunked_->size = chunked_->size;
   }
   return copy;
@@ -71,12 +73,14 @@ bool List::dismantle(size_t effort) {
 
 std::optional<size_t> List::find(Element wanted) const {
   size_t index = 0;
-  walk(ListEnd::head, [&](Element element) {
-    if (element == wanted) return false;
-    ++index;
-    return true;
-  });
-  return index < size() ? std::optional(index) : std::nullopt;
+  for (size_t place = 0; place < chunk_count(); index += chunk(place++).size()) {
+    const PackedList& elements = chunk(place);
+    const auto found = elements.find(wanted);
+    if (found == elements.end()) continue;
+    for (auto entry = elements.begin(); entry != found; ++entry) ++index;
+    return index;
+  }
+  return std::nullopt;
 }
 
 void List::push(ListEnd end, std::span<const std::string_view> texts) {
@@ -85,6 +89,26 @@ void List::push(ListEnd end, std::span<const std::string_view> texts) {
   before_growth(bytes, texts.size());
   for (const std::string_view text : texts) {
     chunked_ ? push_chunked(end, text) : push_to_chunk(compact_, end, text);
+  }
+}
+
+void List::append(PackedList::Elements elements) {
+  // Near a limit, push() decides. It counts an integer by its digits.
+  constexpr size_t margin = 32;
+  const Limits most = limits();
+  while (!elements.empty()) {
+    push(ListEnd::tail, elements.front().text().view());
+    elements = elements.subspan(1);
+    PackedList& last = writable_chunk(chunk_count() - 1);
+    const size_t held = last.size();
+    size_t count = 0;
+    for (size_t bytes = last.byte_size() + margin; count < elements.size(); ++count) {
+      bytes += PackedList::encoded_size(elements[count]);
+      if (!most.allow(bytes, held + count + 1)) break;
+    }
+    last.append(elements.first(count));
+    if (chunked_) chunked_->size += count;
+    elements = elements.subspan(count);
   }
 }
 
@@ -117,12 +141,13 @@ void List::drop(ListEnd end, size_t count) {
   if (!chunked_) return drop_from_chunk(compact_, end, count);
   auto& chunks = chunked_->chunks;
   for (size_t left = count; left > 0;) {
-    PackedList& outermost = end == ListEnd::head ? chunks.front() : chunks.back();
-    if (left < outermost.size()) {
-      drop_from_chunk(outermost, end, left);
+    Chunk& outermost = end == ListEnd::head ? chunks.front() : chunks.back();
+    if (left < outermost.elements.size()) {
+      drop_from_chunk(outermost.elements, end, left);
+      if (end == ListEnd::head) outermost.first_number += static_cast<int64_t>(left);
       break;
     }
-    left -= outermost.size();
+    left -= outermost.elements.size();
     end == ListEnd::head ? chunks.pop_front() : chunks.pop_back();
   }
   after_removal(count);
@@ -135,26 +160,22 @@ size_t List::remove(ListEnd from, Element unwanted, size_t limit) {
   size_t visited = 0;
   for (; visited < chunks.size() && removed < limit; ++visited) {
     const size_t index = from == ListEnd::head ? visited : chunks.size() - 1 - visited;
-    removed += remove_from_chunk(chunks[index], from, unwanted, limit - removed);
+    removed += remove_from_chunk(chunks[index].elements, from, unwanted, limit - removed);
   }
   const auto first = from == ListEnd::head ? chunks.begin() : chunks.end() - visited;
   const auto last = first + visited;
-  chunks.erase(std::remove_if(first, last, [](const PackedList& elements) { return elements.empty(); }),
-               last);
+  chunks.erase(std::remove_if(first, last, [](const Chunk& each) { return each.elements.empty(); }), last);
+  if (removed > 0) chunked_->renumber(from, visited);
   after_removal(removed);
   return removed;
 }
 
 List::Place List::locate(size_t index) const {
-  size_t found = 0;
-  if (index < size() / 2) {
-    for (; index >= chunk(found).size(); ++found) index -= chunk(found).size();
-  } else {
-    size_t start = size();
-    for (found = chunk_count(); start > index;) start -= chunk(--found).size();
-    index -= start;
-  }
-  return {found, chunk(found).at(index)};
+  if (!chunked_) return {0, compact_.at(index)};
+  const auto& chunks = chunked_->chunks;
+  const int64_t number = chunks.front().first_number + static_cast<int64_t>(index);
+  const auto found = std::ranges::upper_bound(chunks, number, {}, &Chunk::first_number) - 1;
+  return {static_cast<size_t>(found - chunks.begin()), found->elements.at(number - found->first_number)};
 }
 
 List::Limits List::limits() const {
@@ -173,7 +194,10 @@ void List::before_growth(size_t bytes, size_t count) {
   if (chunked_ || limits().allow(compact_.byte_size() + bytes, compact_.size() + count)) return;
   auto chunked = make_on<Chunked>(context().heap, context().heap);
   chunked->size = compact_.size();
-  if (!compact_.empty()) std::swap(chunked->chunks.emplace_back(context().heap), compact_);
+  if (!compact_.empty()) {
+    chunked->chunks.push_back({PackedList(context().heap)});
+    std::swap(chunked->chunks.back().elements, compact_);
+  }
   chunked_ = std::move(chunked);
 }
 
@@ -185,7 +209,7 @@ void List::after_removal(size_t count) {
     Limits half = limits();
     (half.elements == SIZE_MAX ? half.bytes : half.elements) /= 2;
     if (!half.allow(chunk(0).byte_size(), size())) return;
-    std::swap(compact_, chunked_->chunks.front());
+    std::swap(compact_, chunked_->chunks.front().elements);
   }
   chunked_.reset();
 }
@@ -198,29 +222,32 @@ PackedList List::chunk_of(std::string_view text) const {
 
 void List::push_chunked(ListEnd end, std::string_view text) {
   auto& chunks = chunked_->chunks;
-  PackedList* outermost = chunks.empty() ? nullptr : end == ListEnd::head ? &chunks.front() : &chunks.back();
-  if (outermost != nullptr && has_room(*outermost, text.size(), 1)) {
-    push_to_chunk(*outermost, end, text);
+  Chunk* outermost = chunks.empty() ? nullptr : end == ListEnd::head ? &chunks.front() : &chunks.back();
+  if (outermost != nullptr && has_room(outermost->elements, text.size(), 1)) {
+    push_to_chunk(outermost->elements, end, text);
+    if (end == ListEnd::head) --outermost->first_number;
   } else {
-    end == ListEnd::head ? chunks.push_front(chunk_of(text)) : chunks.push_back(chunk_of(text));
+    end == ListEnd::head ? chunks.push_front({chunk_of(text)}) : chunks.push_back({chunk_of(text)});
+    chunked_->renumber(end, 1);
   }
   ++chunked_->size;
 }
 
 void List::insert_chunked(Place before, std::string_view text) {
   auto& chunks = chunked_->chunks;
-  PackedList& elements = chunks[before.chunk];
+  PackedList& elements = writable_chunk(before.chunk);
   if (has_room(elements, text.size(), 1)) {
     elements.insert(before.entry, Element(text));
   } else {
     PackedList added = chunk_of(text);
     const size_t index = before.chunk + (before.entry == elements.begin() ? 0 : 1);
     if (before.entry != elements.begin() && before.entry != elements.end()) {
-      chunks.insert(chunks.begin() + index, elements.split(before.entry));
+      chunks.insert(chunks.begin() + index, Chunk{elements.split(before.entry)});
     }
-    chunks.insert(chunks.begin() + index, std::move(added));
+    chunks.insert(chunks.begin() + index, Chunk{std::move(added)});
     merge_around(index);
   }
+  renumber_around(before.chunk);
   ++chunked_->size;
 }
 
@@ -228,11 +255,34 @@ void List::merge_around(size_t index) {
   auto& chunks = chunked_->chunks;
   // A split leaves a short chunk on each side of the new one, and either may fit with its other neighbour.
   for (size_t right = std::min(index + 2, chunks.size() - 1); right > 0 && right + 1 >= index; --right) {
-    PackedList& left = chunks[right - 1];
-    const size_t bytes = left.byte_size() + chunks[right].byte_size() - PackedList::empty_bytes;
-    if (!limits().allow(bytes, left.size() + chunks[right].size())) continue;
-    left.merge(chunks[right]);
+    PackedList& left = writable_chunk(right - 1);
+    const size_t bytes = left.byte_size() + chunk(right).byte_size() - PackedList::empty_bytes;
+    if (!limits().allow(bytes, left.size() + chunk(right).size())) continue;
+    left.merge(chunk(right));
     chunks.erase(chunks.begin() + right);
+  }
+}
+
+void List::renumber_around(size_t index) {
+  // A split and its merges reach this far from the chunk that was split.
+  constexpr size_t reach = 4;
+  const size_t after = chunk_count() - std::min(index, chunk_count());
+  index < after ? chunked_->renumber(ListEnd::head, index + reach)
+                : chunked_->renumber(ListEnd::tail, after + reach);
+}
+
+void List::Chunked::renumber(ListEnd end, size_t count) {
+  if (chunks.empty()) return;
+  const auto renumbered = static_cast<ptrdiff_t>(std::min(count, chunks.size() - 1));
+  const auto size_of = [](const Chunk& each) { return static_cast<int64_t>(each.elements.size()); };
+  if (end == ListEnd::head) {
+    for (auto next = chunks.begin() + renumbered; next != chunks.begin(); --next) {
+      next[-1].first_number = next->first_number - size_of(next[-1]);
+    }
+  } else {
+    for (auto next = chunks.end() - renumbered; next != chunks.end(); ++next) {
+      next->first_number = next[-1].first_number + size_of(next[-1]);
+    }
   }
 }
 

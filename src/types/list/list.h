@@ -28,7 +28,9 @@ class List final : public CollectionOf<list_type> {
 
   /// From head to tail. Only an empty list has an empty chunk.
   size_t chunk_count() const { return chunked_ ? chunked_->chunks.size() : 1; }
-  const PackedList& chunk(size_t index) const { return chunked_ ? chunked_->chunks[index] : compact_; }
+  const PackedList& chunk(size_t index) const {
+    return chunked_ ? chunked_->chunks[index].elements : compact_;
+  }
 
   Element at(size_t index) const { return *locate(index).entry; }
 
@@ -60,6 +62,9 @@ class List final : public CollectionOf<list_type> {
   void push(ListEnd end, std::span<const std::string_view> texts);
   void push(ListEnd end, std::string_view text) { push(end, {&text, 1}); }
 
+  /// The same as pushing each at the tail, but a chunk at a time.
+  void append(PackedList::Elements elements);
+
   /// Beside the element at `index`, on the side of `side`.
   void insert(size_t index, ListEnd side, std::string_view text);
   void set(size_t index, std::string_view text);
@@ -71,10 +76,21 @@ class List final : public CollectionOf<list_type> {
   size_t remove(ListEnd from, Element unwanted, size_t limit);
 
  private:
-  struct Chunked : OnHeap {
-    explicit Chunked(Heap& heap) : chunks(HeapAllocator<PackedList>(heap)) {}
+  struct Chunk {
+    PackedList elements;
 
-    std::deque<PackedList, HeapAllocator<PackedList>> chunks;
+    /// The elements are numbered in a row, so that an index is found by bisection. The row starts anywhere,
+    /// and so a change at either end renumbers nothing else.
+    int64_t first_number = 0;
+  };
+
+  struct Chunked : OnHeap {
+    explicit Chunked(Heap& heap) : chunks(HeapAllocator<Chunk>(heap)) {}
+
+    /// Numbers the `count` chunks at one end so that they join up with the rest.
+    void renumber(ListEnd end, size_t count);
+
+    std::deque<Chunk, HeapAllocator<Chunk>> chunks;
     size_t size = 0;
   };
 
@@ -111,7 +127,7 @@ class List final : public CollectionOf<list_type> {
     }
   }
 
-  PackedList& writable_chunk(size_t index) { return chunked_ ? chunked_->chunks[index] : compact_; }
+  PackedList& writable_chunk(size_t index) { return chunked_ ? chunked_->chunks[index].elements : compact_; }
   Place locate(size_t index) const;
   Limits limits() const;
   bool has_room(const PackedList& elements, size_t bytes, size_t count) const;
@@ -123,6 +139,7 @@ class List final : public CollectionOf<list_type> {
   void push_chunked(ListEnd end, std::string_view text);
   void insert_chunked(Place before, std::string_view text);
   void merge_around(size_t index);
+  void renumber_around(size_t index);
 
   PackedList compact_;  // Empty while there are chunks.
   std::unique_ptr<Chunked> chunked_;

@@ -40,9 +40,12 @@ bool Set::add(std::string_view member, size_t capacity) {
       return true;
     }
     if (contains_element(element)) return false;
-    if (can_pack_with(member)) {
+    const bool needs_table = is_named_table_ || !can_pack_with(member);
+    const size_t bytes = member.size() + (packed() != nullptr ? packed()->byte_size() : 0);
+    if (!needs_table || (!outgrows_packed(size() + 1) && may_stand_in_for_table(size() + 1, bytes))) {
       if (packed() == nullptr) form_ = copy_to_packed();
       std::get<PackedList>(form_).push_back(element);
+      is_named_table_ = needs_table;
       return true;
     }
     form_ = copy_to_table(capacity);
@@ -140,7 +143,7 @@ size_t Set::size() const {
 }
 
 std::string_view Set::encoding() const {
-  if (large() != nullptr) return "hashtable";
+  if (is_named_table_ || large() != nullptr) return "hashtable";
   return integers() != nullptr ? "intset" : "listpack";
 }
 
@@ -151,6 +154,7 @@ size_t Set::memory_usage(size_t samples) const {
 
 std::unique_ptr<Collection> Set::clone() const {
   auto copy = make_on<Set>(context().heap, context());
+  copy->is_named_table_ = is_named_table_;
   if (const IntSet* numbers = integers()) {
     copy->form_ = numbers->clone();
   } else if (const PackedList* list = packed()) {
@@ -167,8 +171,14 @@ bool Set::dismantle(size_t effort) {
 
 HashTable* Set::table() const { return large() != nullptr ? &large()->table() : nullptr; }
 
+void Set::unpack_named_table() {
+  if (is_named_table_ && large() == nullptr) form_ = copy_to_table(size());
+}
+
 Cursor Set::scan(Cursor cursor, PageSpec page, const Glob& pattern, Emit emit) const {
-  if (const Table* form = large()) {
+  // A cursor is a position, which any table of these members reads alike.
+  const auto passing = is_named_table_ && large() == nullptr ? copy_to_table(size()) : nullptr;
+  if (const Table* form = passing ? passing.get() : large()) {
     const auto matches = [&](const MemberNode& node) { return pattern.matches(node.key()); };
     return form->scan(cursor, page, matches, [&](const MemberNode& node) { emit(node.key(), {}); }).cursor;
   }

@@ -53,6 +53,7 @@ class Set final : public CollectionOf<set_type, ScannableCollection> {
   std::unique_ptr<Collection> clone() const override;
   bool dismantle(size_t effort) override;
   HashTable* table() const override;
+  void unpack_named_table() override;
   Cursor scan(Cursor cursor, PageSpec page, const Glob& pattern, Emit emit) const override;
 
  private:
@@ -74,7 +75,8 @@ class Set final : public CollectionOf<set_type, ScannableCollection> {
   PackedList copy_to_packed() const;
   std::unique_ptr<Table> copy_to_table(size_t capacity) const;
 
-  std::variant<IntSet, PackedList, std::unique_ptr<Table>> form_;
+  [[no_unique_address]] std::variant<IntSet, PackedList, std::unique_ptr<Table>> form_;
+  bool is_named_table_ = false;  // See may_stand_in_for_table().
 };
 
 }  // namespace trawl

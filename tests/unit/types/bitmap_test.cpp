@@ -62,7 +62,7 @@ bool combined_bit(bitmap::Operation operation, bool first, size_t other_ones, si
 }
 
 TEST_CASE("sources of any lengths combine bit by bit, with either set of instructions") {
-  const auto instructions = GENERATE(bitmap::Instructions::best, bitmap::Instructions::portable);
+  const auto instructions = GENERATE(Instructions::best, Instructions::portable);
   Random random(1);
   for (int round = 0; round < 96; ++round) {
     const auto operation = static_cast<bitmap::Operation>(round % 8);

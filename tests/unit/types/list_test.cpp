@@ -81,6 +81,9 @@ TEST_CASE("a list behaves like a vector under any chunk limit") {
       const size_t first_equal = std::find(model.begin(), model.end(), model[index]) - model.begin();
       REQUIRE(list.find(model[index]) == first_equal);
       if (step % 10 != 0) continue;
+      for (size_t place = 0; place < model.size(); ++place) {
+        if (list.at(place) != Element(model[place])) FAIL("a wrong element at " << place);
+      }
       REQUIRE(walked(list, ListEnd::head) == model);
       REQUIRE(walked(list, ListEnd::tail) == model);
     }
@@ -90,6 +93,26 @@ TEST_CASE("a list behaves like a vector under any chunk limit") {
     while (copy->dismantle(3)) continue;
   }
   CHECK(heap.used() == 0);
+}
+
+TEST_CASE("appending makes the chunks that pushing would") {
+  Heap heap;
+  Settings settings;
+  settings.list_max_listpack_size = GENERATE(1, 5, -1);
+  StoreContext context{heap, settings};
+  Random random(11);
+  ListModel model;
+  while (model.size() < 600)
+    model.push_back(random.below(4) == 0 ? random_list_text(random) : "-1234567890123");
+  List pushed(context);
+  for (const std::string& text : model) pushed.push(ListEnd::tail, text);
+  List appended(context);
+  appended.append(std::vector<Element>(model.begin(), model.end()));
+  REQUIRE(appended.chunk_count() == pushed.chunk_count());
+  for (size_t index = 0; index < pushed.chunk_count(); ++index) {
+    REQUIRE(appended.chunk(index).bytes() == pushed.chunk(index).bytes());
+  }
+  CHECK(appended.at(599) == Element(model[599]));
 }
 
 TEST_CASE("inserts in the middle of a list leave its chunks mostly full") {

@@ -1,0 +1,1 @@
+"""Every command, side by side with one peer. See README.md in the folder above."""
