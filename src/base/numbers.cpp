@@ -9,6 +9,7 @@
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
+#include <limits>
 
 #include "base/error.h"
 
@@ -88,8 +89,18 @@ std::optional<long double> parse_long_double(std::string_view text) {
 }
 
 std::string format_long_double(long double value) {
-  std::string text(std::snprintf(nullptr, 0, "%.17Lf", value), '\0');
-  std::snprintf(text.data(), text.size() + 1, "%.17Lf", value);
+  constexpr int decimals = 17;
+  constexpr size_t most_whole_digits = std::numeric_limits<long double>::max_exponent10 + 1;
+  std::array<char, 1 + most_whole_digits + 1 + decimals + 1> digits;
+  // A double gives the same digits many times faster.
+  const bool is_double =
+      std::abs(value) <= std::numeric_limits<double>::max() && static_cast<double>(value) == value;
+  char* const end =
+      is_double ? std::to_chars(digits.begin(), digits.end(), static_cast<double>(value),
+                                std::chars_format::fixed, decimals)
+                      .ptr
+                : digits.data() + std::snprintf(digits.data(), digits.size(), "%.*Lf", decimals, value);
+  std::string text(digits.data(), end);
   text.erase(text.find_last_not_of('0') + 1);
   if (text.back() == '.') text.pop_back();
   return text == "-0" ? "0" : text;

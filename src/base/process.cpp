@@ -1,20 +1,24 @@
 #include "base/process.h"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <array>
 #include <climits>
-#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+
+#include "base/descriptor.h"
 
 namespace trawl {
 
 size_t resident_memory() {
-  size_t pages = 0;
-  if (std::FILE* file = std::fopen("/proc/self/statm", "re")) {
-    if (std::fscanf(file, "%*u %zu", &pages) != 1) pages = 0;
-    std::fclose(file);
-  }
-  return pages * sysconf(_SC_PAGESIZE);
+  const Descriptor file(open("/proc/self/statm", O_RDONLY | O_CLOEXEC));
+  std::array<char, 256> text{};
+  if (read(file.get(), text.data(), text.size() - 1) <= 0) return 0;
+  // It is the second number.
+  const char* space = std::strchr(text.data(), ' ');
+  return space != nullptr ? std::strtoull(space, nullptr, 10) * sysconf(_SC_PAGESIZE) : 0;
 }
 
 size_t system_memory() { return sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE); }

@@ -1,5 +1,7 @@
 #include "containers/int_set.h"
 
+#include <algorithm>
+
 namespace trawl {
 namespace {
 
@@ -32,6 +34,14 @@ std::optional<IntSet> IntSet::from_bytes(Heap& heap, std::string_view bytes) {
   for (size_t i = 1; i < count; ++i) {
     if (set[i - 1] >= set[i]) return std::nullopt;
   }
+  return set;
+}
+
+IntSet IntSet::from_sorted(Heap& heap, std::span<const int64_t> members) {
+  if (members.empty()) return IntSet(heap);
+  IntSet set(heap, std::max(int_set_width_for(members.front()), int_set_width_for(members.back())),
+             members.size());
+  for (size_t i = 0; i < members.size(); ++i) set.put(i, members[i]);
   return set;
 }
 

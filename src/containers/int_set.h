@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string_view>
 #include <utility>
 
@@ -26,6 +27,9 @@ class IntSet {
 
   /// Checks the width, size and order of untrusted bytes.
   static std::optional<IntSet> from_bytes(Heap& heap, std::string_view bytes);
+
+  /// The members must ascend.
+  static IntSet from_sorted(Heap& heap, std::span<const int64_t> members);
 
   IntSet clone() const { return {heap(), bytes()}; }
 

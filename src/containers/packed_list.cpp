@@ -45,7 +45,15 @@ class PackedEncoding {
     if (head_size_ > 1 && (entry[1] != head_[1] || std::memcmp(entry, head_.data(), head_size_) != 0)) {
       return false;
     }
-    // Names tend to share a prefix, so the last byte tells them apart soonest.
+    // Names tend to share a prefix, so their end tells them apart soonest. Some share a suffix too.
+    if (string_.size() >= sizeof(uint64_t)) {
+      const auto* text = reinterpret_cast<const uint8_t*>(string_.data());
+      const auto same_word = [&](size_t offset) {
+        return load_little<uint64_t>(entry + head_size_ + offset) == load_little<uint64_t>(text + offset);
+      };
+      return same_word(string_.size() - sizeof(uint64_t)) && same_word(0) &&
+             std::memcmp(entry + head_size_, text, string_.size()) == 0;
+    }
     return string_.empty() || (entry[body_size() - 1] == static_cast<uint8_t>(string_.back()) &&
                                std::memcmp(entry + head_size_, string_.data(), string_.size()) == 0);
   }

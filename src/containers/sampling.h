@@ -51,18 +51,4 @@ void sample_dict(const Dict<Node>& dict, Sample sample, Random& random, const Ta
   });
 }
 
-/// The memory of a dict's buckets and nodes, estimated from `samples` nodes, where zero means all. A Node has
-/// `byte_size()`.
-template <class Node>
-size_t estimate_memory(const Dict<Node>& dict, size_t samples) {
-  size_t seen = 0;
-  size_t bytes = 0;
-  dict.for_each([&](const Node& node) {
-    bytes += Heap::block_size(node.byte_size());
-    return ++seen != samples;
-  });
-  const auto nodes = seen == 0 ? 0 : static_cast<size_t>(__uint128_t{bytes} * dict.size() / seen);
-  return dict.table().memory_usage() + nodes;
-}
-
 }  // namespace trawl

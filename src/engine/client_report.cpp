@@ -71,6 +71,16 @@ void report_buffers(const Client& client, ClientReport& report) {
 
 }  // namespace
 
+ClientReport::ClientReport() {
+  fields_.reserve(field_order.size());
+  values_.reserve(256);
+}
+
+void ClientReport::set(std::string_view name, std::string_view value) {
+  fields_.push_back({name, values_.size(), value.size()});
+  values_ += value;
+}
+
 std::string ClientReport::flags() const {
   std::string sorted = flags_;
   std::stable_sort(sorted.begin(), sorted.end(),
@@ -80,23 +90,30 @@ std::string ClientReport::flags() const {
 
 std::string ClientReport::line(Dialect dialect) && {
   set("flags", flags());
-  std::string text;
-  ptrdiff_t placed = 0;
+  size_t room = values_.size();
+  for (const Field& field : fields_) room += field.name.size() + 2;
+  std::string text(room, ' ');
+  char* out = text.data();
+  const auto write = [&](const Field& field) {
+    out = std::ranges::copy(field.name, out).out;
+    *out++ = '=';
+    out = std::copy_n(&values_[field.start], field.size, out) + 1;
+  };
+  // Fields are mostly set in their order, so the search starts after the last one found. One that has been
+  // found loses its name.
+  auto found = fields_.begin();
   for (const ClientField& known : field_order) {
-    const auto next = fields_.begin() + placed;
-    const auto found =
-        std::find_if(next, fields_.end(), [&](const auto& field) { return field.first == known.name; });
-    if (found == fields_.end()) continue;
-    if (dialect.does(known.since)) {
-      std::rotate(next, found, found + 1);
-      ++placed;
-    } else {
-      fields_.erase(found);
-    }
+    const auto start = found;
+    found = std::ranges::find(start, fields_.end(), known.name, &Field::name);
+    if (found == fields_.end()) found = std::ranges::find(fields_.begin(), start, known.name, &Field::name);
+    if (found->name != known.name) continue;
+    if (dialect.does(known.since)) write(*found);
+    found->name = {};
   }
-  for (const auto& [name, value] : fields_) {
-    text.append(text.empty() ? "" : " ").append(name).append("=").append(value);
+  for (const Field& field : fields_) {
+    if (!field.name.empty()) write(field);
   }
+  text.resize(out - text.data() - 1);
   return text;
 }
 

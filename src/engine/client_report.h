@@ -1,9 +1,10 @@
 #pragma once
 
+#include <array>
+#include <charconv>
 #include <concepts>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
 #include "engine/client.h"
@@ -13,12 +14,15 @@ namespace trawl {
 /// A client's line of CLIENT LIST. What Redis has comes in Redis's order, and the rest after it.
 class ClientReport {
  public:
+  ClientReport();
+
   /// `name` must be a constant.
-  void set(std::string_view name, std::string_view value) { fields_.emplace_back(name, value); }
+  void set(std::string_view name, std::string_view value);
 
   template <std::integral Integer>
   void set(std::string_view name, Integer value) {
-    set(name, std::to_string(value));
+    std::array<char, 20> digits;
+    set(name, std::string_view(digits.data(), std::to_chars(digits.begin(), digits.end(), +value).ptr));
   }
 
   void set_flag(char letter, bool is_set) {
@@ -30,7 +34,14 @@ class ClientReport {
   std::string line(Dialect dialect) &&;
 
  private:
-  std::vector<std::pair<std::string_view, std::string>> fields_;
+  struct Field {
+    std::string_view name;
+    size_t start;  // In `values_`.
+    size_t size;
+  };
+
+  std::vector<Field> fields_;
+  std::string values_;
   std::string flags_;
 };
 

@@ -56,8 +56,8 @@ void Engine::describe_features(Info& info) {
     if (features_[place]) {
       features_[place]->describe(info);
     } else if (kind.has_info_fields && kind.start != Start::in_cluster_mode) {
-      // It is made for the moment only, so that INFO leaves a sandbox as small as it was.
-      kind.make(*this)->describe(info);
+      // A sandbox makes it for the moment only, so that INFO leaves it as small as it was.
+      is_sandbox() ? kind.make(*this)->describe(info) : feature_at(place).describe(info);
     }
   }
 }

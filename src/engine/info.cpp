@@ -58,13 +58,20 @@ std::vector<Info::Field>::iterator Info::Section::find(std::string_view field_na
 
 void Info::Section::append(std::string_view field_name, std::string_view value) {
   fields.push_back({lines.size(), field_name.size(), value.size()});
-  lines.append(field_name).append(1, ':').append(on_one_line(value)).append("\r\n");
+  lines.resize(fields.back().value_start() + value.size() + 2);
+  char* out = std::ranges::copy(field_name, &lines[fields.back().start]).out;
+  *out++ = ':';
+  for (const char byte : value) *out++ = byte == '\r' || byte == '\n' ? ' ' : byte;
+  *out++ = '\r';
+  *out = '\n';
 }
 
 Info::Section& Info::section_named(std::string_view name) {
-  const auto found = std::ranges::find(sections_, name, &Section::name);
-  return found != sections_.end() ? *found
-                                  : sections_.emplace_back(Section{std::string(name), is_wanted_(name)});
+  if (sections_.empty() || sections_[last_used_].name != name) {
+    last_used_ = std::ranges::find(sections_, name, &Section::name) - sections_.begin();
+    if (last_used_ == sections_.size()) sections_.push_back({std::string(name), is_wanted_(name)});
+  }
+  return sections_[last_used_];
 }
 
 std::string human_bytes(size_t bytes) {

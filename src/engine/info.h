@@ -67,6 +67,7 @@ class Info {
 
   FunctionRef<bool(std::string_view)> is_wanted_;
   std::vector<Section> sections_;
+  size_t last_used_ = 0;
 };
 
 /// Such as "1.50M".

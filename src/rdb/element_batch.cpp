@@ -51,7 +51,7 @@ bool ElementBatch::all_differ(size_t stride) {
     const Element item = items[index];
     hashes_.push_back(item.is_integer() ? item.integer() : hash_bytes(item.string(), seed_));
   }
-  std::sort(hashes_.begin(), hashes_.end());
+  if (!std::ranges::is_sorted(hashes_)) std::ranges::sort(hashes_);
   return std::adjacent_find(hashes_.begin(), hashes_.end()) == hashes_.end();
 }
 

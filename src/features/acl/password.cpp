@@ -31,10 +31,10 @@ std::optional<PasswordHash> PasswordHash::from_hex(std::string_view digits) {
 }
 
 std::string PasswordHash::hex() const {
-  std::string digits;
-  for (const unsigned char byte : digest_) {
-    digits += digest_digits[byte >> 4];
-    digits += digest_digits[byte & 15];
+  std::string digits(2 * digest_.size(), '0');
+  for (size_t i = 0; i < digest_.size(); ++i) {
+    digits[2 * i] = digest_digits[digest_[i] >> 4];
+    digits[2 * i + 1] = digest_digits[digest_[i] & 15];
   }
   return digits;
 }

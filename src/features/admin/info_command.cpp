@@ -114,8 +114,9 @@ void describe_memory(Engine& engine, Info& info) {
     return fmt::format("{:.2f}%", 100 * ratio_of(part, whole));
   };
   const MemoryFigures memory = measure_memory(engine);
+  const size_t resident = resident_memory();
   set_bytes("used_memory", memory.used());
-  set_bytes("used_memory_rss", memory.resident);
+  set_bytes("used_memory_rss", resident);
   set_bytes("used_memory_peak", memory.peak);
   info.set(section, "used_memory_peak_perc", percent(memory.used(), memory.peak));
   info.set(section, "used_memory_overhead", memory.overhead());
@@ -138,8 +139,8 @@ void describe_memory(Engine& engine, Info& info) {
   info.set(section, "allocator_muzzy", 0);
   compare("allocator_frag", heap_resident, heap.used());
   compare("allocator_rss", heap_resident, heap_resident);
-  compare("rss_overhead", memory.resident, heap_resident);
-  compare("mem_fragmentation", memory.resident, memory.used());
+  compare("rss_overhead", resident, heap_resident);
+  compare("mem_fragmentation", resident, memory.used());
   info.set(section, "mem_not_counted_for_evict", memory.used() - engine.used_memory());
   info.set(section, "mem_clients_slaves", memory.replicas);
   info.set(section, "mem_clients_normal", memory.clients);

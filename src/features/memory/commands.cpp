@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "base/process.h"
 #include "engine/call.h"
 #include "engine/info.h"
 #include "features/memory/client_census.h"
@@ -25,6 +26,7 @@ void memory_usage(Call& call) {
 
 void memory_stats(Call& call) {
   const MemoryFigures memory = measure_memory(call.engine);
+  const size_t resident = resident_memory();
   Reply& reply = call.reply;
   const Reply::Mark start = reply.mark();
   size_t fields = 0;
@@ -56,8 +58,8 @@ void memory_stats(Call& call) {
   field("dataset.percentage").real(100 * ratio_of(memory.dataset(), memory.used() - memory.startup));
   field("peak.percentage").real(100 * ratio_of(memory.used(), memory.peak));
   field("allocator-fragmentation.bytes").integer(call.engine.store().heap().slack());
-  field("fragmentation").real(ratio_of(memory.resident, memory.used()));
-  field("fragmentation.bytes").integer(memory.resident - memory.used());
+  field("fragmentation").real(ratio_of(resident, memory.used()));
+  field("fragmentation.bytes").integer(resident - memory.used());
   reply.insert_at(start, [&] { reply.map(fields); });
 }
 

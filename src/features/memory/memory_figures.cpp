@@ -1,6 +1,5 @@
 #include "features/memory/memory_figures.h"
 
-#include "base/process.h"
 #include "engine/engine.h"
 #include "features/memory/client_census.h"
 #include "features/replication/replication.h"
@@ -25,7 +24,6 @@ MemoryFigures measure_memory(Engine& engine) {
   }
   engine.stats().note_memory(memory.used() - memory.startup, engine.clock().system_ms());
   memory.peak = engine.stats().peak_memory + memory.startup;
-  memory.resident = resident_memory();
   return memory;
 }
 

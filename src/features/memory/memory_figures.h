@@ -23,9 +23,6 @@ struct MemoryFigures {
   size_t replicas = 0;
   size_t peak = 0;
 
-  /// Of the whole process.
-  size_t resident = 0;
-
   size_t used() const { return startup + data + clients + replicas; }
   size_t dataset() const { return data - tables; }
   size_t overhead() const { return used() - dataset(); }

@@ -28,7 +28,11 @@ std::unique_ptr<Collection> Array::clone() const {
   auto copy = make_on<Array>(context().heap, context());
   copy->last_offset_ = last_offset_;
   copy->next_index_ = next_index_;
-  for_each([&](uint64_t index, Element element) { copy->set(index, element); });
+  copy->size_ = size_;
+  const size_t before = context().heap.used();
+  for (const auto& [base, slice] : slices_)
+    copy->slices_.emplace_hint(copy->slices_.end(), base, slice.clone());
+  copy->bytes_ = context().heap.used() - before;
   return copy;
 }
 

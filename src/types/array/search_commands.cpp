@@ -117,36 +117,23 @@ void reply_number(Reply& reply, std::optional<long double> number) {
   reply.bulk(text.data());
 }
 
-/// Elements that are no numbers are passed over.
-template <class Combine>
-void combine_number(std::optional<long double>& result, Element element, const Combine& combine) {
-  if (const auto number = number_in(element)) result = result ? combine(*result, *number) : *number;
-}
-
-template <class Combine>
-void reply_combined_numbers(Reply& reply, const ArrayRange& range, const Combine& combine) {
-  std::optional<long double> result;
-  range.for_each([&](Element element) { combine_number(result, element, combine); });
-  reply_number(reply, result);
-}
-
-/// A long double holds any 64-bit integer exactly, so leading integers are added as such, which is far
-/// quicker.
-void reply_sum(Reply& reply, const ArrayRange& range) {
+/// Elements that are no numbers are passed over. A long double holds any 64-bit integer exactly, so leading
+/// integers are combined as such, which is far quicker. `fits` tells whether that would give the right
+/// result.
+template <class Combine, class Fits>
+void reply_combined_numbers(Reply& reply, const ArrayRange& range, const Combine& combine, const Fits& fits) {
   std::optional<int64_t> whole;
-  std::optional<long double> sum;
+  std::optional<long double> result;
   range.for_each([&](Element element) {
-    int64_t next = 0;
-    if (!sum && element.is_integer() &&
-        !__builtin_add_overflow(whole.value_or(0), element.integer(), &next)) {
-      whole = next;
+    if (!result && element.is_integer() && (!whole || fits(*whole, element.integer()))) {
+      whole = whole ? combine(*whole, element.integer()) : element.integer();
       return;
     }
-    if (!sum && whole) sum = static_cast<long double>(*whole);
-    combine_number(sum, element, std::plus());
+    if (!result && whole) result = static_cast<long double>(*whole);
+    if (const auto number = number_in(element)) result = result ? combine(*result, *number) : *number;
   });
-  if (!sum && whole) sum = static_cast<long double>(*whole);
-  reply_number(reply, sum);
+  if (!result && whole) result = static_cast<long double>(*whole);
+  reply_number(reply, result);
 }
 
 /// A fraction is cut off. Elements that then are no 64-bit integers are passed over.
@@ -179,12 +166,16 @@ void arop(Call& call) {
   if (operation != Operation::match && !call.args.done()) call.fail_arity();
 
   const ArrayRange range{call.db.read<Array>(key), std::min(start, end), std::max(start, end)};
-  const auto lower = [](long double left, long double right) { return std::min(left, right); };
-  const auto higher = [](long double left, long double right) { return std::max(left, right); };
+  const auto lower = [](auto left, auto right) { return std::min(left, right); };
+  const auto higher = [](auto left, auto right) { return std::max(left, right); };
+  const auto always = [](int64_t, int64_t) { return true; };
+  const auto sum_fits = [](int64_t left, int64_t right) {
+    return !__builtin_add_overflow(left, right, &left);
+  };
   switch (operation) {
-    case Operation::sum: return reply_sum(call.reply, range);
-    case Operation::min: return reply_combined_numbers(call.reply, range, lower);
-    case Operation::max: return reply_combined_numbers(call.reply, range, higher);
+    case Operation::sum: return reply_combined_numbers(call.reply, range, std::plus(), sum_fits);
+    case Operation::min: return reply_combined_numbers(call.reply, range, lower, always);
+    case Operation::max: return reply_combined_numbers(call.reply, range, higher, always);
     case Operation::bit_and: return reply_combined_bits(call.reply, range, std::bit_and());
     case Operation::bit_or: return reply_combined_bits(call.reply, range, std::bit_or());
     case Operation::bit_xor: return reply_combined_bits(call.reply, range, std::bit_xor());

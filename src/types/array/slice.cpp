@@ -2,6 +2,22 @@
 
 namespace trawl {
 
+Slice Slice::clone() const {
+  Heap& heap = items_.get_allocator().heap();
+  Slice copy(heap);
+  copy.items_.reserve(items_.size());
+  for (const Item& item : items_) copy.items_.push_back({item.offset, Cell(heap, item.cell.element())});
+  copy.pages_.reserve(pages_.size());
+  for (const Page& page : pages_) {
+    Vector<Cell> cells(heap);
+    cells.reserve(page.cells.size());
+    for (const Cell& cell : page.cells) cells.emplace_back(heap, cell.element());
+    copy.pages_.push_back({page.used, std::move(cells)});
+  }
+  copy.size_ = size_;
+  return copy;
+}
+
 size_t Slice::capacity() const {
   size_t cells = items_.capacity();
   for (const Page& page : pages_) cells += page.cells.capacity();

@@ -16,6 +16,8 @@ class Slice {
  public:
   explicit Slice(Heap& heap) : items_(heap), pages_(heap) {}
 
+  Slice clone() const;
+
   size_t size() const { return size_; }
   bool is_dense() const { return !pages_.empty(); }
 

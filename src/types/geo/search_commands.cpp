@@ -134,9 +134,16 @@ class Search {
   void arrange(std::vector<Hit>& hits) const {
     // COUNT without ANY means the nearest.
     if (order_ || (count_ != unlimited && !any_)) {
-      std::stable_sort(hits.begin(), hits.end(), [&](const Hit& a, const Hit& b) {
-        return order_ == Order::descending ? a.distance > b.distance : a.distance < b.distance;
-      });
+      const auto precedes = [&](double a, double b) { return order_ == Order::descending ? a > b : a < b; };
+      if (count_ < hits.size()) {
+        // Only those that can make the count are sorted.
+        std::vector<double> distances(hits.size());
+        std::ranges::transform(hits, distances.begin(), &Hit::distance);
+        const auto cut = distances.begin() + static_cast<ptrdiff_t>(count_);
+        std::nth_element(distances.begin(), cut, distances.end(), precedes);
+        std::erase_if(hits, [&](const Hit& hit) { return precedes(*cut, hit.distance); });
+      }
+      std::ranges::stable_sort(hits, precedes, &Hit::distance);
     }
     hits.resize(std::min(hits.size(), count_));
   }

@@ -1,19 +1,24 @@
 #include "types/hash/hash_forms.h"
 
 namespace trawl {
+namespace {
+
+size_t memory_of(const FieldNode& node) { return Heap::block_size(node.byte_size()); }
+
+}  // namespace
 
 FieldTable::FieldTable(Heap& heap, uint64_t seed, size_t capacity)
     : dict_(heap, seed), deadlines_(heap), heap_(&heap) {
   dict_.reserve(capacity);
 }
 
-size_t FieldTable::memory_usage(size_t samples) const {
-  return sizeof(*this) + estimate_memory(dict_, samples) + deadlines_.memory_usage();
+size_t FieldTable::memory_usage(size_t /*samples*/) const {
+  return sizeof(*this) + dict_.table().memory_usage() + node_bytes_ + deadlines_.memory_usage();
 }
 
 void FieldTable::add(const HashField& field) {
   // A node must not be among the deadlines while its insertion can still fail.
-  dict_.insert(FieldNode::make(*heap_, field.name, field.value, false));
+  node_bytes_ += memory_of(*dict_.insert(FieldNode::make(*heap_, field.name, field.value, false)));
   if (field.expiry != no_field_expiry) set_expiry(field.name, field.expiry);
 }
 
@@ -26,7 +31,7 @@ std::optional<ElementText> FieldTable::get(std::string_view name) const {
 bool FieldTable::set(std::string_view name, std::string_view value, ExpiryOnSet on_set) {
   const auto slot = dict_.locate(name);
   if (!slot) {
-    dict_.insert(slot, FieldNode::make(*heap_, name, value, false));
+    node_bytes_ += memory_of(*dict_.insert(slot, FieldNode::make(*heap_, name, value, false)));
     return true;
   }
   FieldNode& old = *slot.node();
@@ -41,14 +46,16 @@ bool FieldTable::set(std::string_view name, std::string_view value, ExpiryOnSet 
   } else if (old.has_ticket()) {
     deadlines_.remove(old);
   }
-  dict_.replace(slot, std::move(node));
+  replace(slot, std::move(node));
   return false;
 }
 
 bool FieldTable::remove(std::string_view name) {
   const auto node = dict_.remove(name);
-  if (node && node->has_ticket()) deadlines_.remove(*node);
-  return node != nullptr;
+  if (!node) return false;
+  if (node->has_ticket()) deadlines_.remove(*node);
+  node_bytes_ -= memory_of(*node);
+  return true;
 }
 
 void FieldTable::for_each(FieldVisitor visit) const {
@@ -84,7 +91,7 @@ void FieldTable::set_expiry(std::string_view name, int64_t expiry) {
   } else {
     deadlines_.remove(old);
   }
-  dict_.replace(slot, std::move(node));
+  replace(slot, std::move(node));
 }
 
 void FieldTable::expire(int64_t until, size_t limit, FunctionRef<void(std::string_view)> removed) {
@@ -93,6 +100,11 @@ void FieldTable::expire(int64_t until, size_t limit, FunctionRef<void(std::strin
     removed(name);
     remove(name);
   }
+}
+
+void FieldTable::replace(const Dict<FieldNode>::Slot& slot, std::unique_ptr<FieldNode> node) {
+  node_bytes_ += memory_of(*node) - memory_of(*slot.node());
+  dict_.replace(slot, std::move(node));
 }
 
 }  // namespace trawl

@@ -100,11 +100,13 @@ class FieldTable : public OnHeap {
   int64_t expiry_of(const FieldNode& node) const {
     return node.has_ticket() ? deadlines_.deadline_of(node) : no_field_expiry;
   }
+  void replace(const Dict<FieldNode>::Slot& slot, std::unique_ptr<FieldNode> node);
   HashField field_of(const FieldNode& node) const { return {node.key(), node.value(), expiry_of(node)}; }
 
   Dict<FieldNode> dict_;
   FieldDeadlines deadlines_;
   Heap* heap_;
+  size_t node_bytes_ = 0;
 };
 
 }  // namespace trawl

@@ -22,10 +22,14 @@ void Set::expect(size_t count, std::string_view first) {
 
 bool Set::pack(PackedList::Elements members) {
   const auto is_integer = [](Element member) { return member.is_integer(); };
-  if (outgrows_packed(members.size())) return false;
   if (!outgrows_integers(members.size()) && std::all_of(members.begin(), members.end(), is_integer)) {
-    return false;
+    std::vector<int64_t> numbers(members.size());
+    std::ranges::transform(members, numbers.begin(), &Element::integer);
+    if (!std::ranges::is_sorted(numbers)) std::ranges::sort(numbers);
+    form_ = IntSet::from_sorted(context().heap, numbers);
+    return true;
   }
+  if (outgrows_packed(members.size())) return false;
   auto list = pack_if_short(context().heap, members, 1, context().settings.set_max_listpack_value);
   if (list) form_ = std::move(*list);
   return list.has_value();
@@ -52,12 +56,12 @@ bool Set::add(std::string_view member, size_t capacity) {
   }
   const auto slot = large()->locate(member);
   if (slot) return false;
-  large()->insert(slot, MemberNode::make(context().heap, member));
+  large()->count_in(large()->insert(slot, MemberNode::make(context().heap, member)));
   return true;
 }
 
 bool Set::remove(std::string_view member) {
-  if (Table* form = large()) return form->remove(member) != nullptr;
+  if (Table* form = large()) return form->count_out(form->remove(member)) != nullptr;
   const Element element = member;
   if (auto* form = std::get_if<IntSet>(&form_)) return element.is_integer() && form->erase(element.integer());
   auto& list = std::get<PackedList>(form_);
@@ -112,7 +116,7 @@ void Set::sample(Sample sample, Random& random, FunctionRef<bool(std::string_vie
 void Set::pop(size_t count, Random& random, FunctionRef<void(std::string_view)> visit) {
   count = std::min(count, size());
   if (Table* form = large()) {
-    for (; count > 0; --count) visit(form->remove(form->random(random)->key())->key());
+    for (; count > 0; --count) visit(form->count_out(form->remove(form->random(random)->key()))->key());
     return;
   }
   // The picks ascend, so each has moved forward by one place for every pick before it.
@@ -147,8 +151,10 @@ std::string_view Set::encoding() const {
   return integers() != nullptr ? "intset" : "listpack";
 }
 
-size_t Set::memory_usage(size_t samples) const {
-  if (const Table* form = large()) return sizeof(*this) + sizeof(Table) + estimate_memory(*form, samples);
+size_t Set::memory_usage(size_t /*samples*/) const {
+  if (const Table* form = large()) {
+    return sizeof(*this) + sizeof(Table) + form->table().memory_usage() + form->node_bytes;
+  }
   return sizeof(*this) + (integers() != nullptr ? integers()->memory_usage() : packed()->memory_usage());
 }
 
@@ -234,7 +240,7 @@ std::unique_ptr<Set::Table> Set::copy_to_table(size_t capacity) const {
   Heap& heap = context().heap;
   auto copy = make_on<Table>(heap, heap, context().seed);
   copy->reserve(std::max(capacity, size()));
-  for_each([&](std::string_view member) { copy->insert(MemberNode::make(heap, member)); });
+  for_each([&](std::string_view member) { copy->count_in(copy->insert(MemberNode::make(heap, member))); });
   return copy;
 }
 

@@ -25,7 +25,7 @@ class Set final : public CollectionOf<set_type, ScannableCollection> {
   /// outgrow.
   void expect(size_t count, std::string_view first);
 
-  /// Fills a new set at once with distinct members, if a listpack is the form for them.
+  /// Fills a new set at once with distinct members, if a compact form can hold them.
   bool pack(PackedList::Elements members);
 
   /// Returns whether the member is new. If it makes the set a table, that has room for `capacity` members.
@@ -59,6 +59,15 @@ class Set final : public CollectionOf<set_type, ScannableCollection> {
  private:
   struct Table : Dict<MemberNode>, OnHeap {
     using Dict::Dict;
+
+    /// What goes in or out passes through one of these, for `node_bytes`.
+    void count_in(const MemberNode* node) { node_bytes += Heap::block_size(node->byte_size()); }
+    Owned count_out(Owned node) {
+      if (node) node_bytes -= Heap::block_size(node->byte_size());
+      return node;
+    }
+
+    size_t node_bytes = 0;
   };
 
   /// Two of these three are null.

@@ -161,7 +161,7 @@ SortElements sort_by_weight(const SortElements& elements, const SortOptions& opt
   const Ranks window = options.window(items.size());
   const auto first = items.begin() + window.first;
   const auto last = items.begin() + window.last;
-  std::nth_element(items.begin(), last, items.end(), precedes);
+  if (last != items.end()) std::nth_element(items.begin(), last, items.end(), precedes);
   if (window.first > 0) std::nth_element(items.begin(), first, last, precedes);
   std::sort(first, last, precedes);
 
@@ -187,6 +187,9 @@ SortElements sort_as_numbers(Call& call, const SortElements& elements, const Sor
   // As in Redis, every key of BY is looked up even if an earlier one holds no number.
   bool all_numbers = true;
   SortElements sorted = sort_by_weight(elements, options, [&](std::string_view element) {
+    if (const auto integer = options.by ? std::nullopt : parse_integer(element)) {
+      return std::pair(static_cast<double>(*integer), element);
+    }
     const auto text = options.by ? options.by->look_up(call.db, element) : ElementText(element);
     const auto number = text ? sort_number(call, *text) : 0;
     all_numbers = all_numbers && number.has_value();
@@ -219,7 +222,8 @@ SortElements select_from_set(Call& call, const Set& set, const SortOptions& opti
   SortElements elements = elements_of_set(set);
   if (!options.unsorted) {
     const bool may_tie = options.alpha && options.by;
-    if (may_tie && options.destination && set.table() != nullptr) elements = sort_as_text(elements, {});
+    if (may_tie && options.destination && set.encoding() == "hashtable")
+      elements = sort_as_text(elements, {});
     return sort_elements(call, elements, options);
   }
   if (options.destination || call.origin == Origin::script) return sort_as_text(elements, options);

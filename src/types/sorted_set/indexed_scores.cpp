@@ -8,16 +8,8 @@
 
 namespace trawl {
 
-size_t IndexedScores::memory_usage(size_t samples) const {
-  const size_t measured = samples == 0 ? size() : std::min(samples, size());
-  size_t bytes = 0;
-  size_t left = measured;
-  members_.for_each([&](const ScoredMember& member) {
-    bytes += member.memory_usage();
-    return --left > 0;
-  });
-  if (measured < size()) bytes = bytes * size() / measured;
-  return Heap::block_size(sizeof *this) + table().memory_usage() + index_.memory_usage() + bytes;
+size_t IndexedScores::memory_usage(size_t /*samples*/) const {
+  return Heap::block_size(sizeof *this) + table().memory_usage() + index_.memory_usage() + member_bytes_;
 }
 
 std::optional<double> IndexedScores::score(std::string_view member) const {
@@ -82,18 +74,29 @@ void IndexedScores::update(std::string_view member, Rescore rescore) {
   }
   const auto score = rescore(std::nullopt);
   if (!score) return;
-  const ScoredMember* added = members_.insert(slot, ScoredMember::make(*heap_, member, *score));
+  const size_t rank = count_before(member, *score);
+  add_to_index(rank, *members_.insert(slot, ScoredMember::make(*heap_, member, *score)));
+}
+
+void IndexedScores::append(std::string_view member, double score) {
+  const size_t rank = size();
+  add_to_index(rank, *members_.insert(ScoredMember::make(*heap_, member, score)));
+}
+
+void IndexedScores::add_to_index(size_t rank, const ScoredMember& added) {
   try {
-    index_.insert(count_before(member, *score), {*score, added});
+    index_.insert(rank, {added.score(), &added});
   } catch (...) {
-    members_.remove(member);
+    members_.remove(added.key());
     throw;
   }
+  member_bytes_ += added.memory_usage();
 }
 
 bool IndexedScores::remove(std::string_view member) {
   const auto removed = members_.remove(member);
   if (!removed) return false;
+  member_bytes_ -= removed->memory_usage();
   const size_t rank = rank_of(*removed);
   index_.erase(rank, rank + 1);
   return true;
@@ -101,7 +104,7 @@ bool IndexedScores::remove(std::string_view member) {
 
 void IndexedScores::erase(Ranks ranks) {
   walk(ranks, Order::ascending, [&](std::string_view member, double) {
-    members_.remove(member);
+    member_bytes_ -= members_.remove(member)->memory_usage();
     return true;
   });
   index_.erase(ranks.first, ranks.last);

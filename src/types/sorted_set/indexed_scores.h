@@ -30,6 +30,10 @@ class IndexedScores : public OnHeap {
 
   void reserve(size_t count) { members_.reserve(count); }
   void update(std::string_view member, Rescore rescore);
+
+  /// For a new member that comes after all the others.
+  void append(std::string_view member, double score);
+
   bool remove(std::string_view member);
   void erase(Ranks ranks);
   bool dismantle(size_t effort) { return index_.dismantle(effort) || members_.dismantle(effort); }
@@ -43,11 +47,13 @@ class IndexedScores : public OnHeap {
 
   size_t count_before(std::string_view member, double score) const;
   size_t rank_of(const ScoredMember& member) const { return count_before(member.key(), member.score()); }
+  void add_to_index(size_t rank, const ScoredMember& added);
   void move(ScoredMember& member, double score);
 
   Heap* heap_;
   Dict<ScoredMember> members_;
   OrderedIndex<Item> index_;
+  size_t member_bytes_ = 0;
 };
 
 }  // namespace trawl

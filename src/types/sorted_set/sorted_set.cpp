@@ -155,9 +155,7 @@ bool SortedSet::fits_compact_form(size_t count, size_t longest) const {
 SortedSet::Indexed SortedSet::indexed_copy(size_t capacity) const {
   auto copy = make_on<IndexedScores>(context().heap, context().heap, context().seed);
   copy->reserve(capacity);
-  for_each([&](std::string_view member, double score) {
-    copy->update(member, [&](std::optional<double>) { return score; });
-  });
+  for_each([&](std::string_view member, double score) { copy->append(member, score); });
   return copy;
 }
 

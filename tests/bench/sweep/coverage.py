@@ -26,6 +26,7 @@ LEFT_OUT = {
     "It ends a script that has run for too long, or the server": ["function|kill", "script|kill", "shutdown"],
     "Each server chooses how much it tests": ["pfselftest"],
     "Redis refuses it in a pipeline, and Trawl has no debugger": ["script|debug"],
+    "It is for testing the server": ["debug|*"],
     "Trawl loads no modules": ["module|load", "module|loadex", "module|unload"],
 }
 
