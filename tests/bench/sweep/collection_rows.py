@@ -2,26 +2,32 @@
 
 import time
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from support.client import Argument
 from support.resp import encode_command
 
-from .row import Row, Table, Trial, rows
+from .row import Row, Table, Trial, batch, rows
 from .stage import Data, Stage
 from .string_rows import WHOLE_VALUE, copy_first, making, on_copy
 
 Words = Callable[[int, str], Sequence[Argument]]
 
 
+@lru_cache(maxsize=4)
+def filling(command: str, key: str, words: Words, data: Data, numbers: range) -> bytes:
+    """Encoding a million elements takes longer than adding them, so both servers get the same bytes."""
+    return b"".join(encode_command([command, key, *(word for number in numbers[start:start + 1000]
+                                                    for word in words(number, data.member(number)))])
+                    for start in range(0, len(numbers), 1000))
+
+
 def filled_by(command: str, words: Words, *, shares: bool = False) -> Callable[[Stage], None]:
     """`words` gives an element's arguments, from its number and name."""
     def build(stage: Stage) -> None:
         for key, first in [("k0", 0), ("other", stage.size // 2)][:1 + shares]:
-            numbers = range(first, first + stage.size)
-            stage.run([command, key, *(word for number in numbers[start:start + 1000]
-                                       for word in words(number, stage.data.member(number)))]
-                      for start in range(0, stage.size, 1000))
+            stage.send(filling(command, key, words, stage.data, range(first, first + stage.size)))
         copy_first(stage)
     return build
 
@@ -51,12 +57,8 @@ def snapshot_bytes(stage: Stage) -> float:
 
 def write_after_fields_fall_due(stage: Stage) -> float:
     stage.ask("DEBUG SET-ACTIVE-EXPIRE 0")
-    due_ms = int(time.time() * 1000) + 100 + stage.size // 200
-    # The first field lasts, so that the hash does.
-    for start in range(1, stage.size, 1000):
-        names = [stage.data.member(number) for number in range(start, min(start + 1000, stage.size))]
-        stage.run([["HPEXPIREAT", "k0", due_ms, "FIELDS", len(names), *names]])
-    time.sleep(max(due_ms / 1000 + 0.01 - time.time(), 0))
+    stage.send(batch("HSET k0 lasting 1; HPEXPIRE k0 1 FIELDS {n} {all}", stage.data, stage.size, 1, 1, ""))
+    time.sleep(0.01)
     return 1e9 * stage.time(encode_command(["HSET", "k0", "new", 1]))
 
 

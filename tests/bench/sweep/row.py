@@ -60,12 +60,12 @@ def _commands(template: str) -> list[list[str]]:
 @lru_cache(maxsize=8)
 def batch(template: str, data: Data, size: int, copies: int, count: int, reply: str) -> bytes:
     """The template, filled in for `count` requests."""
-    numbers = range(size if "{all}" in template or "{pairs}" in template else 0)
-    lists: dict[str, list[Argument]] = {
-        "{few}": [data.member(number * size // 10) for number in range(10)],
-        "{all}": [data.member(number) for number in numbers],
-        "{pairs}": [word for number in numbers for word in (str(number), data.member(number))],
-    }
+    everything = range(size)
+    lists: dict[str, list[Argument]] = {"{few}": [data.member(number * size // 10) for number in range(10)]}
+    if "{all}" in template:
+        lists["{all}"] = [data.member(number) for number in everything]
+    if "{pairs}" in template:
+        lists["{pairs}"] = [word for number in everything for word in (str(number), data.member(number))]
     value = "v" * size if "{v}" in template else ""
     requests = []
     for index in range(count):
