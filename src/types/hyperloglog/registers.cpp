@@ -2,34 +2,14 @@
 
 #include <bit>
 #include <cmath>
-#include <cstring>
 #include <numbers>
+
+#include "base/murmur.h"
 
 namespace trawl::hll {
 namespace {
 
 constexpr unsigned rank_bits = 64 - index_bits;
-
-/// Austin Appleby's MurmurHash64A. The function and its seed are part of the format.
-uint64_t murmur_hash(std::string_view bytes) {
-  static_assert(std::endian::native == std::endian::little);
-  constexpr uint64_t seed = 0xadc83b19;
-  constexpr uint64_t multiplier = 0xc6a4a7935bd1e995;
-  const auto mix = [](uint64_t word) { return word ^ word >> 47; };
-
-  uint64_t hash = seed ^ bytes.size() * multiplier;
-  for (; bytes.size() >= 8; bytes.remove_prefix(8)) {
-    uint64_t word = 0;
-    std::memcpy(&word, bytes.data(), 8);
-    hash = (hash ^ mix(word * multiplier) * multiplier) * multiplier;
-  }
-  if (!bytes.empty()) {
-    uint64_t tail = 0;
-    std::memcpy(&tail, bytes.data(), bytes.size());
-    hash = (hash ^ tail) * multiplier;
-  }
-  return mix(mix(hash) * multiplier);
-}
 
 // The estimator and its two series are from Otmar Ertl, "New cardinality estimation algorithms for
 // HyperLogLog sketches" (2017). Each series is summed until a term no longer changes it.
@@ -61,7 +41,8 @@ double tau(double x) {
 }  // namespace
 
 Observation observe(std::string_view element) {
-  const uint64_t hash = murmur_hash(element);
+  // The function and its seed are part of the format.
+  const uint64_t hash = murmur64(element, 0xadc83b19);
   const int zeros = std::countr_zero(hash >> index_bits | uint64_t{1} << rank_bits);
   return {hash % register_count, static_cast<uint8_t>(zeros + 1)};
 }
