@@ -31,26 +31,27 @@ class Layers {
   std::span<const Layer> all() const { return layers_; }
   size_t count() const { return layers_.size(); }
   Layer& newest() { return layers_.back(); }
-  uint64_t byte_size() const { return byte_size_; }
 
-  void add(Layer layer) {
-    layers_.push_back(std::move(layer));
-    byte_size_ += newest().cells.size();
-  }
+  void add(Layer layer) { layers_.push_back(std::move(layer)); }
+  void drop_newest() { layers_.pop_back(); }
 
-  void drop_newest() {
-    byte_size_ -= newest().cells.size();
-    layers_.pop_back();
-  }
-
-  /// Gives the layer `size` zeroed bytes and adds it, unless all would then have more than `most_bytes`.
-  bool try_add(Layer layer, uint64_t size, uint64_t most_bytes) {
-    if (size > most_bytes - std::min(most_bytes, byte_size_)) return false;
+  /// Gives the layer `size` zeroed bytes and adds it, if there is that much room. Takes them from `room`.
+  bool try_add(Layer layer, uint64_t size, uint64_t& room) {
+    if (size > room) return false;
     auto cells = ZeroedArray<uint8_t>::try_make(layers_.get_allocator().heap(), size);
     if (!cells) return false;
     layer.cells = std::move(*cells);
     add(std::move(layer));
+    room -= size;
     return true;
+  }
+
+  uint64_t room_within(uint64_t most_bytes) const { return most_bytes - std::min(most_bytes, byte_size()); }
+
+  uint64_t byte_size() const {
+    uint64_t sum = 0;
+    for (const Layer& layer : layers_) sum += layer.cells.size();
+    return sum;
   }
 
   size_t memory_usage() const {
@@ -88,7 +89,6 @@ class Layers {
   }
 
   HeapVector<Layer> layers_;
-  uint64_t byte_size_ = 0;
 };
 
 }  // namespace trawl::bloom

@@ -20,9 +20,10 @@ class ZeroedArray {
  public:
   ZeroedArray() = default;
 
-  ZeroedArray(Heap& heap, size_t size) : heap_(&heap), size_(size) {
+  ZeroedArray(Heap& heap, size_t size) : size_(size) {
     if (is_mapped()) {
       cells_ = reinterpret_cast<Cell*>(pages::map(memory_usage()));
+      mapping_owner() = &heap;
       heap.charge(memory_usage());
     } else if (size > 0) {
       cells_ = static_cast<Cell*>(std::memset(heap.allocate(byte_size()), 0, byte_size()));
@@ -42,7 +43,7 @@ class ZeroedArray {
   }
 
   ZeroedArray(const ZeroedArray& other) {
-    if (other.size_ > 0) *this = ZeroedArray(*other.heap_, other.bytes());
+    if (other.size_ > 0) *this = ZeroedArray(other.owner(), other.bytes());
   }
   ZeroedArray(ZeroedArray&& other) noexcept { swap(other); }
   ZeroedArray& operator=(ZeroedArray other) noexcept {
@@ -52,8 +53,8 @@ class ZeroedArray {
 
   ~ZeroedArray() {
     if (is_mapped()) {
+      owner().refund(memory_usage());
       pages::unmap(reinterpret_cast<std::byte*>(cells_), memory_usage());
-      heap_->refund(memory_usage());
     } else if (size_ > 0) {
       Heap::release(cells_, byte_size());
     }
@@ -72,20 +73,24 @@ class ZeroedArray {
 
   size_t memory_usage() const {
     if (!is_mapped()) return size_ > 0 ? Heap::block_size(byte_size()) : 0;
-    return (byte_size() + pages::page_size() - 1) & ~(pages::page_size() - 1);
+    return (byte_size() + sizeof(void*) + pages::page_size() - 1) & ~(pages::page_size() - 1);
   }
 
  private:
   size_t byte_size() const { return size_ * sizeof(Cell); }
   bool is_mapped() const { return byte_size() >= Heap::smallest_mapped; }
 
+  /// A block knows its heap, and a mapping has that in its last bytes. So a small value does not pay for it.
+  Heap& owner() const { return is_mapped() ? *mapping_owner() : Heap::owner(cells_, byte_size()); }
+  Heap*& mapping_owner() const {
+    return reinterpret_cast<Heap**>(reinterpret_cast<std::byte*>(cells_) + memory_usage())[-1];
+  }
+
   void swap(ZeroedArray& other) noexcept {
-    std::swap(heap_, other.heap_);
     std::swap(cells_, other.cells_);
     std::swap(size_, other.size_);
   }
 
-  Heap* heap_ = nullptr;
   Cell* cells_ = nullptr;
   size_t size_ = 0;
 };

@@ -23,7 +23,7 @@ struct BitWalk {
   }
 
   static uint64_t used_bits(const BloomFilter::Layer& layer) {
-    return layer.power != 0 ? uint64_t{1} << layer.power : layer.bits;
+    return layer.power != 0 ? uint64_t{1} << layer.power : layer.bits();
   }
 
   bool is_set_in(const BloomFilter::Layer& layer) const {
@@ -66,20 +66,21 @@ bool BloomFilter::start(const Shape& shape, uint64_t most_bytes) {
   return add_layer(static_cast<double>(shape.capacity), error_rate, most_bytes);
 }
 
-bool BloomFilter::add_layer(double room, double error_rate, uint64_t most_bytes) {
+bool BloomFilter::add_layer(double new_capacity, double error_rate, uint64_t most_bytes) {
   // To the 15 digits that give Redis's sizes.
   constexpr double ln2 = 0.693147180559945;
   constexpr double ln2_squared = 0.480453013918201;
-  if (room < 1 || room >= 0x1p63 || error_rate <= 0) return false;
+  if (new_capacity < 1 || new_capacity >= 0x1p63 || error_rate <= 0) return false;
   const double bits_an_item = -std::log(error_rate) / ln2_squared;
-  if (room * bits_an_item >= 0x1p63) return false;
-  const uint64_t words = std::max<uint64_t>((static_cast<uint64_t>(room * bits_an_item) + 63) / 64, 1);
-  return layers.try_add({.bits = words * 64,
-                         .capacity = static_cast<uint64_t>(room),
+  if (new_capacity * bits_an_item >= 0x1p63) return false;
+  const uint64_t words =
+      std::max<uint64_t>((static_cast<uint64_t>(new_capacity * bits_an_item) + 63) / 64, 1);
+  uint64_t room = layers.room_within(most_bytes);
+  return layers.try_add({.capacity = static_cast<uint64_t>(new_capacity),
                          .error_rate = error_rate,
                          .bits_an_item = bits_an_item,
                          .hashes = static_cast<uint32_t>(std::ceil(ln2 * bits_an_item))},
-                        words * 8, most_bytes);
+                        words * 8, room);
 }
 
 bool BloomFilter::contains(std::string_view item) const {
@@ -99,8 +100,13 @@ BloomFilter::Outcome BloomFilter::add(std::string_view item, uint64_t most_bytes
   }
   if (!walk.set_in(layers.newest())) return Outcome::seen;
   ++layers.newest().items;
-  ++items;
   return Outcome::added;
+}
+
+size_t BloomFilter::size() const {
+  size_t sum = 0;
+  for (const Layer& layer : layers.all()) sum += layer.items;
+  return sum;
 }
 
 uint64_t BloomFilter::capacity() const {
@@ -112,7 +118,6 @@ uint64_t BloomFilter::capacity() const {
 std::unique_ptr<Collection> BloomFilter::clone() const {
   auto copy = make_on<BloomFilter>(heap(), context());
   copy->layers = layers;
-  copy->items = items;
   copy->options = options;
   copy->expansion = expansion;
   return copy;

@@ -22,7 +22,6 @@ class BloomFilter final : public Summary<bloom_filter_type> {
 
   struct Layer {
     ZeroedArray<uint8_t> cells{};
-    uint64_t bits = 0;
     uint64_t capacity = 0;
     uint64_t items = 0;
     double error_rate = 0;
@@ -31,6 +30,8 @@ class BloomFilter final : public Summary<bloom_filter_type> {
 
     /// If not zero, only two to this power of the bits are used. Early versions of the module did that.
     uint8_t power = 0;
+
+    uint64_t bits() const { return 8 * cells.size(); }
   };
 
   /// The bits of `options`, as they are saved.
@@ -49,23 +50,22 @@ class BloomFilter final : public Summary<bloom_filter_type> {
   bool has(Option option) const { return (options & option) != 0; }
   uint64_t capacity() const;
 
-  size_t size() const override { return items; }
+  size_t size() const override;
   size_t memory_usage(size_t /*samples*/) const override { return sizeof *this + layers.memory_usage(); }
   std::unique_ptr<Collection> clone() const override;
 
   /// The first chunk of SCANDUMP: everything but the bits.
   std::string header() const;
 
-  /// Makes an empty filter into the one that a header describes. Throws rdb::Unreadable.
-  void read_header(std::string_view header, uint64_t most_bytes);
+  /// Makes an empty filter into the one that a header describes, in `room` bytes. Throws rdb::Unreadable.
+  void read_header(std::string_view header, uint64_t room);
 
   Layers<Layer> layers;
-  uint64_t items = 0;
   uint32_t options = exact_size | wide_hashes;
   uint32_t expansion = 2;
 
  private:
-  bool add_layer(double room, double error_rate, uint64_t most_bytes);
+  bool add_layer(double new_capacity, double error_rate, uint64_t most_bytes);
 };
 
 }  // namespace trawl::bloom

@@ -140,7 +140,7 @@ const BloomFilter& read_bloom_filter(Call& call) {
 
 void bf_card(Call& call) {
   const auto* filter = call.db.read<BloomFilter>(call.args.text());
-  call.reply.integer(filter != nullptr ? filter->items : 0);
+  call.reply.integer(filter != nullptr ? filter->size() : 0);
 }
 
 void bf_info(Call& call) {
@@ -152,7 +152,7 @@ void bf_info(Call& call) {
       {"Capacity", filter.capacity()},
       {"Size", size},
       {"Number of filters", filter.layers.count()},
-      {"Number of items inserted", filter.items},
+      {"Number of items inserted", filter.size()},
       {"Expansion rate",
        filter.has(BloomFilter::never_grows) ? std::nullopt : std::optional<uint64_t>(filter.expansion)},
   }};
@@ -179,10 +179,10 @@ void bf_info(Call& call) {
 void bf_debug(Call& call) {
   const BloomFilter& filter = read_bloom_filter(call);
   call.reply.array(1 + filter.layers.count());
-  call.reply.bulk(fmt::format("size:{}", filter.items));
+  call.reply.bulk(fmt::format("size:{}", filter.size()));
   for (const auto& layer : filter.layers.all()) {
     call.reply.bulk(fmt::format("bytes:{} bits:{} hashes:{} hashwidth:{} capacity:{} size:{} ratio:{:g}",
-                                layer.cells.size(), layer.bits, layer.hashes,
+                                layer.cells.size(), layer.bits(), layer.hashes,
                                 filter.has(BloomFilter::wide_hashes) ? 64 : 32, layer.capacity, layer.items,
                                 layer.error_rate));
   }

@@ -1,5 +1,7 @@
 // A Bloom filter's saved form, and the header of its SCANDUMP.
 
+#include <cmath>
+
 #include "store/display.h"
 #include "types/bloom/bf/bloom_filter.h"
 #include "types/bloom/saved_fields.h"
@@ -13,19 +15,17 @@ enum BloomVersion : int { with_bits = 1, with_options = 2, with_expansion = 4 };
 /// The least error rate that a double can hold calls for 1,075 hashes, and so many layers can halve a rate.
 constexpr uint64_t most_halvings = 1100;
 
-void check_layer(const BloomFilter::Layer& layer, uint64_t bytes) {
-  rdb::require(layer.bits > 0 && (layer.bits - 1) / 8 < bytes, "a Bloom filter has more bits than room");
-  rdb::require(layer.power < 64 && uint64_t{1} << layer.power <= layer.bits,
+void check_layer(const BloomFilter::Layer& layer, uint64_t bits, uint64_t bytes) {
+  rdb::require(bits > 0 && bits % 8 == 0 && bits / 8 == bytes, "a Bloom filter's bits do not fill its bytes");
+  rdb::require(layer.power < 64 && uint64_t{1} << layer.power <= bits,
                "a Bloom filter uses more bits than it has");
   rdb::require(layer.hashes > 0 && layer.hashes <= most_halvings && layer.capacity > 0 &&
                    layer.error_rate > 0 && layer.error_rate < 1 && layer.bits_an_item > 0,
                "a Bloom filter's layer has an impossible shape");
 }
 
-void check_whole(const BloomFilter& filter) {
-  uint64_t items = 0;
-  for (const auto& layer : filter.layers.all()) items += layer.items;
-  rdb::require(filter.items == items, "a Bloom filter's layers do not add up to its items");
+void check_whole(const BloomFilter& filter, uint64_t items) {
+  rdb::require(filter.size() == items, "a Bloom filter's layers do not add up to its items");
   rdb::require(filter.options <= BloomFilter::all_options, "a Bloom filter has unknown options");
 }
 
@@ -37,7 +37,7 @@ uint64_t checked_layer_count(uint64_t count) {
 void save_bloom_filter(const Collection& value, rdb::Output& output, rdb::Tag /*layout*/) {
   const auto& filter = value.as<BloomFilter>();
   rdb::ModuleOutput out(output);
-  out.integer(filter.items);
+  out.integer(filter.size());
   out.integer(filter.layers.count());
   out.integer(filter.options);
   out.integer(filter.expansion);
@@ -46,7 +46,7 @@ void save_bloom_filter(const Collection& value, rdb::Output& output, rdb::Tag /*
     out.real(layer.error_rate);
     out.integer(layer.hashes);
     out.real(layer.bits_an_item);
-    out.integer(layer.bits);
+    out.integer(layer.bits());
     out.integer(layer.power);
     out.string(layer.cells.bytes());
     out.integer(layer.items);
@@ -59,15 +59,14 @@ BloomFilter::Layer load_bloom_layer(rdb::ModuleInput& in, int version, Heap& hea
   layer.error_rate = in.real();
   layer.hashes = read_narrow<uint32_t>(in);
   layer.bits_an_item = in.real();
-  if (version >= with_bits) {
-    layer.bits = in.integer();
-    layer.power = read_narrow<uint8_t>(in);
-  } else if (const double bits = static_cast<double>(layer.capacity) * layer.bits_an_item;
-             bits > 0 && bits < 0x1p63) {
-    layer.bits = static_cast<uint64_t>(bits);
-  }
+  const uint64_t bits = version >= with_bits ? in.integer() : 0;
+  if (version >= with_bits) layer.power = read_narrow<uint8_t>(in);
   const std::string_view bytes = in.string();
-  check_layer(layer, bytes.size());
+  check_layer(layer, version >= with_bits ? bits : 8 * bytes.size(), bytes.size());
+  // The first version does not say how many bits it uses.
+  rdb::require(version >= with_bits || std::floor(static_cast<double>(layer.capacity) * layer.bits_an_item) ==
+                                           static_cast<double>(8 * bytes.size()),
+               "a Bloom filter's bits do not fill its bytes");
   layer.cells = {heap, bytes};
   layer.items = in.integer();
   return layer;
@@ -76,14 +75,14 @@ BloomFilter::Layer load_bloom_layer(rdb::ModuleInput& in, int version, Heap& hea
 std::unique_ptr<Collection> load_bloom_filter(const SavedValue& saved) {
   auto in = open_fields(saved, bloom_filter_type);
   auto filter = make_on<BloomFilter>(saved.context.heap, saved.context);
-  filter->items = in.integer();
+  const uint64_t items = in.integer();
   const uint64_t count = checked_layer_count(in.integer());
   filter->options = saved.module_version >= with_options ? read_narrow<uint32_t>(in) : 0;
   if (saved.module_version >= with_expansion) filter->expansion = read_narrow<uint32_t>(in);
   while (filter->layers.count() < count) {
     filter->layers.add(load_bloom_layer(in, saved.module_version, saved.context.heap));
   }
-  check_whole(*filter);
+  check_whole(*filter, items);
   return filter;
 }
 
@@ -98,28 +97,30 @@ void show_bloom_filter(const Collection& value, Display& out) {
 
 std::string BloomFilter::header() const {
   std::string header;
-  append_packed(header, items, static_cast<uint32_t>(layers.count()), options, expansion);
+  append_packed(header, uint64_t{size()}, static_cast<uint32_t>(layers.count()), options, expansion);
   for (const Layer& layer : layers.all()) {
-    append_packed(header, uint64_t{layer.cells.size()}, layer.bits, layer.items, layer.error_rate,
+    append_packed(header, uint64_t{layer.cells.size()}, layer.bits(), layer.items, layer.error_rate,
                   layer.bits_an_item, layer.hashes, layer.capacity, layer.power);
   }
   return header;
 }
 
-void BloomFilter::read_header(std::string_view header, uint64_t most_bytes) {
+void BloomFilter::read_header(std::string_view header, uint64_t room) {
   rdb::Input in(header);
+  uint64_t items = 0;
   uint32_t count = 0;
   read_packed(in, items, count, options, expansion);
   for (uint64_t left = checked_layer_count(count); left > 0; --left) {
     Layer layer;
     uint64_t bytes = 0;
-    read_packed(in, bytes, layer.bits, layer.items, layer.error_rate, layer.bits_an_item, layer.hashes,
+    uint64_t bits = 0;
+    read_packed(in, bytes, bits, layer.items, layer.error_rate, layer.bits_an_item, layer.hashes,
                 layer.capacity, layer.power);
-    check_layer(layer, bytes);
-    rdb::require(layers.try_add(std::move(layer), bytes, most_bytes), "a Bloom filter is too large");
+    check_layer(layer, bits, bytes);
+    rdb::require(layers.try_add(std::move(layer), bytes, room), "a Bloom filter is too large");
   }
   rdb::require(in.left() == 0, "a Bloom filter's header is too long");
-  check_whole(*this);
+  check_whole(*this, items);
 }
 
 const ValueType bloom_filter_type{.name = "MBbloom--",

@@ -37,7 +37,8 @@ CuckooFilter& put_cuckoo_filter(Call& call, std::string_view key, const CuckooRe
                   .bucket_size = static_cast<uint16_t>(request.bucket_size),
                   .max_iterations = static_cast<uint16_t>(request.max_iterations),
                   .expansion = expansion == 0 ? expansion : std::bit_ceil(expansion)};
-  if (!filter.add_layer(most_bytes(call))) fail(no_memory_for_filter);
+  uint64_t room = most_bytes(call);
+  if (!filter.add_layer(room)) fail(no_memory_for_filter);
   call.db.put(key, std::move(fresh));
   call.replay_as({"CF.RESERVE", key, NumberText(request.capacity), "BUCKETSIZE",
                   NumberText(request.bucket_size), "MAXITERATIONS", NumberText(request.max_iterations),

@@ -27,9 +27,9 @@ uint64_t CuckooFilter::next_buckets() const {
   return buckets <= most_buckets ? buckets : 0;
 }
 
-bool CuckooFilter::add_layer(uint64_t most_bytes) {
+bool CuckooFilter::add_layer(uint64_t& room) {
   const uint64_t buckets = next_buckets();
-  return buckets > 0 && layers.try_add({.buckets = buckets}, buckets * shape.bucket_size, most_bytes);
+  return buckets > 0 && layers.try_add({.buckets = buckets}, buckets * shape.bucket_size, room);
 }
 
 std::span<const uint8_t> CuckooFilter::bucket(const Layer& layer, uint64_t hash) const {
@@ -94,7 +94,8 @@ CuckooFilter::Outcome CuckooFilter::add(std::string_view item, Limits limits) {
   const auto put = [&](Layer& layer) { return replace(layer, mark, 0, mark.fingerprint); };
   if (!std::any_of(layers.all().rbegin(), layers.all().rend(), put) && !push_in(layers.newest(), mark)) {
     if (shape.expansion == 0 || layers.count() >= limits.layers) return Outcome::full;
-    if (!add_layer(limits.bytes)) return Outcome::too_large;
+    uint64_t room = layers.room_within(limits.bytes);
+    if (!add_layer(room)) return Outcome::too_large;
     put(layers.newest());
   }
   ++items;

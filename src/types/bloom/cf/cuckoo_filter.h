@@ -41,8 +41,8 @@ class CuckooFilter final : public Summary<cuckoo_filter_type> {
   /// The buckets of the layer that would be added next, or zero if there can be none.
   uint64_t next_buckets() const;
 
-  /// Returns false if the filter would be too large.
-  bool add_layer(uint64_t most_bytes);
+  /// Takes the layer's bytes from `room`. Returns false if they are too many.
+  bool add_layer(uint64_t& room);
 
   bool contains(std::string_view item) const;
   uint64_t count(std::string_view item) const;
@@ -60,8 +60,8 @@ class CuckooFilter final : public Summary<cuckoo_filter_type> {
   /// The first chunk of SCANDUMP: everything but the buckets.
   std::string header() const;
 
-  /// Makes an empty filter into the one that a header describes. Throws rdb::Unreadable.
-  void read_header(std::string_view header, uint64_t most_bytes);
+  /// Makes an empty filter into the one that a header describes, in `room` bytes. Throws rdb::Unreadable.
+  void read_header(std::string_view header, uint64_t room);
   static constexpr size_t header_size = 38;
 
   Shape shape;

@@ -75,13 +75,13 @@ std::string CuckooFilter::header() const {
   return header;
 }
 
-void CuckooFilter::read_header(std::string_view header, uint64_t most_bytes) {
+void CuckooFilter::read_header(std::string_view header, uint64_t room) {
   rdb::Input in(header);
   uint64_t layer_count = 0;
   read_packed(in, items, shape.buckets, deletions, layer_count, shape.bucket_size, shape.max_iterations,
               shape.expansion);
   check_shape(shape, layer_count);
-  while (layers.count() < layer_count) rdb::require(add_layer(most_bytes), "a cuckoo filter is too large");
+  while (layers.count() < layer_count) rdb::require(add_layer(room), "a cuckoo filter is too large");
 }
 
 const ValueType cuckoo_filter_type{.name = "MBbloomCF",
