@@ -118,6 +118,7 @@ void Database::relocate(Entry& entry) {
   moved->set_access(entry.access());
   moved->set_has_expiring_elements(entry.has_expiring_elements());
   const TimedTable::Slot slot = keys().locate(entry.key());
+  if (const auto tell = moved->type().placed) tell(*moved->collection(), *this, moved->key());
   table_.put(slot, std::move(moved));
 }
 
@@ -171,9 +172,11 @@ TimedTable::Slot Database::locate_live(std::string_view key) {
 
 Entry& Database::put(const TimedTable::Slot& slot, Entry::Owned entry) {
   Entry& placed = *entry;
+  const ValueType& type = placed.type();
+  if (type.placed != nullptr) type.placed(*placed.collection(), *this, placed.key());
   Entry::Owned previous = table_.put(slot, std::move(entry));
   if (placed.has_expiry()) store_.expect_expiry(placed.expiry());
-  if (placed.type().elements_expire || (previous && previous->has_expiring_elements())) {
+  if (type.elements_expire || (previous && previous->has_expiring_elements())) {
     schedule_element_expiry(placed);
   }
   if (!previous) noticed(placed.key(), EventClass::new_key, "new");

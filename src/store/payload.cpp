@@ -55,6 +55,13 @@ std::string dump_value(const Entry& entry, const Settings& settings) {
   return seal_payload(out, form.least_version);
 }
 
+std::string dump_isolated(const Entry& entry, StoreContext& context) {
+  if (entry.type().isolate == nullptr) return dump_value(entry, context.settings);
+  const Entry::Owned copy = entry.copy_as(context.heap, entry.key(), no_expiry);
+  entry.type().isolate(*copy->collection());
+  return dump_value(*copy, context.settings);
+}
+
 Entry::Owned restore_value(std::string_view payload, const ValueTypes& types, StoreContext& context,
                            std::string_view key, int64_t expiry, ZeroChecksum zero) {
   auto [in, version] = open_payload(payload, zero);

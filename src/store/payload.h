@@ -18,6 +18,10 @@ void require_dumpable(const Entry& entry, const Settings& settings);
 
 /// In Valkey's form if the engine emulates Valkey and there is one.
 std::string dump_value(const Entry& entry, const Settings& settings);
+
+/// For a value that travels without the rest of its database. See ValueType::isolate.
+std::string dump_isolated(const Entry& entry, StoreContext& context);
+
 Entry::Owned restore_value(std::string_view payload, const ValueTypes& types, StoreContext& context,
                            std::string_view key, int64_t expiry, ZeroChecksum zero = ZeroChecksum::wrong);
 

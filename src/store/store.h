@@ -32,6 +32,11 @@ struct ExpiryRules {
   bool removes() const { return !writes_paused && !follows_primary && !replaying; }
 };
 
+/// What a type keeps about all of its values in one store, such as an index. It outlives them.
+struct TypeState {
+  virtual ~TypeState() = default;
+};
+
 /// An engine's databases, and what they share.
 class Store {
  public:
@@ -45,6 +50,15 @@ class Store {
   AccessMeter& access() { return access_; }
   LazyFree& lazy_free() { return lazy_free_; }
   int64_t now_ms() const { return context_.now_ms; }
+
+  /// Made on first use, from the heap.
+  template <class T>
+  T& state() {
+    for (const auto& state : states_) {
+      if (auto* found = dynamic_cast<T*>(state.get())) return *found;
+    }
+    return static_cast<T&>(*states_.emplace_back(std::make_unique<T>(heap_)));
+  }
 
   /// Whether a command that sets this expiry should delete at once instead.
   bool is_past(int64_t expiry_ms) const { return expiry_ms <= now_ms() && !expiry_rules.replaying; }
@@ -86,6 +100,7 @@ class Store {
   Heap heap_;
   StoreContext context_;
   AccessMeter access_;
+  std::vector<std::unique_ptr<TypeState>> states_;
   LazyFree lazy_free_;
   std::vector<std::unique_ptr<Database>> databases_;
   uint64_t changes_ = 0;

@@ -18,6 +18,7 @@ class Output;
 }  // namespace rdb
 
 class Collection;
+class Database;
 class Digest;
 class Display;
 class Rewriter;
@@ -61,6 +62,13 @@ struct ValueType {
 
   /// Whether Collection::next_expiry() can give a time.
   bool elements_expire = false;
+
+  /// For values that know their keys. It hears of each one that is about to come under a key, by whatever
+  /// way, and must not add or remove any.
+  void (*placed)(Collection&, Database&, std::string_view key) = nullptr;
+
+  /// For values that refer to other keys. It takes those references out of a copy, for COPY, DUMP and MIGRATE.
+  void (*isolate)(Collection&) = nullptr;
 
   /// The layouts that load() reads. The first is the one that save() writes, unless saved_form() says
   /// otherwise.

@@ -18,7 +18,7 @@ void dump_key(Call& call) {
   const Entry* entry = call.db.read(call.args.text());
   if (entry == nullptr) return call.reply.null();
   require_dumpable(*entry, call.settings());
-  call.reply.bulk(dump_value(*entry, call.settings()));
+  call.reply.bulk(dump_isolated(*entry, call.db.store().context()));
 }
 
 ZeroChecksum zero_checksum_for(const Call& call) {

@@ -160,7 +160,7 @@ void migrate(Call& call) {
     if (entry == nullptr) continue;
     require_dumpable(*entry, call.settings());
     const NumberText ttl(entry->has_expiry() ? std::max<int64_t>(entry->expiry() - call.now_ms(), 1) : 0);
-    const std::string payload = dump_value(*entry, call.settings());
+    const std::string payload = dump_isolated(*entry, call.db.store().context());
     const std::array<std::string_view, 5> words{"RESTORE", key, ttl, payload, "REPLACE"};
     restores.bulks(Arguments(words).first(words.size() - (request.replace ? 0 : 1)));
     present.push_back(key);

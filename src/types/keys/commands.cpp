@@ -112,6 +112,7 @@ void copy_key(Call& call) {
   if (source == nullptr || (!replace && target->find(to) != nullptr)) return call.reply.integer(0);
 
   Entry::Owned copy = source->copy_as(store.heap(), to, source->expiry());
+  if (const auto isolate = copy->type().isolate) isolate(*copy->collection());
   store.access().start(*copy);
   const Overwrite overwrite(*target, to);
   target->erase(to);

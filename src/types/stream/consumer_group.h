@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "base/function_ref.h"
-#include "types/stream/heap_trees.h"
+#include "containers/heap_trees.h"
 #include "types/stream/stream_id.h"
 
 namespace trawl {

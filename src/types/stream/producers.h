@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "types/stream/heap_trees.h"
+#include "containers/heap_trees.h"
 #include "types/stream/stream_node.h"
 
 namespace trawl {
