@@ -28,6 +28,7 @@ static std::vector<ModuleFolder> built_in() {
       TRAWL_MODULE(json),
       TRAWL_MODULE(bloom),
       TRAWL_MODULE(vector_set),
+      TRAWL_MODULE(time_series),
   };
   // clang-format on
 }

@@ -67,7 +67,8 @@ struct ValueType {
   /// way, and must not add or remove any.
   void (*placed)(Collection&, Database&, std::string_view key) = nullptr;
 
-  /// For values that refer to other keys. It takes those references out of a copy, for COPY, DUMP and MIGRATE.
+  /// For values that refer to other keys. It takes those references out of a copy, for COPY, DUMP and
+  /// MIGRATE.
   void (*isolate)(Collection&) = nullptr;
 
   /// The layouts that load() reads. The first is the one that save() writes, unless saved_form() says

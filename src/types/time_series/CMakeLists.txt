@@ -1,0 +1,1 @@
+trawl_folder(USES engine features/acl)
