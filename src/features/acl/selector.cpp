@@ -93,6 +93,7 @@ std::optional<Denial> Selector::check_channels(const Command& command, Arguments
 }
 
 bool Selector::allows_key(std::string_view key, uint16_t use) const {
+  if (all_keys_) return true;
   const bool reads = (use & key_use::access) != 0;
   const bool writes = (use & (key_use::insert | key_use::update | key_use::remove)) != 0;
   return std::any_of(keys_.begin(), keys_.end(), [&](const KeyPattern& pattern) {
