@@ -17,7 +17,7 @@ struct Target {
   void (*run)(std::string_view input);
 };
 
-constexpr std::array<Target, 10> targets{{{"resp", fuzz_resp},
+constexpr std::array<Target, 12> targets{{{"resp", fuzz_resp},
                                           {"glob", fuzz_glob},
                                           {"config", fuzz_config},
                                           {"aof", fuzz_aof},
@@ -26,6 +26,8 @@ constexpr std::array<Target, 10> targets{{{"resp", fuzz_resp},
                                           {"jsonpath", fuzz_jsonpath},
                                           {"json", fuzz_json},
                                           {"vector_filter", fuzz_vector_filter},
+                                          {"series_filter", fuzz_series_filter},
+                                          {"series_chunks", fuzz_series_chunks},
                                           {"commands", fuzz_commands}}};
 
 const Target& chosen_target() {

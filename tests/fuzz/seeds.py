@@ -18,6 +18,7 @@ from server.test_json_paths import FINDINGS, SHED
 from server.test_newer_files import STRING, key_metadata, valkey_hash
 from server.test_rdb_layouts import BROKEN_VALUES, OLD_VALUES, old_stream
 from server.test_stream_exchange import BROKEN_STREAMS, new_stream
+from server.test_time_series_files import BROKEN_SERIES, OLD_SERIES
 from server.test_vector_sets import BROKEN_SETS, UNUSUAL_SETS
 from support import ROOT, Server, server_binary
 from support.bloom import BLOOM_FAMILY, expanded, send_all
@@ -34,6 +35,7 @@ from support.dataset import (
 from support.documents import BROKEN_DOCUMENTS, CBOR, NODES, module_value
 from support.rdb import file, record, string
 from support.resp import encode_command, to_bytes
+from support.time_series import SERIES, SERIES_QUESTIONS
 
 Seeds = Iterator[bytes]
 
@@ -111,6 +113,8 @@ def commands() -> Seeds:
     yield from bloom_commands()
     yield from failed_registrations()
     yield from failed_changes()
+    for question in SERIES_QUESTIONS:
+        yield "\n".join([*SERIES[:4], question, ""]).encode()
     for request in WRITES.values():
         yield inline(["JSON.SET", "k", "$", DOCUMENT]) + request.encode() + b"\nJSON.GET k $..*\n"
     random = Random(1)
@@ -153,6 +157,7 @@ def aof() -> Seeds:
 def rdb() -> Seeds:
     yield from bloom_values()
     values = [old_stream(), *BROKEN_VALUES.values(), *(value for value, _ in OLD_VALUES.values())]
+    values += [*OLD_SERIES.values(), *BROKEN_SERIES.values()]
     values += [new_stream(), *BROKEN_STREAMS.values()]
     values += [*BROKEN_SETS.values(), *UNUSUAL_SETS.values()]
     values += [NODES, module_value(3, DOCUMENT.encode()), module_value(4, CBOR[3][0]), *BROKEN_DOCUMENTS.values()]
@@ -160,6 +165,7 @@ def rdb() -> Seeds:
         redis = server.connect()
         fill(redis, CLASSIC, FIELD_EXPIRY, ARRAYS, ["XTRIM stream MAXLEN 6", "XGROUP CREATE stream g 0"])
         fill(redis, STREAM_PRODUCERS, STREAM_RELEASES)
+        redis.pipeline(SERIES)
         values += [to_bytes(redis("DUMP", key))[:-10] for key in sorted(redis("KEYS *"))]
     yield from values
     yield from (file(record(b"k", value), version=12) for value in values)
@@ -192,6 +198,14 @@ def vector_filter() -> Seeds:
     return (f"{expression(random)}\n{attributes}".encode() for attributes in ATTRIBUTES * 8)
 
 
+def series_filter() -> Seeds:
+    yield from (b"a=1", b"a=(1,2)\nb!=1", b"b=2\na=", b"a=()\nb!=", b"a=0\nb!=(0,2)")
+
+
+def series_chunks() -> Seeds:
+    return (Random(size).randbytes(size) for size in (8, 24, 64))
+
+
 TARGETS: dict[str, Callable[[], Seeds]] = {
     target.__name__: target for target in (commands, rdb, packing, config, aof, resp, glob, jsonpath, json,
-                                           vector_filter)}
+                                           vector_filter, series_filter, series_chunks)}

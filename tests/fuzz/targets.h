@@ -16,6 +16,8 @@ void fuzz_packing(std::string_view input);
 void fuzz_jsonpath(std::string_view input);
 void fuzz_json(std::string_view input);
 void fuzz_vector_filter(std::string_view input);
+void fuzz_series_filter(std::string_view input);
+void fuzz_series_chunks(std::string_view input);
 void fuzz_commands(std::string_view input);
 
 /// Changes an input of fuzz_commands() by whole words and lines.

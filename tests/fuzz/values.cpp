@@ -29,6 +29,10 @@ std::string_view uses_of(const ValueType& type) {
   if (type.name == "ReJSON-RL") {
     return "JSON.RESP k\nJSON.NUMINCRBY k $..* 1\nJSON.ARRPOP k $..*\nJSON.DEL k ..a\n";
   }
+  if (type.name == "TSDB-TYPE") {
+    return "TS.INFO k DEBUG\nTS.REVRANGE k - + COUNT 9 AGGREGATION twa,std.s 7 EMPTY\nTS.ADD k 9 1\n"
+           "TS.INCRBY k 1\nTS.DEL k 3 20\nTS.MGET WITHLABELS FILTER site=hill\n";
+  }
   if (type.name == "vectorset") {
     return "VSIM k ELE a FILTER .n\nVEMB k a\nVLINKS k b WITHSCORES\nVADD k VALUES 1 -1 b\nVADD k VALUES 1 1 "
            "c\nVREM k a\n";

@@ -107,9 +107,11 @@ void compact_appended(Database& db, Series& series, Sample sample) {
   for (Rule& rule : series.rules) {
     const int64_t start = rule.buckets.start(sample.time);
     if (rule.open && start > *rule.open) {
-      Series* target = series.target_of(rule, db);
-      target != nullptr ? Compaction(db, series, rule, *target).close(sample)
-                        : static_cast<void>(has_broken_rule = true);
+      if (Series* target = series.target_of(rule, db)) {
+        Compaction(db, series, rule, *target).close(sample);
+      } else {
+        has_broken_rule = true;
+      }
       const Summary closed = std::exchange(rule.summary, {});
       if (closed.count > 0) rule.summary.behind = {closed.last, start};
     }
@@ -136,7 +138,7 @@ std::optional<Sample> pending_sample(Database& db, const Series& target) {
   const Series* source = target.source_in(db);
   if (source == nullptr) return std::nullopt;
   const Rule& rule = *source->rule_for(target.key);
-  if (!rule.open || !rule.summary.has(rule.statistic)) return std::nullopt;
+  if (!rule.open || (rule.summary.count == 0 && !rule.summary.has(rule.statistic))) return std::nullopt;
   return Sample{*rule.open, rule.summary.value(rule.statistic)};
 }
 

@@ -9,24 +9,27 @@ namespace trawl::time_series {
 namespace {
 
 /// In RESP2, a value is a simple string of its shortest digits. It has an exponent, as in 5E-1, if it is
-/// below 1 or would need many zeros.
+/// below 1 or is very large and ends in zeros.
 void reply_value(Reply& reply, double value) {
   if (reply.protocol() == 3) return reply.real(value);
   if (std::isnan(value)) return reply.simple("NaN");
   if (std::isinf(value)) return reply.simple(value > 0 ? "Infinity" : "-Infinity");
   if (value == 0) return reply.simple(std::signbit(value) ? "-0" : "0");
   const double size = std::abs(value);
-  if (size >= 1 && size < 1e16) return reply.simple(NumberText(value));
+  if (size < 0x1p52 && value == std::trunc(value))
+    return reply.simple(NumberText(static_cast<int64_t>(value)));
 
   std::array<char, 32> bytes;
-  const char* end = std::to_chars(bytes.begin(), bytes.end(), value, std::chars_format::scientific).ptr;
-  const std::string_view text(bytes.data(), end);
+  const auto print = [&](std::chars_format format) {
+    return std::string_view(bytes.data(), std::to_chars(bytes.begin(), bytes.end(), value, format).ptr);
+  };
+  if (size >= 1 && size < 0x1p52) return reply.simple(print(std::chars_format::fixed));
+  const std::string_view text = print(std::chars_format::scientific);
   const std::string_view digits = text.substr(0, text.find('e'));
   int exponent = 0;
-  std::from_chars(text.data() + digits.size() + 2, end, exponent);
-  if (size >= 1 && std::cmp_equal(digits.size() - digits.find('.') - 1, exponent)) {
-    return reply.simple(NumberText(value));
-  }
+  std::from_chars(text.data() + digits.size() + 2, text.data() + text.size(), exponent);
+  const size_t decimals = digits.size() - std::min(digits.find('.'), digits.size() - 1) - 1;
+  if (size >= 1 && std::cmp_equal(decimals, exponent)) return reply.simple(print(std::chars_format::fixed));
   char* out = bytes.data() + digits.size();
   *out++ = 'E';
   reply.simple({bytes.data(), std::to_chars(out, bytes.end(), size < 1 ? -exponent : exponent).ptr});

@@ -87,7 +87,11 @@ struct Summary {
       ++nan_count;
       return;
     }
-    count++ == 0 ? begin(sample) : static_cast<void>(area += area_between(last, sample));
+    if (count++ == 0) {
+      begin(sample);
+    } else {
+      area += area_between(last, sample);
+    }
     last = sample;
     sum += sample.value;
     scaled_sum += sample.value * scale;
