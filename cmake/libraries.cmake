@@ -114,9 +114,10 @@ else()
   trawl_download(spdlog URL https://github.com/gabime/spdlog/archive/refs/tags/v1.10.0.tar.gz
     SHA256 697f91700237dbae2326b90469be32b876b2b44888302afbc7aceb68bcfe8224 NOTICE LICENSE)
   add_library(trawl_fmt INTERFACE IMPORTED)
-  target_include_directories(trawl_fmt INTERFACE ${fmt_source}/include)
+  # Some of the server's headers name spdlog's types, and tests include them.
+  target_include_directories(trawl_fmt INTERFACE ${fmt_source}/include ${spdlog_source}/include)
   add_library(trawl_spdlog INTERFACE IMPORTED)
-  target_include_directories(trawl_spdlog INTERFACE ${fmt_source}/include ${spdlog_source}/include)
+  target_link_libraries(trawl_spdlog INTERFACE trawl_fmt)
   target_compile_definitions(trawl_spdlog INTERFACE FMT_HEADER_ONLY=1 SPDLOG_FMT_EXTERNAL)
   set(fmt_declarations trawl_fmt)
   set(fmt_library $<BUILD_INTERFACE:trawl_fmt>)

@@ -8,7 +8,7 @@ COPY scripts/build-packages.txt scripts/
 RUN apt-get update -qq && DEBIAN_FRONTEND=noninteractive xargs -a scripts/build-packages.txt \
     apt-get install -qq --no-install-recommends -o Dpkg::Options::=--force-unsafe-io busybox redis-tools
 COPY . .
-RUN cmake --preset release -DTRAWL_BUILD_TESTS=OFF -DTRAWL_WARNINGS_AS_ERRORS=OFF \
+RUN cmake --preset release -DTRAWL_BUILD_TESTS=OFF \
  && cmake --build --preset release --parallel "$(nproc)" \
  && cmake --install build/release --component server --strip \
  && sh docker/assemble-root /rootfs

@@ -81,7 +81,7 @@ def compile_server(folder: Path) -> None:
                  "docs/building.md says how to get them.")
     jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL") or str(os.cpu_count() or 1)
     for arguments in (["--preset", "release", "-B", str(folder), "-DTRAWL_BUILD_TESTS=OFF",
-                       "-DTRAWL_WARNINGS_AS_ERRORS=OFF", *os.environ.get("CMAKE_ARGS", "").split()],
+                       *os.environ.get("CMAKE_ARGS", "").split()],
                       ["--build", str(folder), "--target", "trawl-server", "--parallel", jobs]):
         if subprocess.run(["cmake", *arguments], cwd=ROOT).returncode != 0:
             sys.exit("Building Trawl failed, for the reason above. docs/building.md says what it needs.")
