@@ -43,7 +43,7 @@ trawl = trawl_server.pytest_plugin
 """
 
 SOURCES = ["CMakeLists.txt", "CMakePresets.json", "cmake", "conf", "include", "packages/python", "pyproject.toml",
-           "src"]
+           "scripts/build-packages.txt", "src"]
 
 
 def write_wheel(folder: Path, server: Path, notices: Path, platforms: Sequence[str]) -> str:

@@ -106,7 +106,7 @@ def test_it_has_the_command_its_types_and_the_notices(python: Path) -> None:
 
 def test_pip_builds_it_from_a_git_url(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     repository = copy_as_repository(tmp_path / "repository", "CMakeLists.txt", "CMakePresets.json", "cmake", "conf",
-                                    "include", "packages", "pyproject.toml", "src")
+                                    "include", "packages", "pyproject.toml", "scripts", "src")
     # pip's clone is compiled from what scripts/build has cached.
     for name, value in {"TMPDIR": tmp_path, "CCACHE_BASEDIR": tmp_path, "CCACHE_DIR": ROOT / "build/ccache",
                         "CCACHE_SLOPPINESS": "locale", "CMAKE_CXX_COMPILER_LAUNCHER": "ccache",
