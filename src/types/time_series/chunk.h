@@ -40,6 +40,8 @@ class Chunk {
   Layout layout() const { return {size_, encoding_}; }
   size_t used() const { return used_by(count_, end_); }
 
+  void reserve_whole() { words_.reserve(size_ / sizeof(uint64_t)); }
+
   /// Of a sample after the last. Returns false if there is no room for it.
   bool append(Sample sample);
 

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "types/time_series/compaction.h"
 
 namespace trawl::time_series {
@@ -10,8 +12,9 @@ namespace {
 constexpr double no_value = std::numeric_limits<double>::quiet_NaN();
 
 bool passes_filters(const Query& query, Sample sample) {
-  if (query.values && !(sample.value >= query.values->first && sample.value <= query.values->second))
+  if (query.values && !(sample.value >= query.values->first && sample.value <= query.values->second)) {
     return false;
+  }
   return query.times.empty() || std::binary_search(query.times.begin(), query.times.end(), sample.time);
 }
 
@@ -232,12 +235,18 @@ uint64_t QueryRunner::run(const Series& series, Emit emit) {
 }
 
 uint64_t QueryRunner::reduce(std::span<const Series* const> group, Statistic reducer, Emit emit) {
+  // As in Redis, a group's buckets are filled forwards in either direction, which decides "first" and "last".
+  Query each = query_;
+  if (each.aggregation && std::exchange(each.is_reversed, false)) each.most_rows = UINT64_MAX;
+  QueryRunner runner(db_, each);
+  runner.empty_values_left_ = empty_values_left_;
   std::vector<Sample> all;
   for (const Series* series : group) {
-    run(*series, [&](int64_t time, std::span<const double> values) {
+    runner.run(*series, [&](int64_t time, std::span<const double> values) {
       all.push_back({time, values.front()});
     });
   }
+  empty_values_left_ = runner.empty_values_left_;
   std::stable_sort(all.begin(), all.end(), [&](const Sample& left, const Sample& right) {
     return query_.is_reversed ? left.time > right.time : left.time < right.time;
   });

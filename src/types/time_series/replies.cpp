@@ -16,8 +16,9 @@ void reply_value(Reply& reply, double value) {
   if (std::isinf(value)) return reply.simple(value > 0 ? "Infinity" : "-Infinity");
   if (value == 0) return reply.simple(std::signbit(value) ? "-0" : "0");
   const double size = std::abs(value);
-  if (size < 0x1p52 && value == std::trunc(value))
+  if (size < 0x1p52 && value == std::trunc(value)) {
     return reply.simple(NumberText(static_cast<int64_t>(value)));
+  }
 
   std::array<char, 32> bytes;
   const auto print = [&](std::chars_format format) {

@@ -34,6 +34,8 @@ bool Samples::append(Sample sample, Layout layout) {
     }
   }
   append_chunk({&sample, 1}, layout);
+  // A series that has filled one chunk will fill the next, and growing each in steps would fragment the heap.
+  if (chunks_.size() > 1 && layout.encoding == Encoding::compressed) chunks_.rbegin()->second.reserve_whole();
   return true;
 }
 

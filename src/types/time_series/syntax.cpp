@@ -58,8 +58,9 @@ void parse_ignore(Arguments words, Options& options) {
   ArgumentReader reader(words, 0);
   options.ignored_time = reader.integer(error);
   options.ignored_value = reader.real(error);
-  if (options.ignored_time < 0 || options.ignored_value < 0)
+  if (options.ignored_time < 0 || options.ignored_value < 0) {
     fail("ERR TSDB: IGNORE arguments cannot be negative");
+  }
 }
 
 int64_t first_integer(Arguments words, std::string_view error) {
@@ -114,8 +115,9 @@ void parse_alignment(const Call& call, Arguments words, Query& query) {
   const auto alignment = is_start ? query.from : is_end ? query.to : parse_time(rest->front());
   if (!alignment) fail("ERR TSDB: unknown ALIGN parameter");
   if (!query.aggregation) fail("ERR TSDB: ALIGN parameter can only be used with AGGREGATION");
-  if (is_start && words[0] == "-")
+  if (is_start && words[0] == "-") {
     fail("ERR TSDB: start alignment can only be used with explicit start timestamp");
+  }
   if (is_end && words[1] == "+") fail("ERR TSDB: end alignment can only be used with explicit end timestamp");
   query.aggregation->buckets.alignment = *alignment;
 }
@@ -225,8 +227,9 @@ Aggregation parse_aggregation(const Call& call, Arguments words) {
   }
   for (const std::string_view name : split_at(words[0], ',')) {
     if (name.empty()) fail("ERR TSDB: Empty aggregation type in list");
-    if (aggregation.statistics.size() == Aggregation::most_statistics)
+    if (aggregation.statistics.size() == Aggregation::most_statistics) {
       fail("ERR TSDB: Too many aggregation types");
+    }
     const auto statistic = parse_statistic(call, name);
     if (!statistic) fail(unknown);
     aggregation.statistics.push_back(*statistic);

@@ -198,8 +198,9 @@ void change_last_value(Call& call, double sign, std::string_view event) {
   const Entry* entry = call.db.find(key);
   Series& series = entry != nullptr ? require_series(entry) : create_implicitly(call, key, words);
   const Sample last = series.samples.last();
-  if (time < last.time)
+  if (time < last.time) {
     fail("TSDB: timestamp must be equal to or higher than the maximum existing timestamp");
+  }
   if (last.is_nan()) fail("ERR TSDB: cannot increment/decrement NaN value");
   if (add_and_reply(call, series, {time, last.value + sign * amount}, Policy::last, event) &&
       call.is_replayed()) {
@@ -243,8 +244,9 @@ void ts_createrule(Call& call) {
   if (source.source_in(call.db) != nullptr) fail("ERR TSDB: the source key already has a source rule");
   Series& target = require_series(call.db.find(target_key));
   for (const Rule& rule : target.rules) {
-    if (target.target_of(rule, call.db) != nullptr)
+    if (target.target_of(rule, call.db) != nullptr) {
       fail("ERR TSDB: the destination key already has a dst rule");
+    }
   }
   if (target.source_in(call.db) != nullptr) fail("ERR TSDB: the destination key already has a src rule");
 
