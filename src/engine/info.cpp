@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "base/numbers.h"
+#include "base/short_bytes.h"
 #include "base/text.h"
 
 namespace trawl {
@@ -51,8 +52,7 @@ std::string_view Info::lines(std::string_view section) const {
 
 std::vector<Info::Field>::iterator Info::Section::find(std::string_view field_name) {
   return std::ranges::find_if(fields, [&](const Field& field) {
-    return field.name_size == field_name.size() &&
-           std::string_view(&lines[field.start], field.name_size) == field_name;
+    return equal_bytes({&lines[field.start], field.name_size}, field_name);
   });
 }
 
@@ -67,11 +67,15 @@ void Info::Section::append(std::string_view field_name, std::string_view value) 
 }
 
 Info::Section& Info::section_named(std::string_view name) {
-  if (sections_.empty() || sections_[last_used_].name != name) {
-    last_used_ = std::ranges::find(sections_, name, &Section::name) - sections_.begin();
-    if (last_used_ == sections_.size()) sections_.push_back({std::string(name), is_wanted_(name)});
-  }
-  return sections_[last_used_];
+  const auto has_name = [&](const Section& section) { return equal_bytes(section.name, name); };
+  if (!sections_.empty() && has_name(sections_[last_used_])) return sections_[last_used_];
+  last_used_ = std::ranges::find_if(sections_, has_name) - sections_.begin();
+  if (last_used_ < sections_.size()) return sections_[last_used_];
+  sections_.reserve(16);
+  Section& added = sections_.emplace_back(Section{std::string(name), is_wanted_(name)});
+  added.lines.reserve(added.is_wanted ? 1000 : 0);
+  added.fields.reserve(added.is_wanted ? 40 : 0);
+  return added;
 }
 
 std::string human_bytes(size_t bytes) {

@@ -57,8 +57,9 @@ uint8_t* write_zip_number(uint8_t* out, uint8_t kind, Number number, size_t size
 uint8_t* write_ziplist_item(uint8_t* out, Element item) {
   if (item.is_integer()) {
     const int64_t value = item.integer();
-    if (value >= 0 && value < int8 - zero)
+    if (value >= 0 && value < int8 - zero) {
       return write_zip_number(out, static_cast<uint8_t>(zero + value), 0, 0);
+    }
     if (std::in_range<int8_t>(value)) return write_zip_number(out, int8, value, 1);
     if (std::in_range<int16_t>(value)) return write_zip_number(out, int16, value, 2);
     if (value >= -(1 << 23) && value < 1 << 23) return write_zip_number(out, int24, value, 3);

@@ -117,3 +117,22 @@ def test_info_counts_what_happened(redis: Client) -> None:
     assert info["cmdstat_lpop"].endswith("rejected_calls=0,failed_calls=1")
     assert (info["errorstat_ERR"], info["errorstat_WRONGTYPE"]) == ("count=1", "count=1")
     assert "cmdstat_get" not in redis.info("default")
+
+
+@pytest.mark.parametrize("changes", [
+    ["HSET k {name} 1", "HSET k {name} {name}", "HEXPIRE k 1000 FIELDS 1 {name}", "HDEL k {name}"],
+    ["SADD k {name} {name}2", "SREM k {name}", "SPOP k", "SADD k {name}3", "SPOP k"],
+    ["ZADD k 1 {name} 2 {name}2", "ZREM k {name}", "ZREMRANGEBYSCORE k 2 2"],
+], ids=["hash", "set", "zset"])
+def test_memory_usage_of_a_table_follows_its_elements(redis: Client, changes: list[str]) -> None:
+    def cycle(name: str) -> None:
+        redis.pipeline([change.format(name=name) for change in changes])
+
+    redis("CONFIG SET hash-max-listpack-entries 0 set-max-listpack-entries 0 zset-max-listpack-entries 0")
+    redis(changes[0].format(name="x" * 500).replace(" 2 ", " 3 "))
+    for letter in "ab":
+        cycle(letter * 500)
+    before = redis("MEMORY USAGE k")
+    for letter in "cdefgh":
+        cycle(letter * 500)
+    assert before == redis("MEMORY USAGE k SAMPLES 0") > 500

@@ -117,3 +117,10 @@ def test_a_stored_result_takes_the_smallest_encoding(redis: Client) -> None:
     assert redis("SINTERSTORE both large other") == 2
     assert redis("OBJECT ENCODING both") == "intset"
     assert redis("SMEMBERS both") == ["3", "5"]
+
+
+def test_a_union_of_long_listpacks_is_stored_as_a_listpack(redis: Client) -> None:
+    members = [f"m{number}" for number in range(90)]
+    redis.pipeline([("SADD", "a", *members[:60]), ("SADD", "b", *members[30:])])
+    assert sorted(redis("SUNION a b")) == sorted(members)
+    assert redis.pipeline(["SUNIONSTORE c a b", "OBJECT ENCODING c"]) == [90, "listpack"]

@@ -64,8 +64,9 @@ void client_list(Call& call) {
     fail(errors::syntax);
   }
   const ClientFilter filter(call, /*skips_caller=*/false);
-  for (const Client* client : filter.select(call.engine))
+  for (const Client* client : filter.select(call.engine)) {
     lines.append(report_client(*client)).append(1, '\n');
+  }
   call.reply.verbatim(lines);
 }
 

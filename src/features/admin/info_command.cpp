@@ -366,11 +366,12 @@ void server_info(Call& call) {
     return std::any_of(names.begin(), names.end(),
                        [&](std::string_view name) { return equals_ignoring_case(name, title); });
   };
+  const bool wants_all = is_named("all") || is_named("everything");
+  const bool wants_default = names.empty() || is_named("default");
   const auto is_wanted = [&](const InfoSection& section) {
     if (is_named(section.title)) return call.has(section.since);
     if (section.shown == InfoSection::Shown::by_name || !call.does(section.since)) return false;
-    if (is_named("all") || is_named("everything")) return true;
-    return section.shown == InfoSection::Shown::by_default && (names.empty() || is_named("default"));
+    return wants_all || (section.shown == InfoSection::Shown::by_default && wants_default);
   };
   // A section that only a feature knows of is shown by default.
   const auto is_wanted_by_name = [&](std::string_view name) {

@@ -34,11 +34,18 @@ void drop_idle_operands(SetOperands& sets) {
 
 bool is_smaller_set(const Set* left, const Set* right) { return left->size() < right->size(); }
 
-std::unique_ptr<Set> unite_sets(Database& db, SetOperands sets) {
+/// Only the encoding of a stored result can be seen.
+enum class UnionUse : uint8_t { stored, passing };
+
+std::unique_ptr<Set> unite_sets(Database& db, SetOperands sets, UnionUse use) {
   drop_idle_operands(sets);
   auto result = db.make<Set>();
   if (sets.empty()) return result;
-  const size_t least = (*std::max_element(sets.begin(), sets.end(), is_smaller_set))->size();
+  const Set& largest = **std::max_element(sets.begin(), sets.end(), is_smaller_set);
+  const size_t least = largest.size();
+  // A listpack compares each new member with all before it.
+  constexpr size_t few = 32;
+  if (use == UnionUse::passing && least > few && largest.encoding() != "intset") result->make_table(least);
   for (const Set* set : sets) set->for_each([&](std::string_view member) { result->add(member, least); });
   return result;
 }
@@ -65,7 +72,7 @@ void subtract_sets(Database& db, SetOperands sets, TakeSetMember take) {
   const auto small = std::partition(sets.begin(), sets.end(), is_large);
   std::unique_ptr<Set> united;
   if (sets.end() - small > 1) {
-    united = unite_sets(db, SetOperands(small, sets.end()));
+    united = unite_sets(db, SetOperands(small, sets.end()), UnionUse::passing);
     sets.erase(small, sets.end());
     sets.push_back(united.get());
   }
@@ -105,14 +112,14 @@ void store_filtered_set(Call& call) {
 }
 
 void sunion(Call& call) {
-  const auto result = unite_sets(call.db, read_set_operands(call.db, call.args.rest()));
+  const auto result = unite_sets(call.db, read_set_operands(call.db, call.args.rest()), UnionUse::passing);
   call.reply.set(result->size());
   result->for_each([&](std::string_view member) { call.reply.bulk(member); });
 }
 
 void sunionstore(Call& call) {
   const auto destination = call.args.text();
-  auto result = unite_sets(call.db, read_set_operands(call.db, call.args.rest()));
+  auto result = unite_sets(call.db, read_set_operands(call.db, call.args.rest()), UnionUse::stored);
   store_result(call, destination, std::move(result), call.command.name);
 }
 

@@ -25,6 +25,9 @@ class Set final : public CollectionOf<set_type, ScannableCollection> {
   /// outgrow.
   void expect(size_t count, std::string_view first);
 
+  /// Whatever the settings say.
+  void make_table(size_t capacity) { form_ = copy_to_table(capacity); }
+
   /// Fills a new set at once with distinct members, if a compact form can hold them.
   bool pack(PackedList::Elements members);
 
