@@ -246,6 +246,10 @@ void Network::flush() {
   host_.main_engine().before_replies();
   state_->flush_due = false;
   state_->flushing.swap(state_->woken);
+  // By the time that a test hears OK, the connections that it has had closed must be seen to be so.
+  for (const auto& connection : state_->flushing) {
+    if (connection->client().is_closed()) connection->proceed();
+  }
   for (const auto& connection : state_->flushing) connection->send();
   for (const auto& connection : state_->flushing) connection->proceed();
   state_->flushing.clear();

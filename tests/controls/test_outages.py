@@ -136,6 +136,7 @@ def test_a_restart(redis, port, control, app, option, survives):
                       "TRAWL CHECKPOINT SAVE c"])
     before = control.info("server")["run_id"]
     assert control(f"TRAWL RESTART {option}") == "OK"
+    assert select.select([app.socket], [], [], 0)[0], "a pool that checks its connections sees the end at once"
     assert app.is_closed()
     with Client.tcp(port) as again:
         after = again.info()
