@@ -130,7 +130,7 @@ def test_controls_never_get_round_authentication(start_server):
 def test_help_lists_every_control(redis):
     names = {line.split()[0] for line in redis("TRAWL HELP")[1::2]}
     assert names == {"SANDBOX", "RESET", "CLOCK", "FAULT", "CHECKPOINT", "SEED", "TABLE", "REHASH", "PING", "HELP",
-                     "OUTAGE", "RESTART", "LOG", "SHOW"}
+                     "OUTAGE", "RESTART", "LOG", "SHOW", "CLUSTER"}
 
 
 def test_an_idle_sandbox_gives_up_its_interpreter_and_keeps_its_scripts(redis: Client) -> None:
