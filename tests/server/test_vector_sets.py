@@ -268,3 +268,13 @@ def test_a_primary_that_is_redis_is_followed_under_any_pin(start_server: StartSe
     catch_up(theirs, ours)
     ours("CONFIG SET emulate any")
     assert elements(ours) == elements(theirs)
+
+
+@pytest.mark.parametrize(("pin", "events"), [("any", ["vadd", "vsetattr", "vrem"]), ("redis-8.8", [])])
+def test_writes_send_events_unless_a_version_is_pinned(redis: Client, connect: Connect, pin: str,
+                                                       events: list[str]) -> None:
+    redis("CONFIG SET notify-keyspace-events Kd emulate", pin)
+    listener = connect()
+    listener("SUBSCRIBE __keyspace@0__:pins")
+    redis.pipeline(["VADD pins VALUES 2 1 0 home", "VSETATTR pins home {}", "VREM pins absent", "VREM pins home"])
+    assert [message[2] for message in listener.pending()] == events

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "base/text.h"
 #include "config/module.h"
 #include "containers/sampling.h"
 
@@ -17,8 +18,11 @@ struct SerialNumbers final : Feature {
   uint64_t last = 0;
 };
 
-/// Redis sends no keyspace event for a change to a vector set, nor for the loss of its last element.
-void announce(Call& call, std::string_view key) { call.db.changed(key, EventClass::module, {}); }
+/// The keyspace event is the command's name. Redis sends none for a vector set, so under a pin there is none.
+void announce(Call& call, std::string_view key) {
+  const bool is_silent = call.engine.dialect().is_pinned();
+  call.db.changed(key, EventClass::module, is_silent ? "" : lower_case(call.command.name));
+}
 
 struct Addition {
   /// Of the vector as it is kept, so after REDUCE.
