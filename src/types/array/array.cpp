@@ -30,8 +30,9 @@ std::unique_ptr<Collection> Array::clone() const {
   copy->next_index_ = next_index_;
   copy->size_ = size_;
   const size_t before = context().heap.used();
-  for (const auto& [base, slice] : slices_)
+  for (const auto& [base, slice] : slices_) {
     copy->slices_.emplace_hint(copy->slices_.end(), base, slice.clone());
+  }
   copy->bytes_ = context().heap.used() - before;
   return copy;
 }

@@ -222,8 +222,9 @@ SortElements select_from_set(Call& call, const Set& set, const SortOptions& opti
   SortElements elements = elements_of_set(set);
   if (!options.unsorted) {
     const bool may_tie = options.alpha && options.by;
-    if (may_tie && options.destination && set.encoding() == "hashtable")
+    if (may_tie && options.destination && set.encoding() == "hashtable") {
       elements = sort_as_text(elements, {});
+    }
     return sort_elements(call, elements, options);
   }
   if (options.destination || call.origin == Origin::script) return sort_as_text(elements, options);

@@ -102,8 +102,9 @@ TEST_CASE("appending makes the chunks that pushing would") {
   StoreContext context{heap, settings};
   Random random(11);
   ListModel model;
-  while (model.size() < 600)
+  while (model.size() < 600) {
     model.push_back(random.below(4) == 0 ? random_list_text(random) : "-1234567890123");
+  }
   List pushed(context);
   for (const std::string& text : model) pushed.push(ListEnd::tail, text);
   List appended(context);
