@@ -14,7 +14,7 @@ void fuzz_vector_filter(std::string_view input) {
   const std::vector<char> rest(input.begin() + line.size(), input.end());
   const std::string_view attributes(rest.data(), rest.size());
   try {
-    vset::Filter filter({expression.data(), expression.size()});
+    vset::Filter filter(std::string_view(expression.data(), expression.size()));
     const bool matches = filter.matches(attributes);
     filter.matches(R"({"n":1,"s":"a\n","l":["\\",2]})");
     require(filter.matches(attributes) == matches, "an element's match does not depend on those before",
