@@ -100,7 +100,7 @@ if("SPDLOG_FMT_EXTERNAL" IN_LIST spdlog_definitions)
   else()
     set(fmt_library fmt::fmt-header-only)
     set(spdlog_library spdlog::spdlog_header_only)
-    if(TRAWL_STATIC_SERVER)
+    if(TRAWL_STATIC_SERVER OR PROJECT_IS_TOP_LEVEL)
       # Even this spdlog asks to link the shared fmt, which goes unused. Its definitions stay, so that the objects are
       # those of the ordinary build.
       set_property(TARGET ${spdlog_library} PROPERTY INTERFACE_LINK_LIBRARIES Threads::Threads)

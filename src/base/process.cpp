@@ -21,12 +21,18 @@ size_t resident_memory() {
   return space != nullptr ? std::strtoull(space, nullptr, 10) * sysconf(_SC_PAGESIZE) : 0;
 }
 
-size_t system_memory() { return sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE); }
+size_t system_memory() {
+  static const size_t bytes = sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
+  return bytes;
+}
 
 std::string executable_path() {
-  std::array<char, PATH_MAX> path;
-  const ssize_t size = readlink("/proc/self/exe", path.data(), path.size());
-  return size > 0 ? std::string(path.data(), size) : std::string();
+  static const std::string known = [] {
+    std::array<char, PATH_MAX> path;
+    const ssize_t size = readlink("/proc/self/exe", path.data(), path.size());
+    return size > 0 ? std::string(path.data(), size) : std::string();
+  }();
+  return known;
 }
 
 }  // namespace trawl

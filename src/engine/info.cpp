@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "base/hash.h"
 #include "base/numbers.h"
 #include "base/short_bytes.h"
 #include "base/text.h"
@@ -51,6 +52,7 @@ std::string_view Info::lines(std::string_view section) const {
 }
 
 std::vector<Info::Field>::iterator Info::Section::find(std::string_view field_name) {
+  if (!names[hash_bytes(field_name, 0) % names.size()]) return fields.end();
   return std::ranges::find_if(fields, [&](const Field& field) {
     return equal_bytes({&lines[field.start], field.name_size}, field_name);
   });
@@ -58,12 +60,11 @@ std::vector<Info::Field>::iterator Info::Section::find(std::string_view field_na
 
 void Info::Section::append(std::string_view field_name, std::string_view value) {
   fields.push_back({lines.size(), field_name.size(), value.size()});
-  lines.resize(fields.back().value_start() + value.size() + 2);
-  char* out = std::ranges::copy(field_name, &lines[fields.back().start]).out;
-  *out++ = ':';
-  for (const char byte : value) *out++ = byte == '\r' || byte == '\n' ? ' ' : byte;
-  *out++ = '\r';
-  *out = '\n';
+  names.set(hash_bytes(field_name, 0) % names.size());
+  lines.append(field_name) += ':';
+  for (const char byte : value) lines += breaks_line(byte) ? ' ' : byte;
+  lines += '\r';
+  lines += '\n';
 }
 
 Info::Section& Info::section_named(std::string_view name) {
@@ -73,8 +74,8 @@ Info::Section& Info::section_named(std::string_view name) {
   if (last_used_ < sections_.size()) return sections_[last_used_];
   sections_.reserve(16);
   Section& added = sections_.emplace_back(Section{std::string(name), is_wanted_(name)});
-  added.lines.reserve(added.is_wanted ? 1000 : 0);
-  added.fields.reserve(added.is_wanted ? 40 : 0);
+  added.lines.reserve(added.is_wanted ? 3000 : 0);
+  added.fields.reserve(added.is_wanted ? 80 : 0);
   return added;
 }
 

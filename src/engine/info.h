@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 #include <charconv>
 #include <concepts>
 #include <string>
@@ -58,6 +59,9 @@ class Info {
     bool is_wanted;
     std::string lines{};
     std::vector<Field> fields{};
+
+    /// A bit for the hash of each name, so that a new one is seldom looked for.
+    std::bitset<1024> names{};
 
     std::vector<Field>::iterator find(std::string_view field_name);
     void append(std::string_view field_name, std::string_view value);

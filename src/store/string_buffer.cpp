@@ -15,11 +15,10 @@ StringBuffer::StringBuffer(Heap& heap, std::string_view bytes) {
 }
 
 StringBuffer::StringBuffer(Heap& heap, std::string_view bytes, std::shared_ptr<char> block)
-    : data_(block.get() + (bytes.data() - block.get())),
-      size_(bytes.size()),
-      capacity_(bytes.size()),
-      block_(std::move(block)) {
-  heap.charge(malloc_usable_size(block_.get()));
+    : data_(block.get() + (bytes.data() - block.get())), size_(bytes.size()), block_(std::move(block)) {
+  const size_t block_size = malloc_usable_size(block_.get());
+  capacity_ = block_.get() + block_size - data_;
+  heap.charge(block_size);
 }
 
 size_t StringBuffer::memory_usage() const { return sizeof(StringBuffer) + Heap::block_size(capacity_); }
@@ -53,7 +52,9 @@ void StringBuffer::move_to_new_block(Heap& heap, size_t capacity) {
   if (capacity >= least_shared) {
     block.reset(static_cast<char*>(std::malloc(capacity)), std::free);
     if (!block) throw std::bad_alloc();
-    heap.charge(malloc_usable_size(block.get()));
+    // What malloc adds of its own accord spares the first APPEND a copy.
+    capacity = malloc_usable_size(block.get());
+    heap.charge(capacity);
   }
   char* data = block ? block.get() : static_cast<char*>(heap.allocate(capacity));
   view().copy(data, size_);

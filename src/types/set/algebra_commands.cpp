@@ -28,6 +28,7 @@ SetOperands read_set_operands(Database& db, Arguments keys) {
 
 /// Naming a key again, or a missing one, must not multiply the work.
 void drop_idle_operands(SetOperands& sets) {
+  if (sets.size() == 2 && sets[0] != sets[1] && sets[0] != nullptr && sets[1] != nullptr) return;
   std::unordered_set<const Set*> seen{nullptr};
   std::erase_if(sets, [&](const Set* set) { return !seen.insert(set).second; });
 }
@@ -50,14 +51,29 @@ std::unique_ptr<Set> unite_sets(Database& db, SetOperands sets, UnionUse use) {
   return result;
 }
 
+/// Visits the members that both have. Sorted sets of like size are quicker to walk together than to search.
+void walk_common_integers(const IntSet& first, const IntSet& second, TakeSetMember visit) {
+  for (size_t left = 0, right = 0; left < first.size() && right < second.size();) {
+    const int64_t a = first[left];
+    const int64_t b = second[right];
+    if (a == b && !visit(a)) return;
+    left += a <= b ? 1 : 0;
+    right += b <= a ? 1 : 0;
+  }
+}
+
 void intersect_sets(Database& /*db*/, SetOperands sets, TakeSetMember take) {
   if (std::count(sets.begin(), sets.end(), nullptr) > 0) return;
   drop_idle_operands(sets);
   std::stable_sort(sets.begin(), sets.end(), is_smaller_set);
-  sets.front()->for_each_element([&](Element member) {
+  const bool walks_two = sets.size() > 1 && sets[0]->integers() != nullptr &&
+                         sets[1]->integers() != nullptr && sets[1]->size() <= 8 * sets[0]->size();
+  const auto consider = [&](Element member) {
     const auto has_member = [&](const Set* set) { return set->contains_element(member); };
-    return !std::all_of(sets.begin() + 1, sets.end(), has_member) || take(member);
-  });
+    return !std::all_of(sets.begin() + (walks_two ? 2 : 1), sets.end(), has_member) || take(member);
+  };
+  if (walks_two) return walk_common_integers(*sets[0]->integers(), *sets[1]->integers(), consider);
+  sets.front()->for_each_element(consider);
 }
 
 void subtract_sets(Database& db, SetOperands sets, TakeSetMember take) {

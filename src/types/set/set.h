@@ -50,6 +50,9 @@ class Set final : public CollectionOf<set_type, ScannableCollection> {
   void for_each_element(FunctionRef<bool(Element)> visit) const;
   bool contains_element(Element member) const;
 
+  /// Null unless that is the set's form.
+  const IntSet* integers() const { return std::get_if<IntSet>(&form_); }
+
   size_t size() const override;
   std::string_view encoding() const override;
   size_t memory_usage(size_t samples) const override;
@@ -73,8 +76,7 @@ class Set final : public CollectionOf<set_type, ScannableCollection> {
     size_t node_bytes = 0;
   };
 
-  /// Two of these three are null.
-  const IntSet* integers() const { return std::get_if<IntSet>(&form_); }
+  /// Of these two and integers(), two are null.
   const PackedList* packed() const { return std::get_if<PackedList>(&form_); }
   Table* large() const;
 
