@@ -118,5 +118,6 @@ def test_every_command_is_compared_or_exempt(redis: Client) -> None:
 
 
 def test_a_command_that_no_real_server_here_has_is_in_a_server_test(redis: Client) -> None:
-    tests = "".join(path.read_text().lower() for path in (ROOT / "tests/server").rglob("*.py"))
+    paths = [*(ROOT / "tests/server").rglob("*.py"), *(ROOT / "tests/fixtures/replies").iterdir()]
+    tests = "".join(path.read_text().lower() for path in paths)
     assert {name.split("|")[0] for name in unpaired_commands(redis)} <= set(re.findall(r"[\w.]+", tests))
