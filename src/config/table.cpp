@@ -18,8 +18,9 @@ const std::vector<SettingGroup>& core_groups() {
 
 const Setting* find_among(std::span<const Setting> rows, std::string_view name) {
   for (const Setting& setting : rows) {
-    if (equals_ignoring_case(name, setting.name) || equals_ignoring_case(name, setting.alias))
+    if (equals_ignoring_case(name, setting.name) || equals_ignoring_case(name, setting.alias)) {
       return &setting;
+    }
   }
   return nullptr;
 }

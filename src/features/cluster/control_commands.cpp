@@ -19,8 +19,9 @@ void move_slot(Call& call, TestCluster& cluster) {
   const ClusterLayout& layout = cluster.layout();
   if (!layout.is_primary(node)) fail("ERR Target node is not a master");
   const int shard = layout.shard_of(node);
-  if (is_halfway && layout.owner_of(slot) == shard)
+  if (is_halfway && layout.owner_of(slot) == shard) {
     fail(fmt::format("ERR That node already has slot {}", slot));
+  }
   is_halfway ? cluster.move_halfway(slot, shard) : cluster.move(slot, shard);
   call.reply.ok();
 }
@@ -52,8 +53,9 @@ void trawl_cluster(Call& call) {
   enum Verb { move, failover, nodes };
   const size_t verb = read_control_verb(call, {"move", "failover", "nodes"});
   TestCluster* cluster = test_cluster_of(call.engine);
-  if (cluster == nullptr)
+  if (cluster == nullptr) {
     fail("ERR This server is not a cluster of several nodes. See the cluster-nodes setting.");
+  }
   switch (verb) {
     case move: return move_slot(call, *cluster);
     case failover: return fail_over_node(call, *cluster);

@@ -54,8 +54,9 @@ Verdict TestCluster::admit(Call& call) {
   demand.writes = call.is_write() && !call.command.has(flag::test_control);
   demand.has_asked = visit.has_asked;
   if (transaction != nullptr) {
-    for (const Transaction::Queued& queued : transaction->commands())
+    for (const Transaction::Queued& queued : transaction->commands()) {
       demand.add(*queued.command, queued.arguments.view());
+    }
   }
   if (call.origin == Origin::script) {
     admit_from_script(call, demand);

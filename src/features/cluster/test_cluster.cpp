@@ -43,8 +43,9 @@ void TestCluster::start() {
   check_settings();
   open_ports(engine().settings().port != auto_port);
   std::string ports;
-  for (int node = 0; node < layout_.node_count(); ++node)
+  for (int node = 0; node < layout_.node_count(); ++node) {
     append_word(ports, std::to_string(port_of_node(engine(), node)));
+  }
   engine().host().log(LogLevel::notice, fmt::format("The cluster's nodes are on ports {}", ports));
 }
 
