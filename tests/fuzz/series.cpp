@@ -25,12 +25,8 @@ void fuzz_series_filter(std::string_view input) {
     series->set_labels(std::move(labels));
     db.put(std::to_string(number), std::move(series));
   }
-  std::vector<std::string_view> expressions;
-  for (size_t start = 0; start <= input.size(); start += expressions.back().size() + 1) {
-    expressions.push_back(input.substr(start, input.find('\n', start) - start));
-  }
   try {
-    const Filter filter(expressions);
+    const Filter filter(time_series::split_at(input, '\n'));
     size_t matching = 0;
     db.keys().for_each(
         [&](const Entry& entry) { matching += filter.matches(series_at(&entry)->labels()) ? 1 : 0; });
