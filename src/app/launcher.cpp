@@ -6,10 +6,10 @@
 
 #include <climits>
 #include <csignal>
-#include <cstdio>
 #include <cstdlib>
 #include <optional>
 #include <stdexcept>
+#include <string>
 #include <system_error>
 
 #include "base/numbers.h"
@@ -64,7 +64,8 @@ bool end_with_parent() {
 void report_ports(int port, int tls_port) {
   const auto descriptor = number_in_environment("TRAWL_READY_FD");
   if (!descriptor) return;
-  if (dprintf(*descriptor, "%d %d\n", port, tls_port) < 0) {
+  const std::string line = fmt::format("{} {}\n", port, tls_port);
+  if (write(*descriptor, line.data(), line.size()) < 0) {
     throw std::system_error(errno, std::generic_category(), "can't write to TRAWL_READY_FD");
   }
   if (*descriptor > STDERR_FILENO) close(*descriptor);

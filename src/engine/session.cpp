@@ -28,9 +28,13 @@ inline void Session::count_batch(size_t count) {
   client_.traffic.batched_requests += count;
 }
 
+inline void Session::release_many_arguments() {
+  constexpr size_t most_kept = 4096;
+  if (arguments_.capacity() > most_kept) arguments_ = std::vector<std::string_view>();
+}
+
 Session::Stop Session::run(size_t most_output) {
   constexpr int64_t longest_turn_us = 1000;
-  constexpr size_t most_kept_arguments = 4096;
   client_.engine->read_clock();
   const int64_t started_us = client_.engine->clock().system_us();
   client_.active_ms = started_us / 1000;
@@ -45,7 +49,7 @@ Session::Stop Session::run(size_t most_output) {
   while (client_.may_run()) {
     const size_t count = parse_batch();
     if (count == 0) {
-      if (arguments_.capacity() > most_kept_arguments) arguments_ = std::vector<std::string_view>();
+      release_many_arguments();
       return client_.may_run() ? Stop::starved : Stop::waiting;
     }
     if (!client_.fits_memory_limit()) break;
@@ -66,6 +70,7 @@ Session::Stop Session::run(size_t most_output) {
           [[unlikely]] {
         // The rest of the batch is parsed again next time, by when the buffer may have moved.
         parser_.forget();
+        release_many_arguments();
         if (!client_.may_run()) return Stop::waiting;
         return input_.empty() ? Stop::starved : Stop::yielded;
       }

@@ -62,6 +62,7 @@ class Session {
   bool must_wait_for_engine();
   size_t parse_batch();
   void count_batch(size_t count);
+  void release_many_arguments();
   const Command* find_command(Arguments request) const;
   void prefetch_entries() const;
   bool drops_as_http(Arguments request);

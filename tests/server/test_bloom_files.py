@@ -10,7 +10,8 @@ import pytest
 from append_only.logs import LOGGING, rewrite
 from replication.pairs import catch_up, start_replica
 from support import ROOT, Client, Error, StartServer, rdb
-from support.bloom import BLOOM_FAMILY, QUESTIONS, module_value, send_all
+from support.bloom import BLOOM_FAMILY, QUESTIONS, send_all
+from support.rdb import module_value
 from support.resp import to_bytes
 
 SEVEN_HASHES = (30, 0.01, 7, 9.585058377367446)

@@ -27,7 +27,8 @@ def indexed(redis: Client) -> Client:
     redis("DEBUG POPULATE", OTHERS)
     redis.pipeline(f"SET {key} v" for key in WANTED)
     assert not is_indexed(redis)
-    redis("CONFIG SET prefix-index yes")
+    # Each question makes the background rest for 1/hz seconds.
+    redis("CONFIG SET prefix-index yes hz 500")
     wait_until(lambda: is_indexed(redis), "the index")
     return redis
 

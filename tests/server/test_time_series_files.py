@@ -8,7 +8,7 @@ import pytest
 
 from replication.pairs import catch_up, start_replica
 from support import ROOT, Client, Error, StartServer, rdb, wait_until
-from support.bloom import module_value
+from support.rdb import module_value
 from support.resp import to_bytes
 from support.time_series import SERIES, all_series, answers
 

@@ -1,10 +1,8 @@
 """A value of each type of the Bloom family, and the fields of their saved forms."""
 
 import re
-import struct
 from typing import Any
 
-from . import rdb
 from .client import Client, split_words
 
 BLOOM_FAMILY = [
@@ -37,15 +35,3 @@ def expanded(line: str) -> list[str]:
 
 def send_all(redis: Client, lines: list[str]) -> list[Any]:
     return redis.pipeline(map(expanded, lines))
-
-
-def module_value(name: str, version: int, *fields: int | float | bytes) -> bytes:
-    """A value as RESTORE takes it, less the checksum."""
-    def field(value: int | float | bytes) -> bytes:
-        if isinstance(value, bytes):
-            return b"\x05" + rdb.string(value)
-        return b"\x04" + struct.pack("<d", value) if isinstance(value, float) else b"\x02" + rdb.length(value)
-
-    letters = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
-    packed = sum(letters.index(letter) << 58 - 6 * place for place, letter in enumerate(name))
-    return b"\x07" + rdb.length(packed | version) + b"".join(map(field, fields)) + b"\x00"

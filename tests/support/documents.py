@@ -2,19 +2,11 @@
 
 import struct
 
-from .rdb import length, string
-
-# The nine letters of ReJSON-RL, in six bits each. The encoding takes the last ten bits.
-MODULE_ID = 0x45E25238DF912C00
+from . import rdb
 
 
 def module_value(encoding: int, *fields: bytes | int | float) -> bytes:
-    def field(value: bytes | int | float) -> bytes:
-        if isinstance(value, bytes):
-            return b"\x05" + string(value)
-        return b"\x02" + length(value % 2**64) if isinstance(value, int) else b"\x04" + struct.pack("<d", value)
-
-    return b"\x07" + length(MODULE_ID | encoding) + b"".join(map(field, fields)) + b"\x00"
+    return rdb.module_value("ReJSON-RL", encoding, *fields)
 
 
 def typed_array(tag: int, layout: str, *numbers: float) -> bytes:

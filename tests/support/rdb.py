@@ -51,6 +51,16 @@ def module_id(name: str, version: int) -> bytes:
     return length(sum(letters.index(letter) << 58 - 6 * place for place, letter in enumerate(name)) | version)
 
 
+def module_value(name: str, version: int, *fields: int | float | bytes) -> bytes:
+    """A module's value as RESTORE takes it, less the checksum."""
+    def field(value: int | float | bytes) -> bytes:
+        if isinstance(value, bytes):
+            return b"\x05" + string(value)
+        return b"\x04" + struct.pack("<d", value) if isinstance(value, float) else b"\x02" + length(value % 2**64)
+
+    return b"\x07" + module_id(name, version) + b"".join(map(field, fields)) + b"\x00"
+
+
 def strings(*texts: bytes) -> bytes:
     return b"".join(map(string, texts))
 
