@@ -129,7 +129,7 @@ size_t Connection::room_for_long_request() const {
   const size_t held = session_.input().size();
   size_t step = session_.announced();
   if (step <= held + least_read) return step > largest_read ? 0 : wanted_room_;
-  while (step / most_trusted_growth > std::max(held, least_read / 2)) step /= most_trusted_growth;
+  while (step / most_trusted_growth > held) step /= most_trusted_growth;
   return std::max(step - held + least_read / 2, session_.announced() > largest_read ? 0 : wanted_room_);
 }
 

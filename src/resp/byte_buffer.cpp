@@ -1,12 +1,26 @@
 #include "resp/byte_buffer.h"
 
+#include <sys/mman.h>
+
 #include <algorithm>
 #include <cstdlib>
 #include <functional>
+#include <memory>
 #include <new>
 #include <utility>
 
 namespace trawl {
+namespace {
+
+/// A very large block is fresh from the system, and filling it would cost a fault for each small page.
+void prefer_huge_pages(void* room, size_t size) {
+  constexpr size_t huge_page = 2 << 20;
+  if (size < 4 * huge_page) return;
+  std::align(huge_page, huge_page, room, size);
+  madvise(room, size - size % huge_page, MADV_HUGEPAGE);
+}
+
+}  // namespace
 
 ByteBuffer::~ByteBuffer() { std::free(block_); }
 
@@ -70,6 +84,7 @@ void ByteBuffer::make_room(size_t least) {
   block_ = begin_ = block;
   end_ = block + held;
   limit_ = block + grown;
+  prefer_huge_pages(end_, grown - held);
 }
 
 }  // namespace trawl
