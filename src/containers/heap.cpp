@@ -142,6 +142,18 @@ void Heap::release(void* block, size_t size) noexcept {
   }
 }
 
+void* Heap::allocate_large_bare(size_t size) {
+  void* block = std::malloc(size);
+  if (block == nullptr) throw std::bad_alloc();
+  used_ += malloc_usable_size(block);
+  return block;
+}
+
+void Heap::release_large_bare(void* block) noexcept {
+  used_ -= malloc_usable_size(block);
+  std::free(block);
+}
+
 Heap& Heap::owner(const void* block, size_t size) {
   return is_small(size) ? *Slab::of(block)->owner : *header_of(block)->owner;
 }

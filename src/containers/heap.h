@@ -36,6 +36,15 @@ class Heap {
   static void release(void* block, size_t size) noexcept;
   static Heap& owner(const void* block, size_t size);
 
+  /// For a user that knows its heap. A large block then needs no header, which would push one of 4 KB, and
+  /// of every other round size, into malloc's next size.
+  void* allocate_bare(size_t size) {
+    return size <= largest_small ? allocate(size) : allocate_large_bare(size);
+  }
+  void release_bare(void* block, size_t size) noexcept {
+    size <= largest_small ? release(block, size) : release_large_bare(block);
+  }
+
   /// Keeps the contents, and the address too if block_size() stays the same. On failure the block is
   /// untouched.
   static void* resize(void* block, size_t size, size_t new_size);
@@ -96,6 +105,8 @@ class Heap {
   static constexpr size_t class_count =
       exact_limit + finest_limit / 4 + (largest_small - finest_limit) / 16 + 1;
 
+  void* allocate_large_bare(size_t size);
+  void release_large_bare(void* block) noexcept;
   Slab*& open_slabs(size_t block);
   Slab* add_slab(size_t block);
   Arena* add_arena();
@@ -154,8 +165,8 @@ class HeapAllocator {
   HeapAllocator(const HeapAllocator<Other>& other) : heap_(&other.heap()) {}
 
   // NOLINTBEGIN(bugprone-sizeof-expression): T may well be a pointer.
-  T* allocate(size_t count) { return static_cast<T*>(heap_->allocate(count * sizeof(T))); }
-  void deallocate(T* block, size_t count) { Heap::release(block, count * sizeof(T)); }
+  T* allocate(size_t count) { return static_cast<T*>(heap_->allocate_bare(count * sizeof(T))); }
+  void deallocate(T* block, size_t count) { heap_->release_bare(block, count * sizeof(T)); }
   // NOLINTEND(bugprone-sizeof-expression)
 
   Heap& heap() const { return *heap_; }

@@ -30,6 +30,15 @@ TEST_CASE("a heap that has stopped growing gives back the page that it kept read
   for (void* block : blocks) Heap::release(block, Heap::largest_small);
 }
 
+TEST_CASE("a container's block of a round size counts as no more than malloc gives") {
+  Heap heap;
+  std::vector<char, HeapAllocator<char>> bytes(4096, heap);
+  CHECK((heap.used() >= 4096 && heap.used() < 4096 + 16));
+  bytes.clear();
+  bytes.shrink_to_fit();
+  CHECK(heap.used() == 0);
+}
+
 TEST_CASE("blocks keep their contents through resizes, and the count returns to zero") {
   Heap heap;
   Random random(1);
