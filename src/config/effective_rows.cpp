@@ -280,9 +280,9 @@ std::vector<Setting> cluster_rows() {
   using enum Setting::Trait;
   return {
       {"cluster-enabled", YesNo{&Settings::cluster_enabled}, immutable, "Be a cluster, with one database."},
-      {"cluster-nodes", Integer{&Settings::cluster_nodes, 1, 32}, immutable,
+      {"cluster-nodes", Integer{&Settings::cluster_nodes, 1, 32}, immutable | restatable,
        "The primaries of a cluster for tests. Each has a port, and all share one keyspace."},
-      {"cluster-replicas", Integer{&Settings::cluster_replicas, 0, 3}, immutable,
+      {"cluster-replicas", Integer{&Settings::cluster_replicas, 0, 3}, immutable | restatable,
        "The replicas of each of them."},
       {"cluster-config-file", Text{&Settings::cluster_config_file}, immutable,
        "Where CLUSTER SAVECONFIG keeps the node's id, epoch and slots."},

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from support import SYNTAX_ERROR, Client, Connect, Error, ErrorStarting, StartServer, reference_binary
+from support import SYNTAX_ERROR, Client, Connect, Error, ErrorStarting, StartServer, real_server, reference_binary
 
 
 def failed(name: str, cause: str) -> ErrorStarting:
@@ -46,6 +46,14 @@ def test_test_controls_can_be_restated_but_not_changed(redis: Client) -> None:
     assert redis("CONFIG SET test-controls local seed ''") == "OK"
     assert redis("CONFIG SET test-controls yes") == failed("test-controls", "can't set immutable config")
     assert redis("CONFIG SET seed 1") == failed("seed", "can't set immutable config")
+
+
+def test_a_setting_that_redis_7_lacks_can_be_set_to_its_value(redis: Client, start_server: StartServer) -> None:
+    """A tool that replays CONFIG GET * knows only Redis's settings that can't be set."""
+    theirs = start_server(binary=real_server("redis-server=7.4.7")).connect().fields("CONFIG GET *")
+    ours = {name: value for name, value in redis.fields("CONFIG GET *").items() if name not in theirs}
+    assert "cluster-nodes" in ours
+    assert {name: redis("CONFIG SET", name, value) for name, value in ours.items()} == dict.fromkeys(ours, "OK")
 
 
 def test_a_port_in_use_undoes_the_whole_change(redis: Client, connect: Connect) -> None:

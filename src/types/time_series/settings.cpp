@@ -112,7 +112,8 @@ constexpr std::array series_rows{
     Setting{"ts-encoding", form::own_choice<&SeriesSettings::encoding, encoding_names>(), Setting::per_engine,
             "The ENCODING of the series that those rules write to."},
     Setting{"ts-num-threads", form::Inert{"3", as_thread_count}, 0, ""},
-    Setting{"ts-libmr-protocol", form::Inert{"INTERNAL", as_shard_protocol}, Setting::immutable, ""},
+    Setting{"ts-libmr-protocol", form::Inert{"INTERNAL", as_shard_protocol},
+            Setting::immutable | Setting::restatable, ""},
 };
 
 constexpr std::array series_arguments{
