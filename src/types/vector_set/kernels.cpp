@@ -4,6 +4,7 @@
 #include <immintrin.h>
 #endif
 
+#include <array>
 #include <bit>
 #include <cstring>
 
@@ -79,9 +80,11 @@ uint32_t portable_differing_bits(const uint64_t* left, const uint64_t* right, si
     const __m256i pairs = _mm256_maddubs_epi16(_mm256_abs_epi8(first), _mm256_sign_epi8(second, first));
     sums = _mm256_add_epi32(sums, _mm256_madd_epi16(pairs, ones));
   }
-  __m128i half = _mm_add_epi32(_mm256_castsi256_si128(sums), _mm256_extracti128_si256(sums, 1));
-  half = _mm_add_epi32(half, _mm_srli_si128(half, 8));
-  return _mm_cvtsi128_si32(_mm_add_epi32(half, _mm_srli_si128(half, 4)));
+  std::array<int32_t, 8> lanes{};
+  std::memcpy(lanes.data(), &sums, sizeof sums);
+  int32_t total = 0;
+  for (const int32_t lane : lanes) total += lane;
+  return total;
 }
 
 [[gnu::target("popcnt")]] uint32_t popcnt_differing_bits(const uint64_t* left, const uint64_t* right,
