@@ -1,10 +1,9 @@
 #pragma once
 
-#include <array>
 #include <compare>
-#include <cstdint>
 #include <string>
 #include <string_view>
+#include <utility>
 
 namespace trawl {
 
@@ -15,12 +14,14 @@ class Version {
   constexpr Version() = default;
 
   constexpr Version(const char* text) {
-    for (size_t part = 0; *text != '\0'; ++text) {
-      if (*text == '.') {
-        ++part;
-      } else {
-        parts_.at(part) = static_cast<uint8_t>(parts_.at(part) * 10 + *text - '0');
+    for (int shift = 16, part = 0;; ++text) {
+      if (*text != '.' && *text != '\0') {
+        part = part * 10 + (*text - '0');
+        continue;
       }
+      number_ |= std::exchange(part, 0) << shift;
+      if (*text == '\0') break;
+      shift -= 8;
     }
   }
 
@@ -28,10 +29,10 @@ class Version {
   std::string text() const;
 
   /// A byte for each part.
-  constexpr int number() const { return parts_[0] << 16 | parts_[1] << 8 | parts_[2]; }
+  constexpr int number() const { return number_; }
 
  private:
-  std::array<uint8_t, 3> parts_{};
+  int number_ = 0;
 };
 
 /// The Redis release whose answers Trawl gives.

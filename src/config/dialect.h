@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cstdint>
 #include <string_view>
 
 #include "base/version.h"
@@ -43,6 +44,8 @@ class Dialect {
   static constexpr Version parting{"7.2.4"};
 
   constexpr explicit Dialect(Emulate emulate) : emulate_(emulate) {}
+
+  constexpr auto operator<=>(const Dialect&) const = default;
 
   constexpr bool is_pinned() const { return emulate_ != Emulate::any; }
   constexpr bool is_valkey() const { return emulate_ == Emulate::valkey_9_1; }

@@ -63,6 +63,10 @@ void Call::reply_error(std::string_view text) {
   failed_ = true;
 }
 
+void Call::refuse_item(std::string_view text) {
+  client.is_replaying() ? reply.error(text) : reply_error(text);
+}
+
 void Call::check_large_reply(size_t size) const {
   const int64_t limit = client.output_limit().hard_bytes;
   if (limit > 0 && std::cmp_greater(size, limit)) fail("ERR reply exceeds client-output-buffer-limit");

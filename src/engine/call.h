@@ -89,6 +89,9 @@ class Call {
   /// Writes and counts an error without unwinding: one inside an array, or a script's result.
   void reply_error(std::string_view text);
 
+  /// The same for one item of a command that has had its effect. A replay that meets it again has not failed.
+  void refuse_item(std::string_view text);
+
   /// A loop whose output the data does not bound calls this, which fails when the reply has grown too large,
   /// or will have with `coming` bytes more.
   void limit_reply(size_t coming = 0) const {

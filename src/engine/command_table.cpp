@@ -88,6 +88,7 @@ uint32_t all_categories(const Command& command) {
 
 void CommandTable::add(const Group& group, std::initializer_list<Command> commands) {
   for (const Command& command : commands) define(group, command);
+  listings_.clear();
 }
 
 uint32_t CommandTable::add_category(std::string_view name) {
@@ -103,12 +104,16 @@ std::optional<uint32_t> CommandTable::find_category(std::string_view name) const
   return std::nullopt;
 }
 
-uint32_t CommandTable::categories_in(Dialect dialect) const {
-  uint32_t categories = 0;
+const CommandTable::Listing& CommandTable::listing(Dialect dialect) const {
+  if (const auto known = listings_.find(dialect); known != listings_.end()) return known->second;
+  Listing made;
   for (const Command& command : commands_) {
-    if (command.exists_in(dialect)) categories |= command.categories;
+    if (command.exists_in(dialect)) made.categories |= command.categories;
+    if (!command.is_listed_in(dialect)) continue;
+    made.commands.push_back(&command);
+    if (command.container == nullptr && !command.called.empty()) made.top_level.push_back(&command);
   }
-  return categories;
+  return listings_.emplace(dialect, std::move(made)).first->second;
 }
 
 void CommandTable::rename(const CommandRename& change) {
@@ -131,6 +136,7 @@ void CommandTable::rename(const CommandRename& change) {
   Command& command = commands_[found->id];
   command.is_renamed = !equals_ignoring_case(command.name, change.new_name);
   set_called(command, made_names_.emplace_back(lower_case(change.new_name)));
+  listings_.clear();
 }
 
 const Command* CommandTable::find(std::string_view name) const {

@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <initializer_list>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -51,8 +52,18 @@ class CommandTable {
   const std::vector<std::string_view>& category_names() const { return category_names_; }
   std::optional<uint32_t> find_category(std::string_view name) const;
 
-  /// The bits of those in which that server has a command.
-  uint32_t categories_in(Dialect dialect) const;
+  /// What one server shows of the table.
+  struct Listing {
+    /// In the order of their ids. The second leaves out subcommands, and what rename-command took away.
+    std::vector<const Command*> commands;
+    std::vector<const Command*> top_level;
+
+    /// The bits of the categories in which it has a command.
+    uint32_t categories = 0;
+  };
+
+  /// It is made on first use, and lasts until the table changes.
+  const Listing& listing(Dialect dialect) const;
 
   /// Containers and subcommands included, in the order of their ids.
   const std::deque<Command>& all() const { return commands_; }
@@ -74,6 +85,7 @@ class CommandTable {
   std::deque<std::string> made_names_;
   Index index_ = Index(index_size);
   Index called_index_ = Index(index_size);  // Without subcommands.
+  mutable std::map<Dialect, Listing> listings_;
 };
 
 }  // namespace trawl

@@ -120,14 +120,17 @@ void Engine::remove_client(Client& client) {
   for_each_feature([&](Feature& feature) { feature.client_left(client); });
 }
 
-void Engine::change_settings(Settings next) {
+void Engine::change_settings(FunctionRef<void(Settings&)> change) {
   if (!first_settings_) first_settings_ = std::make_unique<Settings>(settings_);
-  std::swap(settings_, next);
+  Settings other = settings_;
+  bool may_have_applied = false;
   try {
-    apply_settings(next);
+    change(settings_);
+    may_have_applied = true;
+    apply_settings(other);
   } catch (...) {
-    std::swap(settings_, next);
-    apply_settings(next);
+    std::swap(settings_, other);
+    if (may_have_applied) apply_settings(other);
     throw;
   }
 }
@@ -171,14 +174,14 @@ void Engine::reset() {
   }
   for_each_feature([](Feature& feature) { feature.reset(); });
   if (first_settings_) {
-    Settings restored = settings_;
-    for (const Setting* setting : all_settings(catalog_.modules)) {
-      if (!setting->is(Setting::per_engine)) continue;
-      const std::string first = setting->print(*first_settings_);
-      if (first != setting->print(restored)) setting->assign(restored, first);
-    }
-    restored.seed = first_settings_->seed;
-    change_settings(std::move(restored));
+    change_settings([&](Settings& restored) {
+      for (const Setting* setting : all_settings(catalog_.modules)) {
+        if (!setting->is(Setting::per_engine)) continue;
+        const std::string first = setting->print(*first_settings_);
+        if (first != setting->print(restored)) setting->assign(restored, first);
+      }
+      restored.seed = first_settings_->seed;
+    });
   }
   reseed(settings_.seed ? *settings_.seed : entropy());
   store_.expiry_rules.active = true;

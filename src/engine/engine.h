@@ -173,8 +173,8 @@ class Engine final : private StoreListener {
 
   // The whole
 
-  /// Either all of the new settings take effect, or this throws and none does.
-  void change_settings(Settings next);
+  /// Either all that `change` does takes effect, or this throws and none of it does.
+  void change_settings(FunctionRef<void(Settings&)> change);
   void reset_stats();
 
   /// Back to new: no data, real time, and the engine settings that it started with. Clients stay.

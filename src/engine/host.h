@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/function_ref.h"
+#include "base/process.h"
 #include "config/settings.h"
 #include "engine/client_memory.h"
 #include "engine/loop_stats.h"
@@ -29,6 +30,7 @@ struct ProcessFacts {
   uint64_t input_limit_disconnections = 0;
   uint64_t output_limit_disconnections = 0;
   ClientMemory client_memory;
+  ResidentMemory resident_memory;
   LoopStats loop;
 };
 

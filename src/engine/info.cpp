@@ -1,91 +1,130 @@
 #include "engine/info.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
+#include <array>
+#include <charconv>
+#include <limits>
+#include <utility>
 
-#include "base/hash.h"
-#include "base/numbers.h"
 #include "base/short_bytes.h"
-#include "base/text.h"
 
 namespace trawl {
+namespace {
 
-void Info::set(std::string_view section, std::string_view name, std::string_view value) {
-  Section& home = section_named(section);
-  if (!home.is_wanted) return;
-  const auto field = home.find(name);
-  if (field == home.fields.end()) return home.append(name, value);
-  home.lines.replace(field->value_start(), field->value_size, on_one_line(value));
-  for (auto later = field + 1; later != home.fields.end(); ++later) {
-    later->start = later->start + value.size() - field->value_size;
-  }
-  field->value_size = value.size();
+constexpr size_t longest_info_integer = 20;
+constexpr size_t longest_info_decimal = std::numeric_limits<double>::max_exponent10 + 5;
+
+char* write_text(char* out, std::string_view text) {
+  copy_bytes(out, text);
+  return out + text.size();
 }
 
-void Info::add(std::string_view section, std::string_view name, std::string_view value) {
-  Section& home = section_named(section);
-  if (home.is_wanted) home.append(name, value);
+char* write_two_decimals(char* out, double value) {
+  return std::to_chars(out, out + longest_info_decimal, value, std::chars_format::fixed, 2).ptr;
+}
+
+char* write_human_bytes(char* out, size_t bytes) {
+  if (bytes < 1024) return write_text(std::to_chars(out, out + longest_info_integer, bytes).ptr, "B");
+  constexpr std::string_view units = "KMGTPE";
+  size_t unit = 0;
+  double amount = static_cast<double>(bytes) / 1024;
+  for (; amount >= 1024; ++unit) amount /= 1024;
+  return write_text(write_two_decimals(out, amount), units.substr(unit, 1));
+}
+
+}  // namespace
+
+template <class Write>
+void Info::Section::append_line(std::string_view field, std::string_view suffix, size_t longest,
+                                const Write& write) {
+  char* const start = lines.room(field.size() + suffix.size() + longest + 2).data();
+  char* const value = write_text(write_text(start, field), suffix);
+  lines.commit(write_text(write(value), "\r\n") - start);
+}
+
+void Info::Section::append(std::string_view field, std::string_view value) {
+  append_line(field, ":", value.size(), [&](char* out) {
+    return std::replace_copy_if(value.begin(), value.end(), out, breaks_line, ' ');
+  });
+}
+
+void Info::Section::append_integer(std::string_view field, int64_t value) {
+  append_line(field, ":", longest_info_integer,
+              [&](char* out) { return std::to_chars(out, out + longest_info_integer, value).ptr; });
+}
+
+void Info::Section::append_integer(std::string_view field, uint64_t value) {
+  append_line(field, ":", longest_info_integer,
+              [&](char* out) { return std::to_chars(out, out + longest_info_integer, value).ptr; });
+}
+
+void Info::Section::append_decimal(std::string_view field, double value, std::string_view unit) {
+  append_line(field, ":", longest_info_decimal + unit.size(),
+              [&](char* out) { return write_text(write_two_decimals(out, value), unit); });
+}
+
+void Info::Section::append_bytes(std::string_view field, size_t bytes) {
+  append_integer(field, uint64_t{bytes});
+  append_line(field, "_human:", longest_info_decimal,
+              [&](char* out) { return write_human_bytes(out, bytes); });
+}
+
+void Info::narrow_to(std::span<const std::string_view> sections) {
+  possible_ = 0;
+  for (const std::string_view section : sections) possible_ |= bit_of(section);
 }
 
 void Info::add_bytes(std::string_view section, std::string_view name, size_t bytes) {
-  Section& home = section_named(section);
-  if (!home.is_wanted) return;
-  if (const auto field = home.find(name); field != home.fields.end()) {
-    bytes += parse_unsigned(lines(section).substr(field->value_start(), field->value_size)).value_or(0);
+  Section* home = lines_for(section);
+  if (home == nullptr) return;
+  for (auto& [known, count] : home->shared_counts) {
+    if (known != name) continue;
+    count += bytes;
+    return;
   }
-  set(section, name, bytes);
-  set(section, std::string(name) + "_human", human_bytes(bytes));
+  home->shared_counts.emplace_back(name, bytes);
+}
+
+void Info::replace(std::string_view section, std::string_view name, std::string_view value) {
+  Section* home = lines_for(section);
+  if (home == nullptr) return;
+  const std::string before = '\n' + std::string(home->lines.view());
+  const size_t start = before.find('\n' + std::string(name) + ':');
+  if (start == std::string::npos) return home->append(name, value);
+  home->lines.truncate(start);
+  home->append(name, value);
+  home->lines.append(std::string_view(before).substr(before.find('\n', start + 1) + 1));
 }
 
 std::vector<std::string_view> Info::sections() const {
   std::vector<std::string_view> names;
   for (const Section& section : sections_) {
-    if (!section.fields.empty()) names.emplace_back(section.name);
+    if (!section.lines.empty() || !section.shared_counts.empty()) names.emplace_back(section.name);
   }
   return names;
 }
 
-std::string_view Info::lines(std::string_view section) const {
-  const auto found = std::ranges::find(sections_, section, &Section::name);
-  return found != sections_.end() ? found->lines : std::string_view();
+std::string_view Info::lines(std::string_view section) {
+  for (Section& each : sections_) {
+    if (!equals_ignoring_case(each.name, section)) continue;
+    for (const auto& [name, count] : std::exchange(each.shared_counts, {})) each.append_bytes(name, count);
+    return each.lines.view();
+  }
+  return {};
 }
 
-std::vector<Info::Field>::iterator Info::Section::find(std::string_view field_name) {
-  if (!names[hash_bytes(field_name, 0) % names.size()]) return fields.end();
-  return std::ranges::find_if(fields, [&](const Field& field) {
-    return equal_bytes({&lines[field.start], field.name_size}, field_name);
-  });
-}
-
-void Info::Section::append(std::string_view field_name, std::string_view value) {
-  fields.push_back({lines.size(), field_name.size(), value.size()});
-  names.set(hash_bytes(field_name, 0) % names.size());
-  lines.append(field_name) += ':';
-  for (const char byte : value) lines += breaks_line(byte) ? ' ' : byte;
-  lines += '\r';
-  lines += '\n';
-}
-
-Info::Section& Info::section_named(std::string_view name) {
+Info::Section* Info::wanted_section(std::string_view name) {
   const auto has_name = [&](const Section& section) { return equal_bytes(section.name, name); };
-  if (!sections_.empty() && has_name(sections_[last_used_])) return sections_[last_used_];
-  last_used_ = std::ranges::find_if(sections_, has_name) - sections_.begin();
-  if (last_used_ < sections_.size()) return sections_[last_used_];
-  sections_.reserve(16);
-  Section& added = sections_.emplace_back(Section{std::string(name), is_wanted_(name)});
-  added.lines.reserve(added.is_wanted ? 3000 : 0);
-  added.fields.reserve(added.is_wanted ? 80 : 0);
-  return added;
+  if (last_used_ == nullptr || !has_name(*last_used_)) {
+    const auto found = std::ranges::find_if(sections_, has_name);
+    last_used_ = found != sections_.end() ? &*found : &sections_.emplace_back(name, is_wanted_(name));
+  }
+  return last_used_->is_wanted ? last_used_ : nullptr;
 }
 
 std::string human_bytes(size_t bytes) {
-  if (bytes < 1024) return fmt::format("{}B", bytes);
-  constexpr std::string_view units = "KMGTPE";
-  size_t unit = 0;
-  double amount = static_cast<double>(bytes) / 1024;
-  for (; amount >= 1024; ++unit) amount /= 1024;
-  return fmt::format("{:.2f}{}", amount, units[unit]);
+  std::array<char, longest_info_decimal> text;
+  return {text.data(), write_human_bytes(text.data(), bytes)};
 }
 
 }  // namespace trawl

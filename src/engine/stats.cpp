@@ -1,5 +1,6 @@
 #include "engine/stats.h"
 
+#include <algorithm>
 #include <numeric>
 
 namespace trawl {
@@ -43,7 +44,9 @@ void Stats::count_error(std::string_view text) {
 
 CommandStats& Stats::add(const Command& command) {
   if (command.id >= commands_.size()) commands_.resize(command.id + 1);
-  commands_[command.id] = std::make_unique<CommandStats>();
+  auto added = std::make_unique<CommandStats>();
+  used_ids_.insert(std::ranges::upper_bound(used_ids_, command.id), command.id);
+  commands_[command.id] = std::move(added);
   return *commands_[command.id];
 }
 

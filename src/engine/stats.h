@@ -53,6 +53,12 @@ class Stats {
     return command.id < commands_.size() ? commands_[command.id].get() : nullptr;
   }
 
+  /// Calls `visit(id, stats)` for each command that has been used.
+  template <class Visit>
+  void for_each_used(const Visit& visit) const {
+    for (const size_t id : used_ids_) visit(id, *commands_[id]);
+  }
+
   void count_error(std::string_view text);
   const std::map<std::string, uint64_t, std::less<>>& errors_by_code() const { return errors_; }
 
@@ -89,6 +95,7 @@ class Stats {
   CommandStats& add(const Command& command);
 
   std::vector<std::unique_ptr<CommandStats>> commands_;
+  std::vector<uint16_t> used_ids_;  // Ascending.
   std::map<std::string, uint64_t, std::less<>> errors_;
 };
 

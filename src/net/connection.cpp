@@ -128,9 +128,10 @@ std::span<char> Connection::read_room() {
 size_t Connection::room_for_long_request() const {
   const size_t held = session_.input().size();
   size_t step = session_.announced();
-  if (step <= held + least_read) return step > largest_read ? 0 : wanted_room_;
+  const size_t least = step > largest_read ? 0 : wanted_room_;
+  if (step <= held + least_read) return least;
   while (step / most_trusted_growth > held) step /= most_trusted_growth;
-  return std::max(step - held + least_read / 2, session_.announced() > largest_read ? 0 : wanted_room_);
+  return std::max(step - held + least_read / 2, least);
 }
 
 void Connection::run() {

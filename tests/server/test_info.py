@@ -1,3 +1,7 @@
+from collections import Counter
+
+import pytest
+
 from support import Client, Connect, StartServer, reference_binary, wait_until
 
 
@@ -21,6 +25,18 @@ def test_a_feature_shows_the_same_fields_before_and_after_its_first_use(connect:
         assert (before[name], after[name]) == ("0", "1")
     assert int(after["used_memory_vm_total"]) == (
         int(after["used_memory_vm_eval"]) + int(after["used_memory_vm_functions"])) > 0
+
+
+@pytest.mark.parametrize("flags", [
+    (), ("--emulate", "redis-8.8"), ("--emulate", "valkey-9.1"), ("--appendonly", "yes"),
+])
+def test_no_field_comes_twice(start_server: StartServer, flags: tuple[str, ...]) -> None:
+    redis = start_server(*flags).connect()
+    for command in "EVAL 'return 1' 0", "FUNCTION LIST", "TRAWL OUTAGE BEGIN LOADING":
+        redis(command)
+    names = Counter(line.split(":")[0] for line in redis("INFO everything").splitlines() if line)
+    assert names["loading"] == 1
+    assert {name for name, count in names.items() if count > 1} <= {"module"}
 
 
 def test_a_sandbox_has_the_same_fields_and_no_log(start_server: StartServer) -> None:

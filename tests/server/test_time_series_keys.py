@@ -94,7 +94,7 @@ def test_a_series_is_a_key_like_any_other(redis: Client) -> None:
 
 def test_eviction_takes_series_out_of_the_index(redis: Client) -> None:
     redis.pipeline(f"TS.ADD s{number} 1 1 LABELS site hill" for number in range(400))
-    redis("CONFIG SET maxmemory-policy allkeys-random maxmemory", int(redis.info("memory")["used_memory"]) // 2)
+    redis("CONFIG SET maxmemory-policy allkeys-random maxmemory", 200 * redis("MEMORY USAGE s0"))
     redis.pipeline(["TS.ADD more 1 1 LABELS site hill", "CONFIG SET maxmemory 0"])
     assert redis("DBSIZE") < 400
     assert on_the_hill(redis) == sorted(redis("KEYS *"))

@@ -168,6 +168,8 @@ def test_a_library_can_be_given_to_each_node(nodes: Nodes) -> None:
 def test_each_node_says_what_it_is(nodes: Nodes) -> None:
     nodes[0]("TRAWL CLUSTER FAILOVER", nodes.ids[0])
     infos = [nodes[node].info() for node in range(6)]
+    for name in "run_id", "tcp_port", "role", "connected_slaves":
+        assert nodes[5]("INFO").count(f"\n{name}:") == 1
     assert [info["role"] for info in infos] == ["slave", "master", "master", "master", "slave", "slave"]
     assert [int(info["tcp_port"]) for info in infos] == nodes.ports
     assert len({info["run_id"] for info in infos}) == 6

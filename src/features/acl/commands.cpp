@@ -112,7 +112,8 @@ void acl_whoami(Call& call) {
 void acl_cat(Call& call) {
   call.limit_arguments(1);
   const CommandTable& table = call.engine.commands();
-  const uint32_t present = table.categories_in(call.engine.dialect());
+  const CommandTable::Listing& listing = table.listing(call.engine.dialect());
+  const uint32_t present = listing.categories;
   std::vector<std::string_view> names;
   if (call.args.done()) {
     for (size_t bit = 0; bit < table.category_names().size(); ++bit) {
@@ -126,10 +127,8 @@ void acl_cat(Call& call) {
     fail(fmt::format("ERR Unknown category '{}'", name.substr(0, 128)));
   }
 
-  for (const Command& command : call.engine.commands().all()) {
-    if ((command.categories & *wanted) != 0 && command.is_listed_in(call.engine.dialect())) {
-      names.push_back(command.name);
-    }
+  for (const Command* command : listing.commands) {
+    if ((command->categories & *wanted) != 0) names.push_back(command->name);
   }
   call.reply.bulks(names);
 }

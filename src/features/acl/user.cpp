@@ -149,16 +149,18 @@ bool User::reads_every_key(const Command& command, Arguments arguments, Selectio
 }
 
 std::vector<std::string_view> User::flags() const {
-  std::vector<std::string_view> names{enabled_ ? "on" : "off"};
-  if (any_password_) names.emplace_back("nopass");
-  names.emplace_back(sanitize_payload_ ? "sanitize-payload" : "skip-sanitize-payload");
-  return names;
+  const std::string_view state = enabled_ ? "on" : "off";
+  const std::string_view payloads = sanitize_payload_ ? "sanitize-payload" : "skip-sanitize-payload";
+  if (any_password_) return {state, "nopass", payloads};
+  return {state, payloads};
 }
 
 std::string User::describe(Dialect dialect) const {
-  std::string text = "user " + name_;
+  std::string text;
+  text.reserve(256);
+  text.append("user ").append(name_);
   for (const std::string_view name : flags()) append_rule(text, name);
-  for (const PasswordHash& hash : passwords_) append_rule(text, '#' + hash.hex());
+  for (const PasswordHash& hash : passwords_) text.append(" #").append(hash.hex());
   append_rule(text, selectors_.front().describe(dialect));
   for (size_t i = 1; i < selectors_.size(); ++i) {
     append_rule(text, '(' + selectors_[i].describe(dialect) + ')');

@@ -110,8 +110,8 @@ void check_setting_changes(const Call& call, const std::vector<SettingChange>& c
   }
 }
 
-Settings with_setting_changes(const Settings& current, const std::vector<SettingChange>& changes) {
-  Settings next = current;
+void assign_setting_changes(Settings& next, const std::vector<SettingChange>& changes) {
+  const int64_t maxclients_before = next.maxclients;
   for (const auto& [name, setting, value] : changes) {
     try {
       assign_as(Dialect(next.emulate), *setting, next, value);
@@ -127,13 +127,12 @@ Settings with_setting_changes(const Settings& current, const std::vector<Setting
       fail_config_set(lower_case(change.name), error.what());
     }
   }
-  if (next.maxclients > current.maxclients && next.maxclients > possible_clients()) {
+  if (next.maxclients > maxclients_before && next.maxclients > possible_clients()) {
     fail_config_set(
         "maxclients",
         fmt::format("The operating system is not able to handle the specified number of clients, try with {}",
                     possible_clients()));
   }
-  return next;
 }
 
 void config_set(Call& call) {
@@ -141,7 +140,7 @@ void config_set(Call& call) {
   const auto changes = read_setting_changes(call);
   check_setting_changes(call, changes);
   try {
-    call.engine.change_settings(with_setting_changes(call.settings(), changes));
+    call.engine.change_settings([&](Settings& settings) { assign_setting_changes(settings, changes); });
   } catch (const SettingRefused& error) {
     fail_config_set(error.name, error.what());
   } catch (const std::runtime_error& error) {

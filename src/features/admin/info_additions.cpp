@@ -54,20 +54,18 @@ void describe_client_work(Engine& engine, Info& info) {
   info.set("stats", "total_client_processing_events", stats.reads);
   info.set("stats", "avg_pipeline_length_sum", stats.batched_requests);
   info.set("stats", "avg_pipeline_length_cnt", stats.batches);
-  info.set("stats", "avg_pipeline_length",
-           fmt::format("{:.2f}", ratio_of(stats.batched_requests, stats.batches)));
+  info.set_decimal("stats", "avg_pipeline_length", ratio_of(stats.batched_requests, stats.batches));
 }
 
 void describe_slow_commands(Engine& engine, Info& info) {
   if (!info.wants("stats")) return;
   CommandStats total;
-  for (const Command& command : engine.commands().all()) {
-    const CommandStats* stats = engine.stats().find(command);
-    if (stats != nullptr && stats->slow_calls > 0) total = total.plus(*stats);
-  }
+  engine.stats().for_each_used([&](size_t /*id*/, const CommandStats& stats) {
+    if (stats.slow_calls > 0) total = total.plus(stats);
+  });
   info.set("stats", "slowlog_commands_count", total.slow_calls);
-  info.set("stats", "slowlog_commands_time_ms_max", fmt::format("{:.2f}", ratio_of(total.slowest_us, 1000)));
-  info.set("stats", "slowlog_commands_time_ms_sum", fmt::format("{:.2f}", ratio_of(total.slow_us, 1000)));
+  info.set_decimal("stats", "slowlog_commands_time_ms_max", ratio_of(total.slowest_us, 1000));
+  info.set_decimal("stats", "slowlog_commands_time_ms_sum", ratio_of(total.slow_us, 1000));
 }
 
 /// Element n counts the values whose size has n bits.

@@ -1,6 +1,5 @@
 #include <fmt/core.h>
 #include <sys/resource.h>
-#include <sys/utsname.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -32,8 +31,6 @@ void set_zeros(Info& info, std::string_view section, std::initializer_list<std::
   for (const std::string_view name : names) info.set(section, name, 0);
 }
 
-std::string two_decimals(double number) { return fmt::format("{:.2f}", number); }
-
 /// Each kind of listener has a fixed number.
 void describe_listeners(const Settings& settings, const ProcessFacts& facts, Info& info) {
   std::string addresses;
@@ -51,8 +48,6 @@ void describe_server(Engine& engine, Info& info) {
   constexpr std::string_view section = "server";
   const ProcessFacts& facts = engine.host().facts();
   const Settings& settings = engine.host().main_engine().settings();
-  utsname system{};
-  uname(&system);
   const int64_t uptime = (engine.clock().system_ms() - engine.started_ms) / 1000;
   info.set(section, "redis_version", engine.dialect().version_as_redis().text());
   const bool is_valkey = engine.dialect().does(valkey_names);
@@ -66,8 +61,7 @@ void describe_server(Engine& engine, Info& info) {
   info.set(section, "redis_git_dirty", 0);
   info.set(section, "redis_build_id", 0);
   info.set(section, is_valkey ? "server_mode" : "redis_mode", server_mode(settings));
-  info.set(section, "os",
-           fmt::format("{} {} {}", &system.sysname[0], &system.release[0], &system.machine[0]));
+  info.set(section, "os", system_name());
   info.set(section, "arch_bits", sizeof(void*) * 8);
   info.set(section, "monotonic_clock", "POSIX clock_gettime");
   info.set(section, "multiplexing_api", "epoll");
@@ -109,26 +103,25 @@ void describe_clients(Engine& engine, Info& info) {
 
 void describe_memory(Engine& engine, Info& info) {
   constexpr std::string_view section = "memory";
-  const auto set_bytes = [&](std::string_view name, size_t bytes) { info.add_bytes(section, name, bytes); };
-  const auto percent = [](size_t part, size_t whole) {
-    return fmt::format("{:.2f}%", 100 * ratio_of(part, whole));
+  const auto set_percent = [&](std::string_view name, size_t part, size_t whole) {
+    info.set_decimal(section, name, 100 * ratio_of(part, whole), "%");
   };
   const MemoryFigures memory = measure_memory(engine);
-  const size_t resident = resident_memory();
-  set_bytes("used_memory", memory.used());
-  set_bytes("used_memory_rss", resident);
-  set_bytes("used_memory_peak", memory.peak);
-  info.set(section, "used_memory_peak_perc", percent(memory.used(), memory.peak));
+  const size_t resident = engine.host().facts().resident_memory.read();
+  info.set_bytes(section, "used_memory", memory.used());
+  info.set_bytes(section, "used_memory_rss", resident);
+  info.set_bytes(section, "used_memory_peak", memory.peak);
+  set_percent("used_memory_peak_perc", memory.used(), memory.peak);
   info.set(section, "used_memory_overhead", memory.overhead());
   info.set(section, "used_memory_startup", memory.startup);
   info.set(section, "used_memory_dataset", memory.dataset());
-  info.set(section, "used_memory_dataset_perc", percent(memory.dataset(), memory.used() - memory.startup));
-  set_bytes("total_system_memory", system_memory());
-  set_bytes("maxmemory", engine.settings().maxmemory);
+  set_percent("used_memory_dataset_perc", memory.dataset(), memory.used() - memory.startup);
+  info.set_bytes(section, "total_system_memory", system_memory());
+  info.set_bytes(section, "maxmemory", engine.settings().maxmemory);
   info.set(section, "maxmemory_policy", find_setting("maxmemory-policy")->print(engine.settings()));
-  const auto compare = [&](std::string_view name, size_t larger, size_t smaller) {
-    info.set(section, fmt::format("{}_ratio", name), two_decimals(ratio_of(larger, smaller)));
-    info.set(section, fmt::format("{}_bytes", name), static_cast<int64_t>(larger - smaller));
+  const auto compare = [&](std::string_view ratio, std::string_view excess, size_t larger, size_t smaller) {
+    info.set_decimal(section, ratio, ratio_of(larger, smaller));
+    info.set(section, excess, static_cast<int64_t>(larger - smaller));
   };
   const Heap& heap = engine.store().heap();
   // The heap gives a page back outright or keeps it, so all that is resident is active.
@@ -137,10 +130,10 @@ void describe_memory(Engine& engine, Info& info) {
   info.set(section, "allocator_active", heap_resident);
   info.set(section, "allocator_resident", heap_resident);
   info.set(section, "allocator_muzzy", 0);
-  compare("allocator_frag", heap_resident, heap.used());
-  compare("allocator_rss", heap_resident, heap_resident);
-  compare("rss_overhead", resident, heap_resident);
-  compare("mem_fragmentation", resident, memory.used());
+  compare("allocator_frag_ratio", "allocator_frag_bytes", heap_resident, heap.used());
+  compare("allocator_rss_ratio", "allocator_rss_bytes", heap_resident, heap_resident);
+  compare("rss_overhead_ratio", "rss_overhead_bytes", resident, heap_resident);
+  compare("mem_fragmentation_ratio", "mem_fragmentation_bytes", resident, memory.used());
   info.set(section, "mem_not_counted_for_evict", memory.used() - engine.used_memory());
   info.set(section, "mem_clients_slaves", memory.replicas);
   info.set(section, "mem_clients_normal", memory.clients);
@@ -202,22 +195,21 @@ void describe_stats(Engine& engine, Info& info) {
   const Stats& stats = engine.stats();
   const StoreStats& store = engine.store().stats;
   const int64_t now_ms = engine.clock().system_ms();
-  const auto kilobytes = [&](const Rate& rate, uint64_t total) {
-    return two_decimals(rate.per_second(now_ms, total) / 1024);
-  };
   info.set(section, "total_connections_received", facts.connections_received);
   info.set(section, "total_commands_processed", stats.commands);
   info.set(section, "instantaneous_ops_per_sec",
            static_cast<int64_t>(engine.command_rate.per_second(now_ms, stats.commands)));
   info.set(section, "total_net_input_bytes", stats.input_bytes);
   info.set(section, "total_net_output_bytes", stats.output_bytes);
-  info.set(section, "instantaneous_input_kbps", kilobytes(engine.input_rate, stats.input_bytes));
-  info.set(section, "instantaneous_output_kbps", kilobytes(engine.output_rate, stats.output_bytes));
+  info.set_decimal(section, "instantaneous_input_kbps",
+                   engine.input_rate.per_second(now_ms, stats.input_bytes) / 1024);
+  info.set_decimal(section, "instantaneous_output_kbps",
+                   engine.output_rate.per_second(now_ms, stats.output_bytes) / 1024);
   info.set(section, "rejected_connections", facts.connections_rejected);
   info.set(section, engine.dialect().does(valkey_names) ? "expired_fields" : "expired_subkeys",
            store.expired_fields);
   info.set(section, "expired_keys", store.expired_keys);
-  info.set(section, "expired_stale_perc", two_decimals(stale_percent(engine)));
+  info.set_decimal(section, "expired_stale_perc", stale_percent(engine));
   info.set(section, "expired_time_cap_reached_count", stats.expiry_cut_short);
   info.set(section, "expire_cycle_cpu_milliseconds", stats.expiry_us / 1000);
   info.set(section, "keyspace_hits", store.hits);
@@ -238,29 +230,29 @@ void describe_stats(Engine& engine, Info& info) {
 }
 
 void describe_cpu(Engine& /*engine*/, Info& info) {
-  for (const auto& [who, suffix] :
-       {std::pair{RUSAGE_SELF, ""}, {RUSAGE_CHILDREN, "_children"}, {RUSAGE_THREAD, "_main_thread"}}) {
+  const auto describe = [&](int who, std::string_view system_field, std::string_view user_field) {
     rusage usage{};
     getrusage(who, &usage);
-    for (const auto& [kind, time] : {std::pair{"sys", usage.ru_stime}, {"user", usage.ru_utime}}) {
-      info.set("cpu", fmt::format("used_cpu_{}{}", kind, suffix),
-               fmt::format("{}.{:06}", time.tv_sec, time.tv_usec));
+    for (const auto& [name, time] : {std::pair{system_field, usage.ru_stime}, {user_field, usage.ru_utime}}) {
+      info.set("cpu", name, fmt::format("{}.{:06}", time.tv_sec, time.tv_usec));
     }
-  }
+  };
+  describe(RUSAGE_SELF, "used_cpu_sys", "used_cpu_user");
+  describe(RUSAGE_CHILDREN, "used_cpu_sys_children", "used_cpu_user_children");
+  describe(RUSAGE_THREAD, "used_cpu_sys_main_thread", "used_cpu_user_main_thread");
 }
 
 /// To Redis, DEBUG is one command, so its subcommands are counted together.
 void for_each_used_command(Engine& engine, FunctionRef<void(std::string_view, const CommandStats&)> visit) {
   std::optional<CommandStats> debug;
-  for (const Command& command : engine.commands().all()) {
-    const CommandStats* stats = engine.stats().find(command);
-    if (stats == nullptr) continue;
+  engine.stats().for_each_used([&](size_t id, const CommandStats& stats) {
+    const Command& command = engine.commands().all()[id];
     if (command.has(flag::debug)) {
-      debug = debug.value_or(CommandStats{}).plus(*stats);
+      debug = debug.value_or(CommandStats{}).plus(stats);
     } else {
-      visit(command.name, *stats);
+      visit(command.name, stats);
     }
-  }
+  });
   if (debug) visit("debug", *debug);
 }
 
@@ -273,13 +265,13 @@ void describe_commands(Engine& engine, Info& info) {
       line += fmt::format(",slowlog_count={},slowlog_time_ms_sum={:.2f},slowlog_time_ms_max={:.2f}",
                           stats.slow_calls, ratio_of(stats.slow_us, 1000), ratio_of(stats.slowest_us, 1000));
     }
-    info.add("commandstats", fmt::format("cmdstat_{}", name), line);
+    info.set("commandstats", fmt::format("cmdstat_{}", name), line);
   });
 }
 
 void describe_errors(Engine& engine, Info& info) {
   for (const auto& [code, count] : engine.stats().errors_by_code()) {
-    info.add("errorstats", "errorstat_" + code, fmt::format("count={}", count));
+    info.set("errorstats", "errorstat_" + code, fmt::format("count={}", count));
   }
 }
 
@@ -292,7 +284,7 @@ void describe_latencies(Engine& engine, Info& info) {
       line +=
           fmt::format("{}p{}={}.000", line.empty() ? "" : ",", percentile, stats.percentile_us(percentile));
     }
-    info.add("latencystats", fmt::format("latency_percentiles_usec_{}", name), line);
+    info.set("latencystats", fmt::format("latency_percentiles_usec_{}", name), line);
   });
 }
 
@@ -308,7 +300,7 @@ void describe_keyspace(Engine& engine, Info& info) {
   if (engine.nodes != nullptr) return describe_node_keys(*engine.current_call(), info, expiring_elements);
   for (const auto& db : engine.store().databases()) {
     if (db->size() == 0) continue;
-    info.add("keyspace", fmt::format("db{}", db->index()),
+    info.set("keyspace", fmt::format("db{}", db->index()),
              fmt::format("keys={},expires={},avg_ttl={},{}={}", db->size(), db->expiring().size(),
                          average_ttl(*db), expiring_elements, db->keys_with_expiring_elements()));
   }
@@ -359,6 +351,22 @@ bool has_few_keys(Engine& engine) {
   return count <= few;
 }
 
+/// The sections with these titles, even if they are empty, and then those that only a feature knows of.
+std::string info_text(Info& info, std::span<const std::string_view> titles) {
+  std::string text;
+  const auto show = [&](std::string_view title) {
+    text.append(text.empty() ? "# " : "\r\n# ").append(title).append("\r\n").append(info.lines(title));
+  };
+  std::ranges::for_each(titles, show);
+  for (const std::string_view name : info.sections()) {
+    const auto is_its_title = [&](std::string_view title) { return equals_ignoring_case(name, title); };
+    if (std::ranges::none_of(titles, is_its_title)) {
+      show(upper_case(name.substr(0, 1)).append(name.substr(1)));
+    }
+  }
+  return text;
+}
+
 void server_info(Call& call) {
   const Arguments names = call.args.rest();
   if (names.size() > 1 && !call.has(several_sections)) fail(errors::syntax);
@@ -381,30 +389,21 @@ void server_info(Call& call) {
     return is_wanted({name});
   };
   Info info(is_wanted_by_name);
+  if (!wants_all && !wants_default) info.narrow_to(names);
+  std::vector<std::string_view> titles;
+  titles.reserve(info_sections.size());
   for (const InfoSection& section : info_sections) {
-    if (section.describe == nullptr || !is_wanted(section)) continue;
-    if (!section.walks_keys || is_named(section.title) || has_few_keys(call.engine)) {
-      section.describe(call.engine, info);
-    }
+    if (!is_wanted(section)) continue;
+    titles.push_back(section.title);
+    const bool takes_long = section.walks_keys && !is_named(section.title) && !has_few_keys(call.engine);
+    if (section.describe != nullptr && !takes_long) section.describe(call.engine, info);
   }
   // Replication keeps the id that it shows.
   call.engine.feature<Replication>();
   call.engine.describe_features(info);
   describe_additions(call.engine, info);
   if (call.engine.nodes != nullptr) describe_node(call, info);
-  std::string text;
-  const auto show = [&](const InfoSection& section) {
-    if (!is_wanted(section)) return;
-    text.append(text.empty() ? "# " : "\r\n# ").append(section.title).append("\r\n");
-    text.append(info.lines(lower_case(section.title)));
-  };
-  std::vector<std::string_view> others = info.sections();
-  for (const InfoSection& section : info_sections) {
-    show(section);
-    std::erase_if(others, [&](std::string_view name) { return equals_ignoring_case(name, section.title); });
-  }
-  for (const std::string_view name : others) show({upper_case(name.substr(0, 1)).append(name.substr(1))});
-  call.reply.verbatim(text);
+  call.reply.verbatim(info_text(info, titles));
 }
 
 }  // namespace

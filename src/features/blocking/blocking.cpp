@@ -140,12 +140,27 @@ void Blocking::key_event(const KeyEvent& event) {
 }
 
 void Blocking::database_replaced(Database& db, const Database* /*incoming*/) {
-  for_each_in_database(queues_, db.index(), [this](auto queue) { mark_ready(queue); });
+  // A load fills the database after this, so its keys are looked at once the command has ended.
+  if (std::ranges::find(replaced_, &db) == replaced_.end()) replaced_.push_back(&db);
+  listen(Hook::settle);
+}
+
+void Blocking::review_replaced_databases() {
+  for (const Database* db : replaced_) {
+    if (db->size() == 0 && queues_waking_when_gone_ == 0) continue;
+    for_each_in_database(queues_, db->index(), [&](auto queue) {
+      if (queue->second.waking_when_gone > 0 || db->keys().find(queue->first.second) != nullptr) {
+        mark_ready(queue);
+      }
+    });
+  }
+  replaced_.clear();
 }
 
 void Blocking::settle() {
   const bool has_put_off_timeouts = has_due_client();
   while (true) {
+    review_replaced_databases();
     for (; !ready_.empty(); ready_.pop_front()) serve(ready_.front());
     update_due_times();
     if (!has_due_client()) break;

@@ -99,6 +99,7 @@ class Blocking final : public Feature {
   void update_due_times();
   bool has_due_client() const;
   void serve_due_client();
+  void review_replaced_databases();
   void mark_ready(KeyIndex<Queue>::iterator queue);
   void serve(const KeyName& name);
   void retry(Client& client);
@@ -111,6 +112,7 @@ class Blocking final : public Feature {
   Times due_;
   std::set<KeyName, KeyOrder> reconsidered_;
   std::list<KeyName> ready_;
+  std::vector<const Database*> replaced_;
 };
 
 }  // namespace trawl

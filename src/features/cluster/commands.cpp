@@ -33,8 +33,8 @@ void cluster_shards(Call& call) {
 }
 
 void cluster_nodes(Call& call) { call.reply.verbatim(ClusterView(call).lines()); }
-void cluster_myid(Call& call) { call.reply.bulk(ClusterView(call).own_node().id); }
-void cluster_myshardid(Call& call) { call.reply.bulk(ClusterView(call).own_shard().id); }
+void cluster_myid(Call& call) { call.reply.bulk(own_node_id(call)); }
+void cluster_myshardid(Call& call) { call.reply.bulk(own_shard_id(call)); }
 void cluster_links(Call& call) { call.reply.array(0); }
 void cluster_keyslot(Call& call) { call.reply.integer(slot_of_key(call.args.text())); }
 

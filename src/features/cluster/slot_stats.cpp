@@ -25,43 +25,59 @@ size_t request_bytes(Arguments request) {
 
 struct SlotMetric {
   std::string_view name;
-  std::vector<uint64_t> by_slot = std::vector<uint64_t>(slot_count);
+  uint64_t (*of)(Call&, int slot);
 };
 
-std::vector<SlotMetric> measure_slots(Call& call) {
-  constexpr Difference slot_memory{"8.4.0"};
+uint64_t slot_memory(Call& call, int slot) {
   constexpr size_t samples = 5;
-  const SlotMetrics wanted = call.settings().cluster_slot_stats_enabled;
-  std::vector<SlotMetric> metrics;
-  const auto add = [&](std::string_view name, const auto& measure) {
-    SlotMetric& metric = metrics.emplace_back(SlotMetric{name});
-    for (int slot = 0; slot < slot_count; ++slot) metric.by_slot[slot] = measure(slot);
-  };
-  add("key-count", [&](int slot) { return count_node_keys_in(call, slot); });
-  if (wanted.memory && call.has(slot_memory)) {
-    SlotMetric& metric = metrics.emplace_back(SlotMetric{"memory-bytes"});
-    call.db.keys().for_each(
-        [&](const Entry& entry) { metric.by_slot[slot_of_key(entry.key())] += entry.memory_usage(samples); });
+  uint64_t bytes = 0;
+  if (const SlotKeys* keys = call.db.keys_in_slot(slot)) {
+    keys->for_each([&](const Entry& entry) { bytes += entry.memory_usage(samples); });
   }
-  const auto& stats = call.engine.feature<SlotStats>();
-  if (wanted.cpu) add("cpu-usec", [&](int slot) { return stats.of(slot).cpu_us; });
+  return bytes;
+}
+
+template <uint64_t SlotStats::Work::*figure>
+uint64_t slot_work(Call& call, int slot) {
+  return call.engine.feature<SlotStats>().of(slot).*figure;
+}
+
+std::vector<SlotMetric> enabled_slot_metrics(const Call& call) {
+  constexpr Difference counts_memory{"8.4.0"};
+  using Work = SlotStats::Work;
+  const SlotMetrics wanted = call.settings().cluster_slot_stats_enabled;
+  std::vector<SlotMetric> metrics{
+      {"key-count", [](Call& asking, int slot) -> uint64_t { return count_node_keys_in(asking, slot); }}};
+  if (wanted.memory && call.has(counts_memory)) metrics.push_back({"memory-bytes", slot_memory});
+  if (wanted.cpu) metrics.push_back({"cpu-usec", slot_work<&Work::cpu_us>});
   if (wanted.network) {
-    add("network-bytes-in", [&](int slot) { return stats.of(slot).bytes_in; });
-    add("network-bytes-out", [&](int slot) { return stats.of(slot).bytes_out; });
+    metrics.push_back({"network-bytes-in", slot_work<&Work::bytes_in>});
+    metrics.push_back({"network-bytes-out", slot_work<&Work::bytes_out>});
   }
   return metrics;
 }
 
-void keep_slot_range(ArgumentReader& args, std::vector<int>& slots) {
+std::vector<int> own_slots_within(const ClusterView& view, int first, int last) {
+  std::vector<int> slots;
+  for (const SlotRange range : view.own_shard().slots) {
+    for (int slot = std::max(range.first, first); slot <= std::min(range.last, last); ++slot) {
+      slots.push_back(slot);
+    }
+  }
+  return slots;
+}
+
+std::vector<int> slots_in_range(ArgumentReader& args, const ClusterView& view) {
   const int first = read_slot_number(args);
   const int last = read_slot_number(args);
   if (first > last) {
     fail(fmt::format("ERR Start slot number {} is greater than end slot number {}", first, last));
   }
-  std::erase_if(slots, [&](int slot) { return slot < first || slot > last; });
+  return own_slots_within(view, first, last);
 }
 
-void order_slots(ArgumentReader& args, const std::vector<SlotMetric>& metrics, std::vector<int>& slots) {
+std::vector<int> slots_in_order(Call& call, const ClusterView& view, const std::vector<SlotMetric>& metrics) {
+  ArgumentReader& args = call.args;
   const auto name = args.text();
   const auto metric = std::ranges::find_if(
       metrics, [&](const SlotMetric& each) { return equals_ignoring_case(each.name, name); });
@@ -79,11 +95,15 @@ void order_slots(ArgumentReader& args, const std::vector<SlotMetric>& metrics, s
     }
     if (limits > 1 || directions > 1) fail("ERR Multiple filters of the same type are disallowed.");
   }
-  const std::vector<uint64_t>& values = metric->by_slot;
-  std::stable_sort(slots.begin(), slots.end(), [&](int left, int right) {
-    return ascends ? values[left] < values[right] : values[left] > values[right];
-  });
+  std::vector<int> slots = own_slots_within(view, 0, slot_count - 1);
+  std::vector<std::pair<uint64_t, int>> ranked;
+  ranked.reserve(slots.size());
+  for (const int slot : slots)
+    ranked.emplace_back(ascends ? metric->of(call, slot) : ~metric->of(call, slot), slot);
   slots.resize(std::min(slots.size(), limit));
+  std::ranges::partial_sort(ranked, ranked.begin() + std::ssize(slots));
+  for (size_t rank = 0; rank < slots.size(); ++rank) slots[rank] = ranked[rank].second;
+  return slots;
 }
 
 }  // namespace
@@ -111,20 +131,16 @@ void cluster_slot_stats(Call& call) {
   const ClusterView view(call);
   const bool is_range = call.args.left() == 3 && call.args.take("slotsrange");
   if (!is_range && !call.args.take("orderby")) fail_cluster_syntax(call);
-  std::vector<int> slots;
-  for (const SlotRange range : view.own_shard().slots) {
-    for (int slot = range.first; slot <= range.last; ++slot) slots.push_back(slot);
-  }
-  if (is_range) keep_slot_range(call.args, slots);
-  const std::vector<SlotMetric> metrics = measure_slots(call);
-  if (!is_range) order_slots(call.args, metrics, slots);
+  const std::vector<SlotMetric> metrics = enabled_slot_metrics(call);
+  const std::vector<int> slots =
+      is_range ? slots_in_range(call.args, view) : slots_in_order(call, view, metrics);
 
   call.reply.array(slots.size());
   for (const int slot : slots) {
     call.reply.array(2);
     call.reply.integer(slot);
     call.reply.map(metrics.size());
-    for (const SlotMetric& metric : metrics) call.reply.field(metric.name, metric.by_slot[slot]);
+    for (const SlotMetric& metric : metrics) call.reply.field(metric.name, metric.of(call, slot));
   }
 }
 

@@ -188,28 +188,31 @@ void describe_node(const Call& call, Info& info) {
   const TestCluster& cluster = *test_cluster_of(call.engine);
   const int node = cluster.node_of(call.client);
   const bool has_own_ports = connection_of(call.client).is_confined();
-  info.set("server", "tcp_port",
-           port_of_node(has_own_ports ? call.engine : call.engine.host().main_engine(), node));
-  info.set("server", "run_id", id_for_node(call.engine.run_id, node));
+  const int own_port = port_of_node(has_own_ports ? call.engine : call.engine.host().main_engine(), node);
+  info.replace("server", "tcp_port", std::to_string(own_port));
+  info.replace("server", "run_id", id_for_node(call.engine.run_id, node));
   if (cluster.layout().node_count() == cluster.layout().shard_count()) return;
 
   const NodeMap::Role role = cluster.role_at(call.client);
   const int64_t offset = call.engine.feature<Replication>().history().offset();
-  info.set(section, "connected_slaves", role.replicas.size());
+  const auto replace = [&](std::string_view name, const auto& value) {
+    info.replace(section, name, fmt::format("{}", value));
+  };
+  replace("connected_slaves", role.replicas.size());
   for (size_t index = 0; index < role.replicas.size(); ++index) {
     const auto& [host, port] = role.replicas[index];
-    info.set(section, fmt::format("slave{}", index),
-             fmt::format("ip={},port={},state=online,offset={},lag=0", host, port, offset));
+    replace(fmt::format("slave{}", index),
+            fmt::format("ip={},port={},state=online,offset={},lag=0", host, port, offset));
   }
   if (!role.primary) return;
-  info.set(section, "role", "slave");
-  info.set(section, "master_host", role.primary->host);
-  info.set(section, "master_port", role.primary->port);
-  info.set(section, "master_link_status", "up");
-  info.set(section, "master_last_io_seconds_ago", 0);
-  info.set(section, "master_sync_in_progress", 0);
-  info.set(section, "slave_repl_offset", offset);
-  info.set(section, "slave_read_only", 1);
+  replace("role", "slave");
+  replace("master_host", role.primary->host);
+  replace("master_port", role.primary->port);
+  replace("master_link_status", "up");
+  replace("master_last_io_seconds_ago", 0);
+  replace("master_sync_in_progress", 0);
+  replace("slave_repl_offset", offset);
+  replace("slave_read_only", 1);
 }
 
 }  // namespace trawl

@@ -18,6 +18,17 @@ std::string shard_id_from(std::string_view first_node_id) {
 
 }  // namespace
 
+std::string own_node_id(const Call& call) {
+  const TestCluster* cluster = test_cluster_of(call.engine);
+  return cluster != nullptr ? cluster->id_of(cluster->node_of(call.client)) : slot_owner(call).config().id;
+}
+
+std::string own_shard_id(const Call& call) {
+  const TestCluster* cluster = test_cluster_of(call.engine);
+  return shard_id_from(cluster != nullptr ? cluster->id_of(cluster->shard_at(call.client))
+                                          : slot_owner(call).config().id);
+}
+
 ClusterView::ClusterView(const Call& call) : addresses_(call.client) {
   const NodeConfig& config = slot_owner(call).config();
   if (const TestCluster* cluster = test_cluster_of(call.engine)) {

@@ -12,6 +12,10 @@ namespace trawl {
 
 class TestCluster;
 
+/// Of the node that the client is at, in cluster mode.
+std::string own_node_id(const Call& call);
+std::string own_shard_id(const Call& call);
+
 /// The cluster, of one node or of several, as it appears to the client that is asking.
 class ClusterView {
  public:

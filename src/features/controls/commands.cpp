@@ -81,11 +81,10 @@ Rights checkpoint_rights(Arguments request) {
 void trawl_seed(Call& call) {
   const auto seed = parse_unsigned(call.args.text());
   if (!seed) fail(errors::not_integer);
-  Settings settings = call.settings();
-  if (std::exchange(settings.seed, seed) == seed) {
+  if (call.settings().seed == seed) {
     call.engine.reseed(*seed);
   } else {
-    call.engine.change_settings(std::move(settings));
+    call.engine.change_settings([&](Settings& settings) { settings.seed = seed; });
   }
   call.reply.ok();
 }

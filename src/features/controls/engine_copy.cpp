@@ -49,7 +49,7 @@ void copy_engine(Engine& source, Engine& target) {
 
   // The settings come first, since they choose the values' encodings.
   const Settings previous = target.settings();
-  target.change_settings(source.settings());
+  target.change_settings([&](Settings& settings) { settings = source.settings(); });
   StoreContext& context = target.store().context();
   CopiedKeys copies;
   try {
@@ -60,7 +60,7 @@ void copy_engine(Engine& source, Engine& target) {
     copy_functions(source, target);
   } catch (...) {
     target.read_clock();
-    target.change_settings(previous);
+    target.change_settings([&](Settings& settings) { settings = previous; });
     throw;
   }
 

@@ -76,7 +76,7 @@ Delay Outages::maintain() {
 void Outages::describe(Info& info) {
   const Call* call = engine().current_call();
   if (kind_ == Kind::loading && call != nullptr && !call->client.principal().is_control) {
-    info.set("persistence", "loading", 1);
+    info.replace("persistence", "loading", "1");
   }
 }
 

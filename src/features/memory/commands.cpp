@@ -1,6 +1,5 @@
 #include <fmt/core.h>
 
-#include "base/process.h"
 #include "engine/call.h"
 #include "engine/info.h"
 #include "features/memory/client_census.h"
@@ -26,7 +25,7 @@ void memory_usage(Call& call) {
 
 void memory_stats(Call& call) {
   const MemoryFigures memory = measure_memory(call.engine);
-  const size_t resident = resident_memory();
+  const size_t resident = call.engine.host().facts().resident_memory.read();
   Reply& reply = call.reply;
   const Reply::Mark start = reply.mark();
   size_t fields = 0;

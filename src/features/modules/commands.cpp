@@ -26,8 +26,9 @@ class ModuleReport final : public Feature {
   }
 
   void describe(Info& info) override {
+    if (!info.wants("modules")) return;
     for (const Module* module : engine().modules()) {
-      info.add("modules", "module",
+      info.set("modules", "module",
                fmt::format("name={},ver={},api=1,filters=0,usedby=[],using=[],options=[{}]", module->name,
                            module->version, module->options));
     }

@@ -137,7 +137,7 @@ void ChildSlot::describe(Info& info) {
   info.set(section, "current_cow_size", progress.copied_bytes.load());
   info.set(section, "current_cow_size_age",
            measured_us != 0 ? (system_time_us() - measured_us) / 1'000'000 : 0);
-  info.set(section, "current_fork_perc", fmt::format("{:.2f}", percent));
+  info.set_decimal(section, "current_fork_perc", percent);
   info.set(section, "current_save_keys_processed", keys);
   info.set(section, "current_save_keys_total", is_busy() ? forked_keys_ : 0);
   info.set(section, "rdb_last_cow_size", snapshot_copied_bytes_);

@@ -71,7 +71,7 @@ void Loading::describe(Info& info) {
   info.set(section, "loading_total_bytes", scope_->total_bytes_);
   info.set(section, "loading_rdb_used_mem", scope_->memory_when_saved_);
   info.set(section, "loading_loaded_bytes", scope_->loaded_bytes_);
-  info.set(section, "loading_loaded_perc", fmt::format("{:.2f}", percent));
+  info.set_decimal(section, "loading_loaded_perc", percent);
   info.set(section, "loading_eta_seconds",
            percent > 0 ? static_cast<int64_t>(elapsed_seconds * (100 - percent) / percent) : 1);
 }

@@ -91,6 +91,7 @@ Delay Replicas::maintain() {
 void Replicas::describe(Info& info) const {
   size_t number = 0;
   for (const Replica& replica : replicas_) {
+    if (!info.wants("replication")) break;
     info.set("replication", fmt::format("slave{}", number++), replica.describe());
   }
   info.set("stats", "sync_full", full_syncs_);

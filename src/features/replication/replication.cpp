@@ -68,9 +68,8 @@ void Replication::resume_from(const AuxFields& aux_fields) {
 }
 
 void Replication::set_primary(std::optional<HostAndPort> primary) {
-  Settings next = engine().settings();
-  next.replicaof = std::move(primary);
-  engine().change_settings(std::move(next));
+  if (primary == engine().settings().replicaof) return;
+  engine().change_settings([&](Settings& settings) { settings.replicaof = std::move(primary); });
 }
 
 void Replication::settings_changed(const Settings& /*previous*/) {
@@ -229,12 +228,13 @@ void Replication::describe(Info& info) {
   history_.describe(info, engine().settings().repl_backlog_size);
 
   const auto kilobytes = [&](const Rate& rate, uint64_t total) {
-    return fmt::format("{:.2f}", rate.per_second(engine().clock().system_ms(), total) / 1024);
+    return rate.per_second(engine().clock().system_ms(), total) / 1024;
   };
   info.set("stats", "total_net_repl_input_bytes", link_.received_bytes());
   info.set("stats", "total_net_repl_output_bytes", replicas_.sent_bytes());
-  info.set("stats", "instantaneous_input_repl_kbps", kilobytes(input_rate_, link_.received_bytes()));
-  info.set("stats", "instantaneous_output_repl_kbps", kilobytes(output_rate_, replicas_.sent_bytes()));
+  info.set_decimal("stats", "instantaneous_input_repl_kbps", kilobytes(input_rate_, link_.received_bytes()));
+  info.set_decimal("stats", "instantaneous_output_repl_kbps",
+                   kilobytes(output_rate_, replicas_.sent_bytes()));
   info.set("stats", "slave_expires_tracked_keys", own_expiries_.size());
 }
 

@@ -50,7 +50,7 @@ void Scripting::settings_changed(const Settings& previous) {
 void Scripting::describe(Info& info) {
   const size_t interpreter_bytes = cache_ ? cache_->interpreter_memory() : 0;
   const size_t script_bytes = cache_ ? cache_->memory() : 0;
-  info.add_bytes("memory", "used_memory_lua", interpreter_bytes);
+  info.set_bytes("memory", "used_memory_lua", interpreter_bytes);
   info.set("memory", "used_memory_vm_eval", interpreter_bytes);
   info.add_bytes("memory", "used_memory_vm_total", interpreter_bytes);
   info.set("memory", "used_memory_scripts_eval", script_bytes);

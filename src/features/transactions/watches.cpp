@@ -51,6 +51,7 @@ void Watches::key_event(const KeyEvent& event) {
 }
 
 void Watches::database_replaced(Database& db, const Database* incoming) {
+  if (db.size() == 0 && (incoming == nullptr || incoming->size() == 0)) return;
   const auto holds = [](const Database* holder, std::string_view key) {
     const Entry* entry = holder != nullptr ? holder->keys().find(key) : nullptr;
     return entry != nullptr && !holder->has_expired(*entry);

@@ -48,11 +48,6 @@ inline void announce(Call& call, std::string_view key) {
   call.db.changed(key, EventClass::module, call.engine.dialect().is_pinned() ? "" : call.command.name);
 }
 
-/// An error for one item, in a command that has had its effect. A replay that meets it again has not failed.
-inline void refuse_item(Call& call, std::string_view error) {
-  call.client.is_replaying() ? call.reply.error(error) : call.reply_error(error);
-}
-
 template <class T>
 void create(Call& call, std::string_view key, std::unique_ptr<T> value) {
   call.db.put(key, std::move(value));

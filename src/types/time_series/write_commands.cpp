@@ -179,8 +179,7 @@ void ts_madd(Call& call) {
       if (is_kept) kept.insert(kept.end(), {key, time == "*" ? now.view() : time, value});
       call.reply.integer(is_kept ? sample.time : series->samples.last().time);
     } catch (const CommandError& error) {
-      // A primary may pass on a sample that it refused too.
-      call.client.is_replaying() ? call.reply.error(error.text()) : call.reply_error(error.text());
+      call.refuse_item(error.text());
     }
   }
   for (size_t index = 1; index < kept.size(); index += 3) announce(call, kept[index], "ts.add");

@@ -15,12 +15,8 @@ namespace {
 constexpr Difference key_list_may_be_empty{"8.8.0"};
 constexpr Difference describes_all_by_default{"7.0.0"};
 
-std::vector<const Command*> top_level_commands(const Call& call) {
-  std::vector<const Command*> commands;
-  for (const Command& command : call.engine.commands().all()) {
-    if (command.container == nullptr && is_listed(call, &command)) commands.push_back(&command);
-  }
-  return commands;
+const std::vector<const Command*>& top_level_commands(const Call& call) {
+  return call.engine.commands().listing(call.engine.dialect()).top_level;
 }
 
 /// Null stands for an unknown name. No names mean every command.

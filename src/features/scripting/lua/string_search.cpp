@@ -106,7 +106,9 @@ int string_gmatch(lua_State* state) {
 
 constexpr int replacement_argument = 3;
 
-void add_text(luaL_Buffer& out, std::string_view text) { luaL_addlstring(&out, text.data(), text.size()); }
+void add_text(luaL_Buffer& out, std::string_view text) {
+  if (!text.empty()) luaL_addlstring(&out, text.data(), text.size());
+}
 
 void add_expanded_template(lua_State* state, luaL_Buffer& out, const LuaPattern& matcher) {
   auto rest = text_at(state, replacement_argument);
@@ -159,6 +161,9 @@ int string_gsub(lua_State* state) {
   const size_t last_start = take_anchor(pattern) ? 0 : subject.size();
   const MatchTicker ticker{state};
   LuaPattern matcher(pattern, subject, ticker);
+  const bool is_text = lua_isstring(state, replacement_argument) != 0;
+  const std::string_view text = is_text ? text_at(state, replacement_argument) : "";
+  const bool is_plain_text = is_text && text.find('%') == std::string_view::npos;
   luaL_Buffer out;
   luaL_buffinit(state, &out);
   lua_Integer count = 0;
@@ -167,7 +172,7 @@ int string_gsub(lua_State* state) {
     const size_t end = matcher.match_at(start);
     if (end == LuaPattern::no_match) continue;
     add_text(out, subject.substr(copied, start - copied));
-    add_replacement(state, out, matcher);
+    is_plain_text ? add_text(out, text) : add_replacement(state, out, matcher);
     copied = end;
     ++count;
   }

@@ -85,7 +85,7 @@ void add_to_bloom_filter(Call& call, std::string_view key, Arguments items, bool
     const auto outcome = filter->add(item, limit);
     ++replies;
     if (outcome == full) {
-      refuse_item(call, "ERR non scaling filter is full");
+      call.refuse_item("ERR non scaling filter is full");
       break;
     }
     if (outcome == added) replay.add(item);

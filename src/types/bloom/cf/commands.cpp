@@ -111,7 +111,7 @@ template <Repeats repeats>
 void cf_add(Call& call) {
   const auto key = call.args.text();
   const auto answer = [&](std::optional<CuckooFilter::Outcome> outcome) {
-    if (outcome == CuckooFilter::Outcome::full) return refuse_item(call, "Filter is full");
+    if (outcome == CuckooFilter::Outcome::full) return call.refuse_item("Filter is full");
     if (outcome == CuckooFilter::Outcome::too_large) return call.reply_error(cuckoo_too_large);
     call.reply.boolean(outcome.has_value());
   };

@@ -62,7 +62,7 @@ void cms_incrby(Call& call) {
     const auto item = call.args.text();
     const uint32_t estimate = sketch.add(item, call.args.integer());
     if (estimate == CountMinSketch::saturated) {
-      refuse_item(call, "CMS: INCRBY overflow");
+      call.refuse_item("CMS: INCRBY overflow");
     } else {
       call.reply.integer(estimate);
     }

@@ -64,10 +64,10 @@ void topk_incrby(Call& call) {
     const int64_t increment = parse_integer(call.args.text()).value_or(-1);
     ++replies;
     if (increment < 0 || increment > most_increment) {
-      refuse_item(call,
-                  "TopK: increment must be an integer greater or equal to 0                            and "
-                  "smaller or "
-                  "equal to 100,000");
+      call.refuse_item(
+          "TopK: increment must be an integer greater or equal to 0                            and "
+          "smaller or "
+          "equal to 100,000");
       break;
     }
     call.reply.bulk_or_null(top.add(item, static_cast<uint32_t>(increment)));
