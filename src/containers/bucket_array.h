@@ -21,6 +21,7 @@ class BucketArray {
   BucketArray(BucketArray&& other) noexcept { swap(other); }
   BucketArray& operator=(BucketArray&& other) noexcept;
   ~BucketArray();
+  void swap(BucketArray& other) noexcept;
 
   explicit operator bool() const { return buckets_ != nullptr; }
   int bits() const { return position_bits - shift_; }
@@ -64,7 +65,6 @@ class BucketArray {
   static constexpr size_t buckets_a_huge_page = pages::huge_size / sizeof(Bucket);
 
   void touch_pages_after(size_t index) const;
-  void swap(BucketArray& other) noexcept;
   size_t bucket_bytes() const { return sizeof(Bucket) << bits(); }
   size_t groups() const { return (size_t{1} << bits()) / group_size; }
   size_t districts() const { return ((size_t{1} << bits()) + district_size - 1) / district_size; }

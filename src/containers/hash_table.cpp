@@ -227,11 +227,11 @@ bool HashTable::dismantle(size_t buckets, FunctionRef<void(void*)> take) {
 }
 
 void HashTable::swap(HashTable& other) noexcept {
-  std::swap(old_, other.old_);
+  old_.swap(other.old_);
   std::swap(frontier_, other.frontier_);
   std::swap(size_, other.size_);
   std::swap(seed_, other.seed_);
-  std::swap(new_, other.new_);
+  new_.swap(other.new_);
   std::swap(heap_, other.heap_);
   std::swap(occupied_chains_, other.occupied_chains_);
   std::swap(overflow_buckets_, other.overflow_buckets_);

@@ -32,7 +32,7 @@ size_t large_footprint(size_t size) { return sizeof(LargeHeader) + Heap::block_s
 LargeHeader* header_of(const void* block) { return static_cast<LargeHeader*>(const_cast<void*>(block)) - 1; }
 
 /// A small block counts the same whether or not it comes from a slab.
-size_t counted_size(LargeHeader* header, size_t size) {
+size_t counted_large_size(LargeHeader* header, size_t size) {
   return !use_slabs && size <= Heap::largest_small ? Heap::block_size(size) : malloc_usable_size(header);
 }
 
@@ -111,7 +111,7 @@ void* Heap::allocate(size_t size) {
     auto* header = static_cast<LargeHeader*>(std::malloc(large_footprint(size)));
     if (header == nullptr) throw std::bad_alloc();
     header->owner = this;
-    used_ += counted_size(header, size);
+    used_ += counted_large_size(header, size);
     return header + 1;
   }
   const size_t block = block_size(size);
@@ -137,7 +137,7 @@ void Heap::release(void* block, size_t size) noexcept {
     assert(slab->block == block_size(size));
     slab->owner->release_small(slab, block);
   } else {
-    header_of(block)->owner->used_ -= counted_size(header_of(block), size);
+    header_of(block)->owner->used_ -= counted_large_size(header_of(block), size);
     std::free(header_of(block));
   }
 }
@@ -154,6 +154,10 @@ void Heap::release_large_bare(void* block) noexcept {
   std::free(block);
 }
 
+size_t Heap::counted_size(const void* block, size_t size) {
+  return is_small(size) ? block_size(size) : counted_large_size(header_of(block), size);
+}
+
 Heap& Heap::owner(const void* block, size_t size) {
   return is_small(size) ? *Slab::of(block)->owner : *header_of(block)->owner;
 }
@@ -167,10 +171,10 @@ void* Heap::resize(void* block, size_t size, size_t new_size) {
     release(block, size);
     return moved;
   }
-  const size_t charged = counted_size(header_of(block), size);
+  const size_t charged = counted_large_size(header_of(block), size);
   auto* header = static_cast<LargeHeader*>(std::realloc(header_of(block), large_footprint(new_size)));
   if (header == nullptr) throw std::bad_alloc();
-  heap.used_ += counted_size(header, new_size) - charged;
+  heap.used_ += counted_large_size(header, new_size) - charged;
   return header + 1;
 }
 

@@ -56,6 +56,9 @@ class Heap {
     return (size + 15) & ~size_t{15};
   }
 
+  /// What a block adds to used(). For a large one, that includes malloc's rounding.
+  static size_t counted_size(const void* block, size_t size);
+
   /// The size to ask for when a T is followed by bytes of its own.
   template <class T>
   static constexpr size_t aligned_for(size_t size) {

@@ -4,6 +4,8 @@
 #include <array>
 #include <new>
 
+#include "base/short_bytes.h"
+
 namespace trawl {
 namespace {
 
@@ -93,6 +95,19 @@ class PackedEncoding {
   std::string_view string_;
 };
 
+/// The commonest kind, whose head and trailer are one byte each.
+bool is_short_string(Element element) { return !element.is_integer() && element.string().size() < 64; }
+
+/// Returns the end of what it wrote.
+uint8_t* write_packed_entry(uint8_t* out, Element element) {
+  if (!is_short_string(element)) return PackedEncoding(element).write(out);
+  const size_t size = element.string().size();
+  out[0] = static_cast<uint8_t>(packed_entry::string6 | size);
+  copy_bytes(reinterpret_cast<char*>(out + 1), element.string());
+  out[size + 1] = static_cast<uint8_t>(size + 1);
+  return out + size + 2;
+}
+
 /// Whether an entry is of a known kind, ends by `end`, and has the trailer that it should.
 bool is_sound_packed_entry(const uint8_t* entry, const uint8_t* end) {
   const size_t room = end - entry;
@@ -145,7 +160,9 @@ std::optional<PackedList> PackedList::from_bytes(Heap& heap, std::string_view by
 
 PackedList PackedList::clone() const { return {heap(), begin(), end(), stored_count()}; }
 
-size_t PackedList::encoded_size(Element element) { return PackedEncoding(element).size(); }
+size_t PackedList::encoded_size(Element element) {
+  return is_short_string(element) ? element.string().size() + 2 : PackedEncoding(element).size();
+}
 
 PackedList::Iterator PackedList::at(size_t index) const {
   const size_t count = size();
@@ -168,7 +185,7 @@ PackedList::Iterator PackedList::replace(Iterator first, Iterator last, Elements
   const size_t removed = distance(first, last);
   uint8_t* const gap = make_gap(first, last, size);
   uint8_t* out = gap;
-  for (const Element& element : elements) out = PackedEncoding(element).write(out);
+  for (const Element& element : elements) out = write_packed_entry(out, element);
   adjust_count(removed, elements.size());
   return Iterator(gap);
 }

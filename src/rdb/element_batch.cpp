@@ -1,9 +1,8 @@
 #include "rdb/element_batch.h"
 
-#include <algorithm>
+#include <bit>
 
 #include "base/hash.h"
-#include "containers/int_set.h"
 #include "rdb/old_encodings.h"
 
 namespace trawl::rdb {
@@ -22,7 +21,8 @@ void ElementBatch::read_item() {
     items.emplace_back(in_.string(expanded_.emplace_front()));
     expanded_bytes_ += expanded_.front().size();
   } else {
-    items.emplace_back(in_.bytes(in_.length()));
+    const Element item = in_.bytes(in_.length());
+    items.push_back(item);
   }
 }
 
@@ -32,12 +32,6 @@ void ElementBatch::unpack(Packing packing) {
   switch (packing) {
     case Packing::zipmap: return unpack_zipmap(bytes, items);
     case Packing::ziplist: return unpack_ziplist(bytes, items);
-    case Packing::intset: {
-      const auto integers = IntSet::from_bytes(heap_, bytes);
-      require(integers.has_value(), "an intset is damaged");
-      for (size_t index = 0; index < integers->size(); ++index) items.emplace_back((*integers)[index]);
-      return;
-    }
     case Packing::listpack:
       listpack_ = PackedList::from_bytes(heap_, bytes);
       require(listpack_.has_value(), "a listpack is damaged");
@@ -46,13 +40,23 @@ void ElementBatch::unpack(Packing packing) {
 }
 
 bool ElementBatch::all_differ(size_t stride) {
-  hashes_.clear();
+  // An open table of the hashes, at most half full, in which zero is a free place.
+  hashes_.assign(std::bit_ceil(2 * (items.size() / stride + 1)), 0);
+  const size_t mask = hashes_.size() - 1;
   for (size_t index = 0; index < items.size(); index += stride) {
     const Element item = items[index];
-    hashes_.push_back(item.is_integer() ? item.integer() : hash_bytes(item.string(), seed_));
+    const int64_t number = item.is_integer() ? item.integer() : 0;
+    const std::string_view bytes =
+        item.is_integer() ? std::string_view(reinterpret_cast<const char*>(&number), sizeof number)
+                          : item.string();
+    const uint64_t hash = hash_bytes(bytes, seed_) | uint64_t{1} << 63;
+    size_t place = hash & mask;
+    for (; hashes_[place] != 0; place = (place + 1) & mask) {
+      if (hashes_[place] == hash) return false;
+    }
+    hashes_[place] = hash;
   }
-  if (!std::ranges::is_sorted(hashes_)) std::ranges::sort(hashes_);
-  return std::adjacent_find(hashes_.begin(), hashes_.end()) == hashes_.end();
+  return true;
 }
 
 }  // namespace trawl::rdb

@@ -13,7 +13,7 @@ namespace trawl::rdb {
 constexpr std::string_view repeated_element = "a field or member occurs twice";
 
 /// The forms in which one string holds many elements.
-enum class Packing : uint8_t { listpack, intset, ziplist, zipmap };
+enum class Packing : uint8_t { listpack, ziplist, zipmap };
 
 /// Some of a collection's elements, read but not yet added to it. One batch serves a whole file, so that its
 /// buffers are allocated once.

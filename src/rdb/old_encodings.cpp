@@ -1,9 +1,9 @@
 #include "rdb/old_encodings.h"
 
 #include <algorithm>
-#include <cstring>
 #include <utility>
 
+#include "base/short_bytes.h"
 #include "rdb/input.h"
 
 namespace trawl::rdb {
@@ -75,7 +75,7 @@ uint8_t* write_ziplist_item(uint8_t* out, Element item) {
   } else {
     out = write_zip_number(out, length32, __builtin_bswap32(static_cast<uint32_t>(text.size())));
   }
-  std::memcpy(out, text.data(), text.size());
+  copy_bytes(reinterpret_cast<char*>(out), text);
   return out + text.size();
 }
 

@@ -8,8 +8,11 @@
 
 #include "base/crc64.h"
 #include "base/persistence_error.h"
+#include "rdb/old_encodings.h"
 
 namespace trawl::rdb {
+
+void Output::ziplist(const PackedList& elements) { string(Element::string(as_ziplist(elements, ziplist_))); }
 
 uint64_t Output::checksum() const { return crc64(buffer_.view(), sent_checksum_); }
 

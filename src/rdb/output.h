@@ -2,11 +2,18 @@
 
 #include <string_view>
 
-#include "containers/element.h"
+#include "containers/packed_list.h"
 #include "rdb/format.h"
 #include "resp/byte_buffer.h"
 
 namespace trawl::rdb {
+
+/// Whether a compact value gains from being saved as one string. A payload is never saved so: it is not kept,
+/// and compressing it would take most of DUMP's time. `version` is a file's, and zero for a payload.
+inline bool is_worth_saving_whole(size_t bytes, int version) {
+  // Making a ziplist copies the value, which is not worth it for a huge one.
+  return version != 0 && bytes >= 96 && bytes <= 16 << 20;
+}
 
 /// Writes the format's numbers and strings, to memory or through a buffer to a descriptor.
 class Output {
@@ -39,6 +46,10 @@ class Output {
     }
   }
 
+  /// One string that holds all the elements. Together they compress far better than one by one, and as a
+  /// ziplist they need no newer version of the format.
+  void ziplist(const PackedList& elements);
+
   /// Of all that has been written.
   uint64_t checksum() const;
 
@@ -66,6 +77,7 @@ class Output {
 
   ByteBuffer buffer_;
   ByteBuffer packed_;
+  ByteBuffer ziplist_;
   uint64_t sent_checksum_ = 0;
   size_t unsynced_ = 0;
   int descriptor_;

@@ -42,6 +42,12 @@ class StringBuffer : public OnHeap {
   /// New bytes are zero. Growing step by step takes linear time in all.
   void resize(size_t size);
 
+  /// The caller must write all the new bytes.
+  void resize_for_overwrite(size_t size) {
+    reserve(size);
+    size_ = size;
+  }
+
   /// `bytes` must not lie in this buffer.
   void append(std::string_view bytes);
   void assign(std::string_view bytes);

@@ -80,7 +80,7 @@ struct ValueType {
   std::string_view module_name{};
   int module_version = 0;
 
-  /// `version` is that of the file, or zero while it is being chosen.
+  /// `version` is that of the file, or zero for a payload and while it is being chosen.
   SavedForm (*saved_form)(const Collection&, int version) = nullptr;
   void (*save)(const Collection&, rdb::Output&, rdb::Tag layout) = nullptr;
   std::unique_ptr<Collection> (*load)(const SavedValue&) = nullptr;

@@ -78,6 +78,35 @@ def test_a_long_list_is_saved_in_compressed_chunks(reference: Server, redis: Cli
         assert client("LRANGE copy 0 -1") == elements
 
 
+COMPACT: Commands = [
+    ("HSET", "hash:1", *(word for number in range(100) for word in (f"field:{number:08}", number - 50))),
+    ("RPUSH", "list:1", *(f"element:{number:08}" for number in range(100))),
+    ("SADD", "set:1", *range(2**40, 2**40 + 100)),
+    ("ZADD", "zset:1", "-inf", "low", "inf", "high", "1e300", "huge", "5e-324", "tiny", "-0.1", "12",
+     *(word for number in range(100) for word in (str(number / 2), f"member:{number:08}"))),
+]
+
+
+@pytest.mark.parametrize("command", COMPACT, ids=lambda command: command[0])
+def test_a_compact_value_is_saved_whole(start_server: StartServer, server: Server, command: tuple[str, ...]) -> None:
+    reference = start_server("--sanitize-dump-payload", "yes", binary=reference_binary())
+    for each in reference, server:
+        fill(each.connect(), [command])
+    expected = contents(reference.connect()), encodings(reference.connect())
+    ours = saved_file(server)
+    assert ours.read_bytes().startswith(b"REDIS0009")
+    assert ours.stat().st_size < 1.2 * saved_file(reference).stat().st_size
+    theirs = load(reference, ours)
+    assert (contents(theirs), encodings(theirs)) == expected
+
+
+def test_a_kept_file_of_compact_values_still_loads(server: Server, redis: Client) -> None:
+    fill(redis, COMPACT)
+    expected = contents(redis), encodings(redis)
+    loaded = load(server, ROOT / "tests/fixtures/trawl-2-compact.rdb")
+    assert (contents(loaded), encodings(loaded)) == expected
+
+
 def test_a_kept_file_of_lists_still_loads(server: Server, redis: Client) -> None:
     fill(redis, [command for command in PLAIN if command[0] == "RPUSH"])
     expected = contents(redis)

@@ -96,8 +96,7 @@ class Search {
     arrange(hits);
     if (!destination) return reply(hits);
     auto result = call_.db.make<SortedSet>();
-    result->reserve(hits.size());
-    for (const Hit& hit : hits) result->set(hit.member, stores_distance ? hit.distance : hit.score);
+    fill(*result, hits);
     store_result(call_, *destination, std::move(result), store_event);
   }
 
@@ -106,6 +105,18 @@ class Search {
 
  private:
   static constexpr size_t unlimited = SIZE_MAX;
+
+  void fill(SortedSet& result, const std::vector<Hit>& hits) const {
+    std::vector<Element> members;
+    std::vector<double> scores;
+    for (const Hit& hit : hits) {
+      members.emplace_back(hit.member);
+      scores.push_back(stores_distance ? hit.distance : hit.score);
+    }
+    if (result.pack(members, scores)) return;
+    result.reserve(hits.size());
+    for (size_t index = 0; index < hits.size(); ++index) result.set(hits[index].member, scores[index]);
+  }
 
   size_t details() const { return (with_distance_ ? 1 : 0) + (with_hash_ ? 1 : 0) + (with_point_ ? 1 : 0); }
 

@@ -26,9 +26,11 @@ constexpr std::array hash_layouts{Tag::hash,
 constexpr std::string_view bad_field_expiry = "a field's expiry is out of range";
 constexpr int64_t no_expiry_in_valkey = -1;
 
-SavedForm saved_form_of_hash(const Collection& value, int /*version*/) {
-  if (!value.next_expiry()) return {Tag::hash};
-  return {Tag::expiring_hash, rdb::field_expiry_version, Tag::valkey_expiring_hash};
+SavedForm saved_form_of_hash(const Collection& value, int version) {
+  if (value.next_expiry()) return {Tag::expiring_hash, rdb::field_expiry_version, Tag::valkey_expiring_hash};
+  const PackedList* items = value.as<Hash>().names_and_values();
+  return {items != nullptr && rdb::is_worth_saving_whole(items->byte_size(), version) ? Tag::hash_ziplist
+                                                                                      : Tag::hash};
 }
 
 void save_for_valkey(const Hash& hash, rdb::Output& out) {
@@ -43,9 +45,15 @@ void save_for_valkey(const Hash& hash, rdb::Output& out) {
 /// Expiries are written as one more than their distance from the soonest, and zero means none.
 void save_hash(const Collection& value, rdb::Output& out, Tag layout) {
   if (layout == Tag::valkey_expiring_hash) return save_for_valkey(value.as<Hash>(), out);
+  const PackedList* items = value.as<Hash>().names_and_values();
+  if (layout == Tag::hash_ziplist) return out.ziplist(*items);
   const std::optional<int64_t> soonest = value.next_expiry();
   if (soonest) out.little(*soonest);
   out.length(value.size());
+  if (items != nullptr) {
+    for (const Element item : *items) out.string(item);
+    return;
+  }
   value.as<Hash>().for_each([&](const HashField& field) {
     if (soonest) out.length(field.expiry == no_field_expiry ? 0 : field.expiry - *soonest + 1);
     out.string(field.name);

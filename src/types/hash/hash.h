@@ -27,6 +27,11 @@ class Hash final : public CollectionOf<hash_type, ScannableCollection> {
   /// Fills a new hash at once with distinct names and their values in turn, if the packed form can hold them.
   bool pack(PackedList::Elements items);
 
+  /// In turn. Null unless the encoding is "listpack".
+  const PackedList* names_and_values() const {
+    return std::holds_alternative<Packed>(form_) && !is_named_table_ ? packed() : nullptr;
+  }
+
   std::optional<ElementText> get(std::string_view name) const;
   bool contains(std::string_view name) const { return expiry(name).has_value(); }
 

@@ -2,7 +2,6 @@
 // readable form.
 
 #include "rdb/element_batch.h"
-#include "rdb/old_encodings.h"
 #include "rdb/output.h"
 #include "store/digest.h"
 #include "store/display.h"
@@ -16,15 +15,16 @@ using rdb::Tag;
 
 constexpr std::array list_layouts{Tag::list, Tag::list_ziplist, Tag::list_ziplists, Tag::list_listpacks};
 
-/// Chunks compress far better than their elements do. As ziplists, they need no newer version of the format.
-SavedForm saved_form_of_list(const Collection& value, int /*version*/) {
+SavedForm saved_form_of_list(const Collection& value, int version) {
   // Making a ziplist copies the chunk, which is not worth it for one huge element.
   constexpr size_t largest_copied = 16 << 20;
   const auto& list = value.as<List>();
   for (size_t index = 0; index < list.chunk_count(); ++index) {
     if (list.chunk(index).byte_size() > largest_copied) return {Tag::list};
   }
-  return {list.chunk_count() > 1 ? Tag::list_ziplists : Tag::list};
+  const bool by_chunks =
+      list.chunk_count() > 1 || rdb::is_worth_saving_whole(list.chunk(0).byte_size(), version);
+  return {by_chunks ? Tag::list_ziplists : Tag::list};
 }
 
 void save_list(const Collection& value, rdb::Output& out, Tag layout) {
@@ -34,10 +34,7 @@ void save_list(const Collection& value, rdb::Output& out, Tag layout) {
     return list.for_each([&](Element element) { out.string(element); });
   }
   out.length(list.chunk_count());
-  ByteBuffer room;
-  for (size_t index = 0; index < list.chunk_count(); ++index) {
-    out.string(Element::string(rdb::as_ziplist(list.chunk(index), room)));
-  }
+  for (size_t index = 0; index < list.chunk_count(); ++index) out.ziplist(list.chunk(index));
 }
 
 void load_chunks(List& list, const SavedValue& saved) {

@@ -42,17 +42,29 @@ void push_to_chunk(PackedList& chunk, ListEnd end, std::string_view text) {
 
 }  // namespace
 
-size_t List::memory_usage(size_t samples) const {
-  const size_t fixed = Heap::block_size(sizeof(List)) + compact_.memory_usage();
-  if (!chunked_) return fixed;
-  const size_t sampled = samples == 0 ? chunk_count() : std::min(samples, chunk_count());
-  size_t bytes = 0;
-  for (size_t index = 0; index < sampled; ++index) bytes += sizeof(Chunk) + chunk(index).memory_usage();
-  return fixed + sizeof(Chunked) + bytes * chunk_count() / sampled;
+/// Keeps `list_bytes` true across a change, by what the heap gains or loses while it lasts.
+class List::Meter {
+ public:
+  explicit Meter(List& list) : list_(list), others_(list.context().heap.used() - list.memory_usage(0)) {}
+  Meter(const Meter&) = delete;
+  Meter& operator=(const Meter&) = delete;
+  ~Meter() {
+    if (list_.chunked_) list_.chunked_->list_bytes = list_.context().heap.used() - others_;
+  }
+
+ private:
+  List& list_;
+  size_t others_;
+};
+
+size_t List::memory_usage(size_t /*samples*/) const {
+  if (chunked_) return chunked_->list_bytes;
+  return Heap::block_size(sizeof(List)) + Heap::counted_size(compact_.bytes().data(), compact_.byte_size());
 }
 
 std::unique_ptr<Collection> List::clone() const {
   auto copy = make_on<List>(context().heap, context());
+  const Meter meter(*copy);
   copy->compact_ = compact_.clone();
   if (chunked_) {
     copy->chunked_ = make_on<Chunked>(context().heap, context().heap);
@@ -84,6 +96,7 @@ std::optional<size_t> List::find(Element wanted) const {
 }
 
 void List::push(ListEnd end, std::span<const std::string_view> texts) {
+  const Meter meter(*this);
   size_t bytes = 0;
   for (const std::string_view text : texts) bytes += text.size();
   before_growth(bytes, texts.size());
@@ -93,6 +106,7 @@ void List::push(ListEnd end, std::span<const std::string_view> texts) {
 }
 
 void List::append(PackedList::Elements elements) {
+  const Meter meter(*this);
   // Near a limit, push() decides. It counts an integer by its digits.
   constexpr size_t margin = 32;
   const Limits most = limits();
@@ -113,6 +127,7 @@ void List::append(PackedList::Elements elements) {
 }
 
 void List::insert(size_t index, ListEnd side, std::string_view text) {
+  const Meter meter(*this);
   before_growth(text.size(), 1);
   Place place = locate(index);
   if (side == ListEnd::tail) ++place.entry;
@@ -124,6 +139,7 @@ void List::insert(size_t index, ListEnd side, std::string_view text) {
 }
 
 void List::set(size_t index, std::string_view text) {
+  const Meter meter(*this);
   before_growth(text.size(), 1);
   Place place = locate(index);
   PackedList& elements = writable_chunk(place.chunk);
@@ -139,6 +155,7 @@ void List::set(size_t index, std::string_view text) {
 
 void List::drop(ListEnd end, size_t count) {
   if (!chunked_) return drop_from_chunk(compact_, end, count);
+  const Meter meter(*this);
   auto& chunks = chunked_->chunks;
   for (size_t left = count; left > 0;) {
     Chunk& outermost = end == ListEnd::head ? chunks.front() : chunks.back();
@@ -155,6 +172,7 @@ void List::drop(ListEnd end, size_t count) {
 
 size_t List::remove(ListEnd from, Element unwanted, size_t limit) {
   if (!chunked_) return remove_from_chunk(compact_, from, unwanted, limit);
+  const Meter meter(*this);
   auto& chunks = chunked_->chunks;
   size_t removed = 0;
   size_t visited = 0;

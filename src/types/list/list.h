@@ -92,7 +92,10 @@ class List final : public CollectionOf<list_type> {
 
     std::deque<Chunk, HeapAllocator<Chunk>> chunks;
     size_t size = 0;
+    size_t list_bytes = 0;  // All the memory of the list.
   };
+
+  class Meter;
 
   struct Place {
     size_t chunk;

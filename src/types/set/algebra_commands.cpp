@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <unordered_set>
+#include <utility>
 #include <vector>
 
 #include "engine/call.h"
@@ -123,7 +124,12 @@ void store_filtered_set(Call& call) {
   const auto destination = call.args.text();
   const auto members = filter_set_operands<filter>(call);
   auto result = call.db.make<Set>();
-  for (const Element member : members) result->add(member.text(), members.size());
+  if (std::cmp_less_equal(members.size(), call.settings().set_max_intset_entries) &&
+      std::ranges::all_of(members, &Element::is_integer)) {
+    result->pack(members);
+  } else {
+    for (const Element member : members) result->add(member.text(), members.size());
+  }
   store_result(call, destination, std::move(result), call.command.name);
 }
 

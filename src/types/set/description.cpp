@@ -15,7 +15,13 @@ using rdb::Tag;
 
 constexpr std::array set_layouts{Tag::set, Tag::set_intset, Tag::set_listpack};
 
-void save_set(const Collection& value, rdb::Output& out, Tag /*layout*/) {
+/// The format has no one string for other members before version 11.
+SavedForm saved_form_of_set(const Collection& value, int /*version*/) {
+  return {value.as<Set>().integers() != nullptr && value.size() > 16 ? Tag::set_intset : Tag::set};
+}
+
+void save_set(const Collection& value, rdb::Output& out, Tag layout) {
+  if (layout == Tag::set_intset) return out.string(Element::string(value.as<Set>().integers()->bytes()));
   out.length(value.size());
   value.as<Set>().for_each_element([&](Element member) {
     out.string(member);
@@ -35,8 +41,16 @@ std::unique_ptr<Collection> load_set(const SavedValue& saved) {
   rdb::ElementBatch& batch = saved.batch;
   if (saved.layout == Tag::set) {
     batch.read_counted([&] { batch.read_item(); }, [&](size_t total) { add_members(*set, batch, total); });
+  } else if (saved.layout == Tag::set_intset) {
+    std::string scratch;
+    auto integers = IntSet::from_bytes(saved.context.heap, saved.in.string(scratch));
+    rdb::require(integers.has_value(), "an intset is damaged");
+    if (set->adopt(*integers)) return set;
+    batch.clear();
+    for (size_t index = 0; index < integers->size(); ++index) batch.items.emplace_back((*integers)[index]);
+    add_members(*set, batch, batch.items.size());
   } else {
-    batch.unpack(saved.layout == Tag::set_intset ? rdb::Packing::intset : rdb::Packing::listpack);
+    batch.unpack(rdb::Packing::listpack);
     add_members(*set, batch, batch.items.size());
   }
   return set;
@@ -59,6 +73,7 @@ void show_set(const Collection& value, Display& out) {
 constinit const ValueType set_type{.name = "set",
                                    .event_class = EventClass::set,
                                    .layouts = set_layouts,
+                                   .saved_form = saved_form_of_set,
                                    .save = save_set,
                                    .load = load_set,
                                    .rewrite = rewrite_set,

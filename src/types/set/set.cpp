@@ -35,6 +35,12 @@ bool Set::pack(PackedList::Elements members) {
   return list.has_value();
 }
 
+bool Set::adopt(IntSet& members) {
+  if (outgrows_integers(members.size())) return false;
+  form_ = std::move(members);
+  return true;
+}
+
 bool Set::add(std::string_view member, size_t capacity) {
   if (large() == nullptr) {
     const Element element = member;

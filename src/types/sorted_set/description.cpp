@@ -21,7 +21,14 @@ constexpr std::array sorted_set_layouts{Tag::zset, Tag::zset_text_scores, Tag::z
                                         Tag::zset_listpack};
 constexpr std::string_view bad_saved_score = "a score is not a number";
 
-void save_sorted_set(const Collection& value, rdb::Output& out, Tag /*layout*/) {
+SavedForm saved_form_of_sorted_set(const Collection& value, int version) {
+  const PackedList* items = value.as<SortedSet>().packed();
+  return {items != nullptr && rdb::is_worth_saving_whole(items->byte_size(), version) ? Tag::zset_ziplist
+                                                                                      : Tag::zset};
+}
+
+void save_sorted_set(const Collection& value, rdb::Output& out, Tag layout) {
+  if (layout == Tag::zset_ziplist) return out.ziplist(*value.as<SortedSet>().packed());
   out.length(value.size());
   value.as<SortedSet>().for_each([&](std::string_view member, double score) {
     out.string(member);
@@ -117,6 +124,7 @@ void show_sorted_set(const Collection& value, Display& out) {
 constinit const ValueType sorted_set_type{.name = "zset",
                                           .event_class = EventClass::sorted_set,
                                           .layouts = sorted_set_layouts,
+                                          .saved_form = saved_form_of_sorted_set,
                                           .save = save_sorted_set,
                                           .load = load_sorted_set,
                                           .rewrite = rewrite_sorted_set,

@@ -1,6 +1,9 @@
 #include "types/sorted_set/sorted_set.h"
 
 #include <algorithm>
+#include <cmath>
+#include <deque>
+#include <functional>
 #include <numeric>
 #include <utility>
 #include <vector>
@@ -103,16 +106,27 @@ bool SortedSet::pack(PackedList::Elements members, std::span<const double> score
   if (std::cmp_greater(members.size(), settings.zset_max_listpack_entries)) return false;
   std::vector<size_t> order(members.size());
   std::iota(order.begin(), order.end(), 0);
-  std::sort(order.begin(), order.end(), [&](size_t left, size_t right) {
+  const auto precedes = [&](size_t left, size_t right) {
     if (scores[left] != scores[right]) return scores[left] < scores[right];
     return members[left].text().view() < members[right].text().view();
-  });
-  std::vector<NumberText> texts(members.size());
+  };
+  const auto is_in_order = [&] {
+    return std::ranges::adjacent_find(order, std::not_fn(precedes)) == order.end();
+  };
+  if (!is_in_order()) {
+    std::ranges::sort(order, precedes);
+    if (!is_in_order()) return false;
+  }
+  std::deque<NumberText> texts;
   std::vector<Element> items;
   items.reserve(2 * members.size());
   for (const size_t index : order) {
-    texts[index] = PackedScores::text_of(scores[index]);
-    items.insert(items.end(), {members[index], texts[index]});
+    const double score = scores[index];
+    const bool is_whole =
+        std::abs(score) <= 0x1p52 && score == static_cast<double>(static_cast<int64_t>(score));
+    items.push_back(members[index]);
+    items.push_back(is_whole ? Element(static_cast<int64_t>(score))
+                             : Element(texts.emplace_back(PackedScores::text_of(score))));
   }
   auto list = pack_if_short(context().heap, items, 2, settings.zset_max_listpack_value);
   if (list) form_ = PackedScores(std::move(*list));

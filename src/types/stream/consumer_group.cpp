@@ -122,8 +122,16 @@ size_t ConsumerGroup::memory_usage() const {
 }
 
 bool ConsumerGroup::dismantle(size_t& effort) {
-  for (; effort > 0 && !pending_.empty(); --effort) acknowledge(pending_.begin()->first);
-  for (; effort > 0 && !consumers_.empty(); --effort) consumers_.erase(consumers_.begin());
+  // Each tree goes from its front, which takes no search.
+  const auto has_emptied = [&](auto& tree) {
+    for (; effort > 0 && !tree.empty(); --effort) tree.erase(tree.begin());
+    return tree.empty();
+  };
+  if (!has_emptied(by_age_) || !has_emptied(pending_)) return true;
+  while (!consumers_.empty() && has_emptied(consumers_.begin()->second.pending_) && effort > 0) {
+    consumers_.erase(consumers_.begin());
+    --effort;
+  }
   return !consumers_.empty();
 }
 

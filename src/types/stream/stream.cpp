@@ -30,13 +30,27 @@ Stream::Stream(StoreContext& context)
       groups_(context.heap),
       producer_limits_(usual_producer_limits(context.settings)) {}
 
-size_t Stream::memory_usage(size_t samples) const {
-  const size_t sampled = samples == 0 ? nodes_.size() : std::min(samples, nodes_.size());
-  size_t bytes = 0;
-  std::for_each_n(nodes_.begin(), sampled, [&](const StreamNode& node) {
-    bytes += tree_node_bytes<Nodes> + node.packed().memory_usage();
-  });
-  if (sampled > 0) bytes = bytes * nodes_.size() / sampled;
+const StreamNode& Stream::add_node(StreamNode node) {
+  const StreamNode& added = *nodes_.insert(nodes_.end(), std::move(node));
+  node_bytes_ += added.packed().memory_usage();
+  return added;
+}
+
+template <class Change>
+void Stream::change_node(const StreamNode& node, const Change& change) {
+  const size_t before = node.packed().memory_usage();
+  // A node's place in the set depends on its base alone, which never changes.
+  change(const_cast<StreamNode&>(node));
+  node_bytes_ += node.packed().memory_usage() - before;
+}
+
+Stream::Nodes::const_iterator Stream::erase_node(Nodes::const_iterator node) {
+  node_bytes_ -= node->packed().memory_usage();
+  return nodes_.erase(node);
+}
+
+size_t Stream::memory_usage(size_t /*samples*/) const {
+  size_t bytes = nodes_.size() * tree_node_bytes<Nodes> + node_bytes_;
   for (const auto& [name, group] : groups_) {
     bytes += tree_node_bytes<Groups> + name.size() + group.memory_usage();
   }
@@ -55,7 +69,7 @@ std::unique_ptr<Collection> Stream::clone() const {
 }
 
 bool Stream::dismantle(size_t effort) {
-  for (; effort > 0 && !nodes_.empty(); --effort) nodes_.erase(nodes_.begin());
+  for (; effort > 0 && !nodes_.empty(); --effort) erase_node(nodes_.begin());
   while (effort > 0 && !groups_.empty() && !groups_.begin()->second.dismantle(effort)) {
     groups_.erase(groups_.begin());
     if (effort > 0) --effort;
@@ -149,9 +163,9 @@ bool Stream::can_hold(StreamFields fields) { return stream_field_bytes(fields) <
 
 void Stream::append(StreamId id, StreamFields fields) {
   if (!nodes_.empty() && has_room(*nodes_.rbegin(), fields)) {
-    writable(*nodes_.rbegin()).append(id, fields);
+    change_node(*nodes_.rbegin(), [&](StreamNode& last) { last.append(id, fields); });
   } else {
-    nodes_.emplace_hint(nodes_.end(), context().heap, id, fields);
+    add_node(StreamNode(context().heap, id, fields));
   }
   if (++size_ == 1) oldest_id_ = id;
   history_.last_id = id;
@@ -186,7 +200,7 @@ size_t Stream::trim_unseen(const StreamTrim& rule, StreamRange range) {
     }
     removed += node->size();
     size_ -= node->size();
-    nodes_.erase(node);
+    erase_node(node);
   }
   return removed;
 }
@@ -208,10 +222,11 @@ StreamTrimmed Stream::trim_one_by_one(const StreamTrim& rule, StreamRange range)
   while (size_ > rule.max_size && node != nodes_.end() && node->size() <= rule.limit - trimmed.count) {
     const size_t excess = size_ - rule.max_size;
     const bool is_last = node->size() > excess || node->last_id() > range.last;
-    const size_t erased = writable(*node).erase_chosen(range, excess, choose);
+    size_t erased = 0;
+    change_node(*node, [&](StreamNode& each) { erased = each.erase_chosen(range, excess, choose); });
     size_ -= erased;
     trimmed.count += erased;
-    node = node->size() == 0 ? nodes_.erase(node) : std::next(node);
+    node = node->size() == 0 ? erase_node(node) : std::next(node);
     if (is_last) break;
   }
   return trimmed;
@@ -234,7 +249,7 @@ bool Stream::append_node(StreamNode node) {
   if (node.size() == 0) return true;
   if (node.base() <= newest_id()) return false;
   forget_after(*node.base().previous());
-  const StreamNode& added = *nodes_.insert(nodes_.end(), std::move(node));
+  const StreamNode& added = add_node(std::move(node));
   size_ += added.size();
   history_.last_id = added.last_id();
   history_.entries_added += added.size();
@@ -314,15 +329,16 @@ bool Stream::has_room(const StreamNode& node, StreamFields fields) const {
 }
 
 size_t Stream::erase_in(Nodes::const_iterator node, StreamRange range, size_t limit) {
-  const size_t erased = writable(*node).erase(range, limit);
+  size_t erased = 0;
+  change_node(*node, [&](StreamNode& each) { erased = each.erase(range, limit); });
   size_ -= erased;
-  if (node->size() == 0) nodes_.erase(node);
+  if (node->size() == 0) erase_node(node);
   return erased;
 }
 
 /// Deleted entries must not stand in the way of ids that are free again.
 void Stream::forget_after(StreamId id) {
-  if (!nodes_.empty()) writable(*nodes_.rbegin()).forget_after(id);
+  if (!nodes_.empty()) change_node(*nodes_.rbegin(), [id](StreamNode& last) { last.forget_after(id); });
 }
 
 void Stream::find_oldest_id() {

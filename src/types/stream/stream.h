@@ -151,8 +151,11 @@ class Stream final : public CollectionOf<stream_type> {
   /// The one node that can hold an id, or the first if the id is below them all.
   Nodes::const_iterator node_for(StreamId id) const;
 
-  /// A node's place in the set depends on its base alone, which never changes.
-  static StreamNode& writable(const StreamNode& node) { return const_cast<StreamNode&>(node); }
+  /// Nodes come, change and go only through these, for `node_bytes_`.
+  const StreamNode& add_node(StreamNode node);
+  template <class Change>
+  void change_node(const StreamNode& node, const Change& change);
+  Nodes::const_iterator erase_node(Nodes::const_iterator node);
 
   bool has_room(const StreamNode& node, StreamFields fields) const;
   size_t erase_in(Nodes::const_iterator node, StreamRange range, size_t limit);
@@ -165,6 +168,7 @@ class Stream final : public CollectionOf<stream_type> {
   History history_;
   StreamId oldest_id_;
   size_t size_ = 0;
+  size_t node_bytes_ = 0;
   std::unique_ptr<Producers> producers_;
   ProducerLimits producer_limits_;
 };

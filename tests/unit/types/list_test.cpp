@@ -75,6 +75,7 @@ TEST_CASE("a list behaves like a vector under any chunk limit") {
     for (int step = 0; step < 1500; ++step) {
       change_list_at_random(list, model, random);
       REQUIRE(list.size() == model.size());
+      REQUIRE(list.memory_usage(5) == Heap::block_size(sizeof list) + heap.used());
       if (model.empty()) continue;
       const size_t index = random.below(model.size());
       REQUIRE(list.at(index).text().view() == model[index]);
@@ -89,6 +90,7 @@ TEST_CASE("a list behaves like a vector under any chunk limit") {
     }
     const auto copy = list.clone();
     CHECK(copy->encoding() == list.encoding());
+    CHECK(list.memory_usage(5) + copy->memory_usage(5) == Heap::block_size(sizeof list) + heap.used());
     CHECK(walked(static_cast<List&>(*copy), ListEnd::head) == model);
     while (copy->dismantle(3)) continue;
   }

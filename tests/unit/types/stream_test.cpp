@@ -84,6 +84,7 @@ TEST_CASE("a stream behaves like a map under any node limit") {
       REQUIRE(loaded.append_node(StreamNode::from_packed(node.base(), node.packed().clone()).value()));
     }
     CHECK(listed(loaded, {}, true) == listed(model, {}));
+    CHECK(stream.memory_usage(5) == stream.clone()->memory_usage(5));
     CHECK_FALSE(loaded.append_node(stream.nodes().begin()->clone()));
   }
   CHECK(heap.used() == 0);
