@@ -25,6 +25,13 @@ class Cell {
     if (form() >= sized_block) release();
   }
 
+  Cell clone(Heap& heap) const {
+    if (form() >= sized_block) return {heap, element()};
+    Cell copy;
+    copy.bytes_ = bytes_;
+    return copy;
+  }
+
   /// A string's view lasts until the cell is moved.
   Element element() const {
     if (form() <= longest_inside) {

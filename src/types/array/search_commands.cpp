@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstdio>
+#include <utility>
 
 #include "types/array/commands.h"
 #include "types/array/element_number.h"
@@ -109,11 +110,10 @@ void argrep(Call& call) {
               [&](std::string_view text) { return filter.passes(text); });
 }
 
-void reply_number(Reply& reply, std::optional<long double> number) {
-  if (!number) return reply.null();
-  if (std::isnan(*number)) return reply.bulk("nan");
+void reply_number(Reply& reply, long double number) {
+  if (std::isnan(number)) return reply.bulk("nan");
   std::array<char, 32> text{};
-  std::snprintf(text.data(), text.size(), "%.17Lg", *number);
+  std::snprintf(text.data(), text.size(), "%.17Lg", number);
   reply.bulk(text.data());
 }
 
@@ -123,17 +123,23 @@ void reply_number(Reply& reply, std::optional<long double> number) {
 template <class Combine, class Fits>
 void reply_combined_numbers(Reply& reply, const ArrayRange& range, const Combine& combine, const Fits& fits) {
   std::optional<int64_t> whole;
-  std::optional<long double> result;
+  bool is_whole = true;
+  long double result = 0;
   range.for_each([&](Element element) {
-    if (!result && element.is_integer() && (!whole || fits(*whole, element.integer()))) {
+    if (is_whole && element.is_integer() && (!whole || fits(*whole, element.integer()))) {
       whole = whole ? combine(*whole, element.integer()) : element.integer();
       return;
     }
-    if (!result && whole) result = static_cast<long double>(*whole);
-    if (const auto number = number_in(element)) result = result ? combine(*result, *number) : *number;
+    with_number_in(element, [&](long double number) {
+      if (!std::exchange(is_whole, false)) {
+        result = combine(result, number);
+      } else {
+        result = whole ? combine(static_cast<long double>(*whole), number) : number;
+      }
+    });
   });
-  if (!result && whole) result = static_cast<long double>(*whole);
-  reply_number(reply, result);
+  if (!is_whole) return reply_number(reply, result);
+  whole ? reply_number(reply, static_cast<long double>(*whole)) : reply.null();
 }
 
 /// A fraction is cut off. Elements that then are no 64-bit integers are passed over.
@@ -143,8 +149,9 @@ void reply_combined_bits(Reply& reply, const ArrayRange& range, const Combine& c
   const auto add = [&](int64_t bits) { result = result ? combine(*result, bits) : bits; };
   range.for_each([&](Element element) {
     if (element.is_integer()) return add(element.integer());
-    const auto number = number_in(element);
-    if (number && *number >= INT64_MIN && *number <= INT64_MAX) add(static_cast<int64_t>(*number));
+    with_number_in(element, [&](long double number) {
+      if (number >= INT64_MIN && number <= INT64_MAX) add(static_cast<int64_t>(number));
+    });
   });
   result ? reply.integer(*result) : reply.null();
 }

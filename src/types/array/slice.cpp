@@ -6,22 +6,17 @@ Slice Slice::clone() const {
   Heap& heap = items_.get_allocator().heap();
   Slice copy(heap);
   copy.items_.reserve(items_.size());
-  for (const Item& item : items_) copy.items_.push_back({item.offset, Cell(heap, item.cell.element())});
+  for (const Item& item : items_) copy.items_.push_back({item.offset, item.cell.clone(heap)});
   copy.pages_.reserve(pages_.size());
   for (const Page& page : pages_) {
     Vector<Cell> cells(heap);
     cells.reserve(page.cells.size());
-    for (const Cell& cell : page.cells) cells.emplace_back(heap, cell.element());
+    for (const Cell& cell : page.cells) cells.push_back(cell.clone(heap));
     copy.pages_.push_back({page.used, std::move(cells)});
   }
   copy.size_ = size_;
+  copy.page_capacity_ = is_dense() ? size_ : 0;
   return copy;
-}
-
-size_t Slice::capacity() const {
-  size_t cells = items_.capacity();
-  for (const Page& page : pages_) cells += page.cells.capacity();
-  return cells;
 }
 
 size_t Slice::last_offset() const {
@@ -62,7 +57,7 @@ size_t Slice::erase(size_t first, size_t last) {
   const auto erase_ranks = [this](auto& sequence, size_t begin, size_t end) {
     sequence.erase(sequence.begin() + static_cast<ptrdiff_t>(begin),
                    sequence.begin() + static_cast<ptrdiff_t>(end));
-    size_ -= end - begin;
+    size_ -= static_cast<uint32_t>(end - begin);
   };
   erase_ranks(items_, items_before(first), items_before(last + 1));
   for (size_t number = first / page_size; number <= last / page_size && number < pages_.size(); ++number) {
@@ -71,7 +66,9 @@ size_t Slice::erase(size_t first, size_t last) {
     if (going == 0) continue;
     erase_ranks(page.cells, page.rank_of(next_bit<false>(going)), page.rank_of(next_bit<true>(going)) + 1);
     page.used ^= going;
-    if (page.used == 0) page.cells = Vector<Cell>(page.cells.get_allocator());
+    if (page.used != 0) continue;
+    page_capacity_ -= static_cast<uint32_t>(page.cells.capacity());
+    page.cells = Vector<Cell>(page.cells.get_allocator());
   }
   while (!pages_.empty() && pages_.back().used == 0) pages_.pop_back();
   return before - size_;
@@ -87,6 +84,7 @@ void Slice::make_sparse() {
     }
   }
   pages_ = Vector<Page>(pages_.get_allocator());
+  page_capacity_ = 0;
 }
 
 size_t Slice::items_before(size_t offset) const {
@@ -99,6 +97,7 @@ void Slice::add_to_page(size_t offset, Cell cell) {
   const size_t bit = offset % page_size;
   while (pages_.size() <= number) pages_.push_back({0, Vector<Cell>(pages_.get_allocator())});
   Page& page = pages_[number];
+  const size_t capacity_before = page.cells.capacity();
   // A run that has filled one page is likely to fill the next.
   if (page.used == 0 && number > 0 && pages_[number - 1].used == all_bits) page.cells.reserve(page_size);
   if (page.used >> bit == 0) {
@@ -107,6 +106,7 @@ void Slice::add_to_page(size_t offset, Cell cell) {
     page.cells.insert(page.cells.begin() + static_cast<ptrdiff_t>(page.rank_of(bit)), std::move(cell));
   }
   page.used |= uint64_t{1} << bit;
+  page_capacity_ += static_cast<uint32_t>(page.cells.capacity() - capacity_before);
 }
 
 }  // namespace trawl

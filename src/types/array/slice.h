@@ -22,7 +22,7 @@ class Slice {
   bool is_dense() const { return !pages_.empty(); }
 
   /// The cells that it has room for.
-  size_t capacity() const;
+  size_t capacity() const { return items_.capacity() + page_capacity_; }
 
   /// Only if it is not empty.
   size_t last_offset() const;
@@ -107,7 +107,8 @@ class Slice {
 
   Vector<Item> items_;
   Vector<Page> pages_;  // The last is in use.
-  size_t size_ = 0;
+  uint32_t size_ = 0;
+  uint32_t page_capacity_ = 0;
 };
 
 }  // namespace trawl

@@ -15,6 +15,13 @@ uint64_t load_word(const char* bytes) {
   return word;
 }
 
+bool repeats_for_64_bytes(const char* bytes, uint64_t word) {
+  uint64_t differences = 0;
+#pragma GCC unroll 8
+  for (size_t offset = 0; offset < 64; offset += 8) differences |= load_word(bytes + offset) ^ word;
+  return differences == 0;
+}
+
 [[gnu::always_inline]] inline uint64_t sum_ones(std::string_view bytes) {
   uint64_t ones = 0;
   // Processors count several words at once, if the loop does not take its time after each.
@@ -157,6 +164,7 @@ std::optional<uint64_t> find(std::string_view bytes, Range range, bool bit) {
     const uint64_t wanted = (read(bytes, offset, width) ^ unwanted) << (64 - width);
     if (wanted != 0) return offset + std::countl_zero(wanted);
     offset += width;
+    while (offset + 512 <= range.end && repeats_for_64_bytes(&bytes[offset / 8], unwanted)) offset += 512;
     while (offset + 64 <= range.end && load_word(&bytes[offset / 8]) == unwanted) offset += 64;
   }
   return std::nullopt;
@@ -165,7 +173,9 @@ std::optional<uint64_t> find(std::string_view bytes, Range range, bool bit) {
 void combine(Operation operation, Sources sources, std::span<char> result, Instructions instructions) {
   constexpr size_t block_size = 8192;
   if (operation == Operation::bit_and) {
-    result = result.first(std::ranges::min(sources, {}, &std::string_view::size).size());
+    const size_t shortest = std::ranges::min(sources, {}, &std::string_view::size).size();
+    std::ranges::fill(result.subspan(shortest), '\0');
+    result = result.first(shortest);
   }
   std::vector<std::string_view> others;
   std::vector<std::string_view> unfinished(sources.begin() + 1, sources.end());

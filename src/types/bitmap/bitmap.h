@@ -42,8 +42,7 @@ uint64_t count(std::string_view bytes, Range range);
 /// The offset of the first such bit in a range inside `bytes`.
 std::optional<uint64_t> find(std::string_view bytes, Range range, bool bit);
 
-/// Fills `result`, which is all zeros, is as long as the longest source, and overlaps none. NOT takes one
-/// source.
+/// Fills `result`, which is as long as the longest source, and overlaps none. NOT takes one source.
 void combine(Operation operation, std::span<const std::string_view> sources, std::span<char> result,
              Instructions instructions = Instructions::best);
 

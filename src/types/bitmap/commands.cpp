@@ -129,7 +129,7 @@ void bitop(Call& call) {
   if (size > 0) {
     Heap& heap = call.db.store().heap();
     auto result = make_on<StringBuffer>(heap, heap, "");
-    result->resize(size);
+    result->resize_for_overwrite(size);
     bitmap::combine(operation, sources, result->bytes());
     const Overwrite overwrite(call.db, target);
     call.db.put_string(target, std::move(result));

@@ -85,8 +85,8 @@ void pfmerge(Call& call) {
     hll::overwrite_dense(entry->buffer()->bytes(), all.registers);
   } else {
     hll::Sketch sketch = copy_or_new_sketch(stored);
-    if (all.any_dense) sketch.make_dense();
-    sketch.raise_to(all.registers, call.settings().hll_sparse_max_bytes);
+    all.any_dense ? sketch.overwrite_as_dense(all.registers)
+                  : sketch.raise_to(all.registers, call.settings().hll_sparse_max_bytes);
     store_sketch(call.db, target, sketch);
   }
   call.db.changed(target, EventClass::string, "pfadd");

@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "base/murmur.h"
+#include "containers/little_endian.h"
 
 namespace trawl::hll {
 namespace {
@@ -61,11 +62,15 @@ int64_t estimate(const Histogram& histogram) {
 int64_t estimate(const Registers& registers) {
   // Neighbours often have one rank, and each count would wait for the one before it.
   std::array<Histogram, 8> partial{};
+  Histogram histogram{};
   for (size_t index = 0; index < register_count; index += partial.size()) {
+    if (load_little<uint64_t>(&registers[index]) == 0) {
+      histogram[0] += partial.size();
+      continue;
+    }
 #pragma GCC unroll 8
     for (size_t lane = 0; lane < partial.size(); ++lane) ++partial[lane][registers[index + lane]];
   }
-  Histogram histogram{};
   for (const Histogram& counts : partial) {
     for (size_t rank = 0; rank < counts.size(); ++rank) histogram[rank] += counts[rank];
   }

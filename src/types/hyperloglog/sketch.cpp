@@ -67,7 +67,7 @@ Sketch::Sketch() : bytes_(magic) {
 
 bool Sketch::add(Observation observation, size_t sparse_limit) {
   if (bytes_[encoding_offset] == sparse_encoding) {
-    switch (sparse::raise(bytes_, header_size, observation, sparse_limit)) {
+    switch (sparse::raise(bytes_, header_size, observation, sparse_limit, last_raised_)) {
       case sparse::Outcome::unchanged: return false;
       case sparse::Outcome::raised: outdate_count(bytes_); return true;
       case sparse::Outcome::outgrown: make_dense();
@@ -83,6 +83,12 @@ void Sketch::raise_to(const Registers& registers, size_t sparse_limit) {
     if (rank == registers.end()) return outdate_count(bytes_);
     add({static_cast<size_t>(rank - registers.begin()), *rank}, sparse_limit);
   }
+  overwrite_dense(bytes_, registers);
+}
+
+void Sketch::overwrite_as_dense(const Registers& registers) {
+  bytes_.resize(header_size + dense::body_size);
+  bytes_[encoding_offset] = dense_encoding;
   overwrite_dense(bytes_, registers);
 }
 

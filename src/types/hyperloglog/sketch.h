@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "types/hyperloglog/registers.h"
+#include "types/hyperloglog/sparse.h"
 
 /// A sketch is a string: "HYLL", the encoding, three spare bytes, the last count, and a sparse or dense body.
 namespace trawl::hll {
@@ -46,10 +47,12 @@ class Sketch {
   /// `registers` must be nowhere lower than the sketch's.
   void raise_to(const Registers& registers, size_t sparse_limit);
 
+  void overwrite_as_dense(const Registers& registers);
   void make_dense();
 
  private:
   std::string bytes_;
+  sparse::Place last_raised_;
 };
 
 /// Edits that keep a sketch's size need no copy. The bytes must be ones that a SketchView accepts.

@@ -70,16 +70,18 @@ void join_runs_from(std::string& bytes, size_t offset) {
 
 std::string empty_body() { return encode_run(0, register_count); }
 
-Outcome raise(std::string& bytes, size_t body_offset, Observation observation, size_t size_limit) {
+Outcome raise(std::string& bytes, size_t body_offset, Observation observation, size_t size_limit,
+              Place& near) {
   if (observation.rank > highest_rank) return Outcome::outgrown;
 
-  size_t offset = body_offset;
-  size_t previous_offset = offset;
-  size_t before = observation.index;
+  // The run before the register's must be found too.
+  if (observation.index < near.first_register + run_at(bytes, body_offset + near.offset).length) near = {};
+  size_t offset = body_offset + near.offset;
+  size_t before = observation.index - near.first_register;
   Run run = run_at(bytes, offset);
   while (before >= run.length) {
+    near = {offset - body_offset, observation.index - before};
     before -= run.length;
-    previous_offset = offset;
     offset += run.encoded_size;
     run = run_at(bytes, offset);
   }
@@ -91,7 +93,7 @@ Outcome raise(std::string& bytes, size_t body_offset, Observation observation, s
     return Outcome::outgrown;
   }
   bytes.replace(offset, run.encoded_size, split);
-  join_runs_from(bytes, previous_offset);
+  join_runs_from(bytes, body_offset + near.offset);
   return Outcome::raised;
 }
 

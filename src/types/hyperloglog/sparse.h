@@ -19,9 +19,17 @@ enum class Outcome : uint8_t { unchanged, raised, outgrown };
 
 std::string empty_body();
 
+/// Where a run starts.
+struct Place {
+  size_t offset = 0;  // In the body.
+  size_t first_register = 0;
+};
+
 /// Edits the body that starts at `body_offset`. It is outgrown, and left as it was, if the rank is too high
-/// for it or if `bytes` would grow past `size_limit`.
-Outcome raise(std::string& bytes, size_t body_offset, Observation observation, size_t size_limit);
+/// for it or if `bytes` would grow past `size_limit`. The search for the register starts at `near`, which is
+/// moved on, so that raising many in order takes one pass.
+Outcome raise(std::string& bytes, size_t body_offset, Observation observation, size_t size_limit,
+              Place& near);
 
 /// Raises each of `registers` to the body's.
 void merge_into(std::string_view body, Registers& registers);

@@ -106,19 +106,25 @@ TEST_CASE("an array's memory follows its elements, however far apart they are") 
   CHECK(heap.used() / 1024 <= (gap == 1 ? 9 : 300));
 }
 
+std::optional<long double> number_in(Element element) {
+  std::optional<long double> found;
+  with_number_in(element, [&](long double number) { found = number; });
+  return found;
+}
+
 TEST_CASE("a decimal is read as strtold reads it, or as the double that prints the same") {
   Random random(1);
   for (int step = 0; step < 2000; ++step) {
     std::string text = std::to_string(random.below(UINT64_MAX) >> random.below(64));
     text.insert(random.below(text.size() + 1), ".");
-    const auto number = number_in_text(text);
+    const auto number = number_in(text);
     const bool is_right =
         number == parse_long_double(text) ||
         (number == parse_double(text) && NumberText(parse_double(text).value_or(0)).view() == text);
     INFO(text);
     REQUIRE(is_right);
   }
-  for (const char* text : {".", "-.", "1.2.3", "1.5x", "--1.5", " 1.5"}) CHECK_FALSE(number_in_text(text));
+  for (const char* text : {".", "-.", "1.2.3", "1.5x", "--1.5", " 1.5"}) CHECK_FALSE(number_in(text));
 }
 
 }  // namespace

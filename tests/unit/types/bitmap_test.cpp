@@ -45,6 +45,17 @@ TEST_CASE("bits are written, read, counted and found as in a string of digits") 
   }
 }
 
+TEST_CASE("a lone bit is found at any place in a long run") {
+  const bool bit = GENERATE(false, true);
+  std::string bytes(200, bit ? '\0' : '\xff');
+  for (uint64_t offset = 3; offset < 8 * bytes.size(); ++offset) {
+    bitmap::write(bytes, offset, 1, bit ? 1 : 0);
+    REQUIRE(bitmap::find(bytes, {3, 8 * bytes.size()}, bit) == offset);
+    REQUIRE_FALSE(bitmap::find(bytes, {3, offset}, bit));
+    bitmap::write(bytes, offset, 1, bit ? 0 : 1);
+  }
+}
+
 bool combined_bit(bitmap::Operation operation, bool first, size_t other_ones, size_t others) {
   using enum bitmap::Operation;
   const size_t ones = other_ones + (first ? 1 : 0);
@@ -72,7 +83,7 @@ TEST_CASE("sources of any lengths combine bit by bit, with either set of instruc
       for (char& byte : text) byte = static_cast<char>(random.below(256));
     }
     const std::vector<std::string_view> sources(texts.begin(), texts.end());
-    std::string result(std::ranges::max(sources, {}, &std::string_view::size).size(), '\0');
+    std::string result(std::ranges::max(sources, {}, &std::string_view::size).size(), '?');
     std::string expected = result;
     for (uint64_t bit = 0; bit < 8 * result.size(); ++bit) {
       size_t other_ones = 0;
