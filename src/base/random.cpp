@@ -28,8 +28,9 @@ std::string entropy_hex(size_t digits) {
   std::array<uint8_t, 256> bytes{};
   for (size_t at = 0; at < digits; ++at) {
     const size_t place = at / 2 % bytes.size();
-    if (place == 0 && at % 2 == 0)
+    if (place == 0 && at % 2 == 0) {
       fill_with_entropy(bytes.data(), std::min(bytes.size(), (digits - at + 1) / 2));
+    }
     text[at] = "0123456789abcdef"[bytes[place] >> at % 2 * 4 & 15];
   }
   return text;

@@ -79,7 +79,7 @@ def test_a_long_list_is_saved_in_compressed_chunks(reference: Server, redis: Cli
 
 
 COMPACT: Commands = [
-    ("HSET", "hash:1", *(word for number in range(100) for word in (f"field:{number:08}", number - 50))),
+    ("HSET", "hash:1", *(word for number in range(100) for word in (f"field:{number:08}", str(number - 50)))),
     ("RPUSH", "list:1", *(f"element:{number:08}" for number in range(100))),
     ("SADD", "set:1", *range(2**40, 2**40 + 100)),
     ("ZADD", "zset:1", "-inf", "low", "inf", "high", "1e300", "huge", "5e-324", "tiny", "-0.1", "12",

@@ -20,8 +20,9 @@ void CommandRules::change(bool allow, std::string_view target, const RuleContext
 
   if (target.starts_with('@')) {
     const auto wanted = table.find_category(target.substr(1));
-    if (!wanted || (table.listing(context.dialect).categories & *wanted) == 0)
+    if (!wanted || (table.listing(context.dialect).categories & *wanted) == 0) {
       throw RuleError(unknown_command);
+    }
     for (const Command& command : table.all()) {
       if ((command.categories & *wanted) != 0) set(command, allow);
     }

@@ -98,8 +98,9 @@ std::vector<int> slots_in_order(Call& call, const ClusterView& view, const std::
   std::vector<int> slots = own_slots_within(view, 0, slot_count - 1);
   std::vector<std::pair<uint64_t, int>> ranked;
   ranked.reserve(slots.size());
-  for (const int slot : slots)
+  for (const int slot : slots) {
     ranked.emplace_back(ascends ? metric->of(call, slot) : ~metric->of(call, slot), slot);
+  }
   slots.resize(std::min(slots.size(), limit));
   std::ranges::partial_sort(ranked, ranked.begin() + std::ssize(slots));
   for (size_t rank = 0; rank < slots.size(); ++rank) slots[rank] = ranked[rank].second;
