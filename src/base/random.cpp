@@ -7,6 +7,8 @@
 #include <cerrno>
 #include <system_error>
 
+#include "base/hex.h"
+
 namespace trawl {
 namespace {
 
@@ -23,16 +25,15 @@ uint64_t entropy() {
 }
 
 std::string entropy_hex(size_t digits) {
-  std::string text(digits, '0');
+  std::string text(digits + digits % 2, '0');
   // The most that one call gives.
   std::array<uint8_t, 256> bytes{};
-  for (size_t at = 0; at < digits; ++at) {
-    const size_t place = at / 2 % bytes.size();
-    if (place == 0 && at % 2 == 0) {
-      fill_with_entropy(bytes.data(), std::min(bytes.size(), (digits - at + 1) / 2));
-    }
-    text[at] = "0123456789abcdef"[bytes[place] >> at % 2 * 4 & 15];
+  for (size_t at = 0; at < text.size(); at += 2 * bytes.size()) {
+    const size_t count = std::min(bytes.size(), (text.size() - at) / 2);
+    fill_with_entropy(bytes.data(), count);
+    write_hex({bytes.data(), count}, &text[at]);
   }
+  text.resize(digits);
   return text;
 }
 

@@ -3,6 +3,8 @@
 #include <bit>
 #include <cstdint>
 
+#include "base/hex.h"
+
 namespace trawl {
 namespace {
 
@@ -67,9 +69,7 @@ Sha1 sha1(std::string_view bytes) {
 
 Sha1Hex to_hex(const Sha1& digest) {
   Sha1Hex text;
-  for (size_t i = 0; i < text.size(); ++i) {
-    text[i] = "0123456789abcdef"[digest[i / 2] >> (4 - i % 2 * 4) & 15];
-  }
+  write_hex(digest, text.data());
   return text;
 }
 

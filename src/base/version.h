@@ -1,9 +1,9 @@
 #pragma once
 
+#include <array>
 #include <compare>
 #include <string>
 #include <string_view>
-#include <utility>
 
 namespace trawl {
 
@@ -14,15 +14,15 @@ class Version {
   constexpr Version() = default;
 
   constexpr Version(const char* text) {
-    for (int shift = 16, part = 0;; ++text) {
-      if (*text != '.' && *text != '\0') {
-        part = part * 10 + (*text - '0');
-        continue;
+    std::array<int, 3> parts{};
+    for (size_t part = 0; *text != '\0'; ++text) {
+      if (*text == '.') {
+        ++part;
+      } else {
+        parts.at(part) = parts.at(part) * 10 + (*text - '0');
       }
-      number_ |= std::exchange(part, 0) << shift;
-      if (*text == '\0') break;
-      shift -= 8;
     }
+    number_ = parts[0] << 16 | parts[1] << 8 | parts[2];
   }
 
   auto operator<=>(const Version&) const = default;
@@ -32,7 +32,7 @@ class Version {
   constexpr int number() const { return number_; }
 
  private:
-  int number_ = 0;
+  int number_ = 0;  // Comparing an array of parts would call memcmp.
 };
 
 /// The Redis release whose answers Trawl gives.

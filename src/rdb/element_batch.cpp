@@ -21,8 +21,7 @@ void ElementBatch::read_item() {
     items.emplace_back(in_.string(expanded_.emplace_front()));
     expanded_bytes_ += expanded_.front().size();
   } else {
-    const Element item = in_.bytes(in_.length());
-    items.push_back(item);
+    items.emplace_back(in_.bytes(in_.length()));
   }
 }
 

@@ -8,11 +8,13 @@
 
 namespace trawl::rdb {
 
+/// Making a ziplist copies the elements, which is not worth it for more bytes than this.
+constexpr size_t largest_ziplist_source = 16 << 20;
+
 /// Whether a compact value gains from being saved as one string. A payload is never saved so: it is not kept,
 /// and compressing it would take most of DUMP's time. `version` is a file's, and zero for a payload.
 inline bool is_worth_saving_whole(size_t bytes, int version) {
-  // Making a ziplist copies the value, which is not worth it for a huge one.
-  return version != 0 && bytes >= 96 && bytes <= 16 << 20;
+  return version != 0 && bytes >= 96 && bytes <= largest_ziplist_source;
 }
 
 /// Writes the format's numbers and strings, to memory or through a buffer to a descriptor.

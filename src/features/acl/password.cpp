@@ -4,13 +4,9 @@
 #include <openssl/sha.h>
 
 #include "base/error.h"
+#include "base/hex.h"
 
 namespace trawl {
-namespace {
-
-constexpr std::string_view digest_digits = "0123456789abcdef";
-
-}  // namespace
 
 PasswordHash PasswordHash::of(std::string_view password) {
   PasswordHash hash;
@@ -23,7 +19,7 @@ std::optional<PasswordHash> PasswordHash::from_hex(std::string_view digits) {
   PasswordHash hash;
   if (digits.size() != hash.digest_.size() * 2) return std::nullopt;
   for (size_t i = 0; i < digits.size(); ++i) {
-    const size_t value = digest_digits.find(digits[i]);
+    const size_t value = lower_hex_digits.find(digits[i]);
     if (value == std::string_view::npos) return std::nullopt;
     hash.digest_[i / 2] |= static_cast<unsigned char>(i % 2 == 0 ? value << 4 : value);
   }
@@ -32,10 +28,7 @@ std::optional<PasswordHash> PasswordHash::from_hex(std::string_view digits) {
 
 std::string PasswordHash::hex() const {
   std::string digits(2 * digest_.size(), '0');
-  for (size_t i = 0; i < digest_.size(); ++i) {
-    digits[2 * i] = digest_digits[digest_[i] >> 4];
-    digits[2 * i + 1] = digest_digits[digest_[i] & 15];
-  }
+  write_hex(digest_, digits.data());
   return digits;
 }
 

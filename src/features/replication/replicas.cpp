@@ -89,10 +89,11 @@ Delay Replicas::maintain() {
 }
 
 void Replicas::describe(Info& info) const {
-  size_t number = 0;
-  for (const Replica& replica : replicas_) {
-    if (!info.wants("replication")) break;
-    info.set("replication", fmt::format("slave{}", number++), replica.describe());
+  if (info.wants("replication")) {
+    size_t number = 0;
+    for (const Replica& replica : replicas_) {
+      info.set("replication", fmt::format("slave{}", number++), replica.describe());
+    }
   }
   info.set("stats", "sync_full", full_syncs_);
   info.set("stats", "sync_partial_ok", partial_syncs_);

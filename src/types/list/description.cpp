@@ -16,11 +16,9 @@ using rdb::Tag;
 constexpr std::array list_layouts{Tag::list, Tag::list_ziplist, Tag::list_ziplists, Tag::list_listpacks};
 
 SavedForm saved_form_of_list(const Collection& value, int version) {
-  // Making a ziplist copies the chunk, which is not worth it for one huge element.
-  constexpr size_t largest_copied = 16 << 20;
   const auto& list = value.as<List>();
   for (size_t index = 0; index < list.chunk_count(); ++index) {
-    if (list.chunk(index).byte_size() > largest_copied) return {Tag::list};
+    if (list.chunk(index).byte_size() > rdb::largest_ziplist_source) return {Tag::list};
   }
   const bool by_chunks =
       list.chunk_count() > 1 || rdb::is_worth_saving_whole(list.chunk(0).byte_size(), version);

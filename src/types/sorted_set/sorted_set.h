@@ -50,7 +50,8 @@ class SortedSet final : public CollectionOf<sorted_set_type, ScannableCollection
   /// Takes at once the form, and the table, that `count` members of up to `longest` bytes need.
   void reserve(size_t count, size_t longest = 0);
 
-  /// Fills a new set at once with distinct members in any order, if the compact form can hold them.
+  /// Fills a new set at once with distinct members in any order, if the compact form can hold them. It also
+  /// declines if a member comes twice with one score.
   bool pack(PackedList::Elements members, std::span<const double> scores);
 
   /// Adds a member or changes its score, with one look-up. If `rescore` throws, nothing changes.

@@ -66,8 +66,7 @@ void topk_incrby(Call& call) {
     if (increment < 0 || increment > most_increment) {
       call.refuse_item(
           "TopK: increment must be an integer greater or equal to 0                            and "
-          "smaller or "
-          "equal to 100,000");
+          "smaller or equal to 100,000");
       break;
     }
     call.reply.bulk_or_null(top.add(item, static_cast<uint32_t>(increment)));
