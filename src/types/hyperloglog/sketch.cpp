@@ -87,15 +87,18 @@ void Sketch::raise_to(const Registers& registers, size_t sparse_limit) {
 }
 
 void Sketch::overwrite_as_dense(const Registers& registers) {
-  bytes_.resize(header_size + dense::body_size);
-  bytes_[encoding_offset] = dense_encoding;
-  overwrite_dense(bytes_, registers);
+  set_dense_body(registers);
+  outdate_count(bytes_);
 }
 
 void Sketch::make_dense() {
   if (view().is_dense()) return;
   Registers registers{};
   view().merge_into(registers);
+  set_dense_body(registers);
+}
+
+void Sketch::set_dense_body(const Registers& registers) {
   bytes_.resize(header_size + dense::body_size);
   bytes_[encoding_offset] = dense_encoding;
   dense::pack(registers, std::span(bytes_).subspan(header_size));

@@ -51,6 +51,8 @@ class Sketch {
   void make_dense();
 
  private:
+  void set_dense_body(const Registers& registers);
+
   std::string bytes_;
   sparse::Place last_raised_;
 };

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <unordered_set>
-#include <utility>
 #include <vector>
 
 #include "engine/call.h"
@@ -124,10 +123,7 @@ void store_filtered_set(Call& call) {
   const auto destination = call.args.text();
   const auto members = filter_set_operands<filter>(call);
   auto result = call.db.make<Set>();
-  if (std::cmp_less_equal(members.size(), call.settings().set_max_intset_entries) &&
-      std::ranges::all_of(members, &Element::is_integer)) {
-    result->pack(members);
-  } else {
+  if (!result->pack_integers(members)) {
     for (const Element member : members) result->add(member.text(), members.size());
   }
   store_result(call, destination, std::move(result), call.command.name);

@@ -20,15 +20,17 @@ void Set::expect(size_t count, std::string_view first) {
   if (integers() != nullptr ? outgrows_integers(count) : outgrows_packed(count)) form_ = copy_to_table(count);
 }
 
+bool Set::pack_integers(PackedList::Elements members) {
+  if (outgrows_integers(members.size()) || !std::ranges::all_of(members, &Element::is_integer)) return false;
+  std::vector<int64_t> numbers(members.size());
+  std::ranges::transform(members, numbers.begin(), &Element::integer);
+  if (!std::ranges::is_sorted(numbers)) std::ranges::sort(numbers);
+  form_ = IntSet::from_sorted(context().heap, numbers);
+  return true;
+}
+
 bool Set::pack(PackedList::Elements members) {
-  const auto is_integer = [](Element member) { return member.is_integer(); };
-  if (!outgrows_integers(members.size()) && std::all_of(members.begin(), members.end(), is_integer)) {
-    std::vector<int64_t> numbers(members.size());
-    std::ranges::transform(members, numbers.begin(), &Element::integer);
-    if (!std::ranges::is_sorted(numbers)) std::ranges::sort(numbers);
-    form_ = IntSet::from_sorted(context().heap, numbers);
-    return true;
-  }
+  if (pack_integers(members)) return true;
   if (outgrows_packed(members.size())) return false;
   auto list = pack_if_short(context().heap, members, 1, context().settings.set_max_listpack_value);
   if (list) form_ = std::move(*list);

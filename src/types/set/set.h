@@ -31,7 +31,10 @@ class Set final : public CollectionOf<set_type, ScannableCollection> {
   /// Fills a new set at once with distinct members, if a compact form can hold them.
   bool pack(PackedList::Elements members);
 
-  /// The same, but it takes `members` itself if it may stay an intset.
+  /// The same, but only as an intset.
+  bool pack_integers(PackedList::Elements members);
+
+  /// Takes `members` itself, if it may stay an intset.
   bool adopt(IntSet& members);
 
   /// Returns whether the member is new. If it makes the set a table, that has room for `capacity` members.

@@ -54,8 +54,8 @@ void command_docs(Call& call) {
 
 void list_command_names(Call& call, FunctionRef<bool(const Command&)> wanted) {
   std::vector<std::string_view> names;
-  for (const Command& command : call.engine.commands().all()) {
-    if (is_listed(call, &command) && wanted(command)) names.push_back(command.name);
+  for (const Command* command : call.engine.commands().listing(call.engine.dialect()).commands) {
+    if (!command->called.empty() && wanted(*command)) names.push_back(command->name);
   }
   call.reply.bulks(names);
 }
