@@ -19,9 +19,10 @@ try {
   // A daemon must outlive this process, and a file may ask for one.
   const mayDaemonize = args.some((word) => word.startsWith("--daemonize") || word.endsWith(".conf"));
   const env = mayDaemonize ? process.env : { ...process.env, TRAWL_PARENT_PID: String(process.pid) };
-  const child = spawn(executable(), args, { env, stdio: "inherit" });
+  // Before the server starts: a signal that found no listener would end both processes without saving.
   process.on("SIGINT", () => child.kill("SIGINT"));
   process.on("SIGTERM", () => child.kill("SIGTERM"));
+  const child = spawn(executable(), args, { env, stdio: "inherit" });
   child.on("error", fail);
   child.on("exit", (status, signal) => process.exit(signal ? 128 + os.constants.signals[signal] : status));
 } catch (error) {

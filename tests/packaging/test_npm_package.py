@@ -60,16 +60,30 @@ def test_it_has_every_control_of_the_cpp_api(application: Path) -> None:
     assert control_names() - {re.sub("([A-Z])", r"_\1", name).lower() for name in names} == set()
 
 
-def test_it_has_the_command_and_the_notices(application: Path, tmp_path: Path) -> None:
+def test_it_has_the_command_and_the_notices(application: Path) -> None:
     assert f" trawl={VERSION} " in run("npx", "--offline", "--no", "--", "trawl-server", "--version", cwd=application)
     command = application / "node_modules/.bin/trawl-server"
     assert subprocess.run([command, "--maxmemroy", "1"], capture_output=True).returncode == 1
-    with subprocess.Popen([command, "--port", "auto"], cwd=tmp_path, stdout=subprocess.PIPE, text=True) as process:
-        assert process.stdout and any("Ready to accept" in line for line in process.stdout)
-        process.send_signal(signal.SIGTERM)
-        process.communicate()
-    assert process.returncode == 0 and (tmp_path / "dump.rdb").exists()
 
     package = application / "node_modules/trawl-server"
     assert "Lua.org" in next(package.glob("bin/*/NOTICES")).read_text()
     assert {"dependencies", "scripts"}.isdisjoint(json.loads((package / "package.json").read_text()))
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_the_command_passes_on_a_signal_however_soon_it_comes(
+        application: Path, tmp_path: Path, stop: signal.Signals) -> None:
+    # As on a busy machine, the server is ready before the command gets any further. Closing stdin lets it go on.
+    (tmp_path / "stall.cjs").write_text("""const processes = require("node:child_process");
+      const { spawn } = processes;
+      processes.spawn = (...args) => {
+        const child = spawn(...args);
+        require("node:fs").readFileSync(0);
+        return child;
+      };""")
+    command = ["node", "--require", "./stall.cjs", f"{application}/node_modules/.bin/trawl-server", "--port", "auto"]
+    with subprocess.Popen(command, cwd=tmp_path, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout and any("Ready to accept" in line for line in process.stdout)
+        process.send_signal(stop)
+        process.communicate()
+    assert process.returncode == 0 and (tmp_path / "dump.rdb").exists()
