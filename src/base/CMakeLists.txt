@@ -28,5 +28,8 @@ else()
   set(XXHASH_INCLUDE_DIR ${xxhash_source})
 endif()
 target_include_directories(trawl_base SYSTEM PRIVATE ${XXHASH_INCLUDE_DIR})
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  set_source_files_properties(hash_avx2.cpp PROPERTIES COMPILE_OPTIONS -mavx2 SKIP_PRECOMPILE_HEADERS ON)
+endif()
 
 set_source_files_properties(version.cpp PROPERTIES COMPILE_DEFINITIONS TRAWL_VERSION="${PROJECT_VERSION}")

@@ -6,7 +6,7 @@
 
 namespace trawl {
 
-std::string string_digest(std::string_view value) { return fmt::format("{:016x}", hash_bytes(value, 0)); }
+std::string string_digest(std::string_view value) { return fmt::format("{:016x}", hash_long_bytes(value)); }
 
 ValueCondition ValueCondition::take(Call& call) {
   constexpr Difference if_equal{"8.4.0", Valkey::too};
