@@ -115,6 +115,18 @@ int64_t checked_add(int64_t left, int64_t right) {
 NumberText::NumberText(int64_t value)
     : size_(static_cast<uint8_t>(std::to_chars(bytes_.begin(), bytes_.end(), value).ptr - bytes_.begin())) {}
 
+NumberText NumberText::with_point(int64_t digits, size_t places) {
+  NumberText text(digits);
+  char* const first = text.bytes_.data() + (digits < 0 ? 1 : 0);
+  char* in = text.bytes_.data() + text.size_;
+  char* out = first + std::max<size_t>(in - first, places + 1) + 1;
+  text.size_ = static_cast<uint8_t>(out - text.bytes_.data());
+  for (; places > 0; --places) *--out = in > first ? *--in : '0';
+  *--out = '.';
+  if (in == first) *first = '0';
+  return text;
+}
+
 NumberText::NumberText(double value, double largest_in_full) {
   char* out = bytes_.data();
   if (std::signbit(value) && !std::isnan(value)) *out++ = '-';

@@ -35,6 +35,9 @@ class NumberText {
   /// The same, but a whole number may have an exponent too: "1e+8".
   static NumberText with_exponent(double value) { return {value, 0}; }
 
+  /// The last `places` digits, from 1 to 19, stand after a point: "-0.050" for -50 and 3.
+  static NumberText with_point(int64_t digits, size_t places);
+
   std::string_view view() const { return {bytes_.data(), size_}; }
   operator std::string_view() const { return view(); }
 

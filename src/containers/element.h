@@ -9,11 +9,12 @@
 
 namespace trawl {
 
-/// An element's text. It holds an integer's digits itself, so a view must not outlive it.
+/// An element's text. It holds a number's digits itself, so a view must not outlive it.
 class ElementText {
  public:
   explicit ElementText(std::string_view text) : text_(text) {}
   explicit ElementText(int64_t value) : digits_(value) {}
+  explicit ElementText(const NumberText& digits) : digits_(digits) {}
 
   std::string_view view() const { return digits_.view().empty() ? text_ : digits_.view(); }
   operator std::string_view() const { return view(); }

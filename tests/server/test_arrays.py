@@ -62,6 +62,17 @@ def test_arop_passes_over_what_is_no_number(redis: Client) -> None:
     assert redis("AROP a 1 1 SUM") is None
 
 
+@pytest.mark.parametrize(("element", "number"), [
+    ("12.50", "12.5"), ("-0.1", "-0.1"), ("0.008988803824812874", "0.0089888038248128743"), ("-0.0", "-0"),
+    ("1e-7", "1e-07"),
+])
+def test_a_decimal_keeps_its_text_and_counts_as_in_redis(redis: Client, element: str, number: str) -> None:
+    redis("ARSET a 0", element)
+    assert redis("ARGET a 0") == element
+    assert redis("AROP a 0 0 MATCH", element) == 1
+    assert redis("AROP a 0 0 MAX") == number
+
+
 @pytest.mark.parametrize(("regex", "found"), [
     ("^a.b$", [0, 1]), (r"[\d]", [2]), (r"\d{2}", [3]), ("(?i)^[[:upper:]]\n", [1]), (r"\<b\>", [0, 1]),
     ("^(x+x+)+y", []),

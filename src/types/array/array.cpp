@@ -50,9 +50,19 @@ uint64_t Array::length() const {
   return base + slice.last_offset() + 1;
 }
 
-std::optional<Element> Array::get(uint64_t index) const {
-  const Cell* cell = find(index);
-  return cell != nullptr ? std::optional(cell->element()) : std::nullopt;
+const Cell* Array::find(uint64_t index) const {
+  const auto place = slices_.find(base_of(index));
+  return place != slices_.end() ? place->second.find(index & last_offset_) : nullptr;
+}
+
+size_t Array::count(uint64_t first, uint64_t last) const {
+  size_t found = 0;
+  for (auto place = slices_.lower_bound(base_of(first)); place != slices_.end() && place->first <= last;
+       ++place) {
+    const auto [from, to] = offsets_within(place->first, first, last);
+    found += place->second.count(from, to);
+  }
+  return found;
 }
 
 bool Array::set(uint64_t index, Element element) {
@@ -97,11 +107,6 @@ void Array::fit_ring(uint64_t ring_size) {
   for (next_index_ = 0; !newest_first.empty(); newest_first.pop_back()) {
     put(next_index_++, std::move(newest_first.back()));
   }
-}
-
-const Cell* Array::find(uint64_t index) const {
-  const auto place = slices_.find(base_of(index));
-  return place != slices_.end() ? place->second.find(index & last_offset_) : nullptr;
 }
 
 bool Array::put(uint64_t index, Cell cell) {

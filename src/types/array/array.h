@@ -27,8 +27,11 @@ class Array final : public CollectionOf<array_type> {
   /// One more than the highest index in use.
   uint64_t length() const;
 
-  /// A string's view lasts until the array changes.
-  std::optional<Element> get(uint64_t index) const;
+  /// Null for a gap. It lasts until the array changes.
+  const Cell* find(uint64_t index) const;
+
+  /// The elements from one index to the other, both included.
+  size_t count(uint64_t first, uint64_t last) const;
 
   /// Returns whether the index was free.
   bool set(uint64_t index, Element element);
@@ -47,7 +50,7 @@ class Array final : public CollectionOf<array_type> {
   /// has wrapped already, its newest elements move to the front, oldest first. They end at the first gap.
   void fit_ring(uint64_t ring_size);
 
-  /// Calls `visit(index, element)` for each element from `start` to `end`, which may be the lower, for as
+  /// Calls `visit(index, cell)` for each element from `start` to `end`, which may be the lower, for as
   /// long as it returns true.
   template <class Visit>
   void walk(uint64_t start, uint64_t end, const Visit& visit) const {
@@ -67,8 +70,8 @@ class Array final : public CollectionOf<array_type> {
 
   template <class Visit>
   void for_each(const Visit& visit) const {
-    walk(0, last_index, [&](uint64_t index, Element element) {
-      visit(index, element);
+    walk(0, last_index, [&](uint64_t index, const Cell& cell) {
+      visit(index, cell);
       return true;
     });
   }
@@ -91,10 +94,9 @@ class Array final : public CollectionOf<array_type> {
     const uint64_t base = slice.first;
     const auto [from, to] = offsets_within(base, first, last);
     return slice.second.walk<backwards>(
-        from, to, [&](size_t offset, Element element) { return visit(base + offset, element); });
+        from, to, [&](size_t offset, const Cell& cell) { return visit(base + offset, cell); });
   }
 
-  const Cell* find(uint64_t index) const;
   bool put(uint64_t index, Cell cell);
 
   Slices slices_;

@@ -34,8 +34,8 @@ void check_indexes(Arguments words, size_t step) {
 bool has_room(uint64_t first, size_t count) { return count <= Array::last_index + 1 - first; }
 
 void reply_element(Call& call, const Array* array, uint64_t index) {
-  const std::optional<Element> element = array != nullptr ? array->get(index) : std::nullopt;
-  element ? call.reply.bulk(element->text()) : call.reply.null();
+  const Cell* cell = array != nullptr ? array->find(index) : nullptr;
+  cell != nullptr ? call.reply.bulk(cell->text()) : call.reply.null();
 }
 
 /// Every index from `start` to `end`, with a null for each gap.
@@ -48,9 +48,9 @@ void reply_run(Call& call, const Array* array, uint64_t start, uint64_t end) {
     for (; replied < until; ++replied) call.reply.null();
   };
   if (array != nullptr) {
-    array->walk(start, end, [&](uint64_t index, Element element) {
+    array->walk(start, end, [&](uint64_t index, const Cell& cell) {
       if (distance_to(index) > replied) reply_gaps(distance_to(index));
-      call.reply.bulk(element.text());
+      call.reply.bulk(cell.text());
       ++replied;
       return true;
     });

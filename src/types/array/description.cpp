@@ -30,14 +30,15 @@ void save_array(const Collection& value, rdb::Output& out, rdb::Tag /*layout*/) 
   out.length(array.size());
   out.length(array.next_index() != 0 ? 1 : 0);
   if (array.next_index() != 0) out.length(array.next_index() - 1);
-  array.for_each([&](uint64_t index, Element element) {
+  array.for_each([&](uint64_t index, const Cell& cell) {
     out.length(index);
-    if (element.is_integer()) {
+    if (cell.is_integer()) {
       out.length(integer);
-      out.little(element.integer());
+      out.little(cell.integer());
     } else {
-      out.length(element.string().size() <= longest_short_string ? short_string : long_string);
-      out.string(element);
+      const ElementText text = cell.text();
+      out.length(text.view().size() <= longest_short_string ? short_string : long_string);
+      out.string(Element::string(text));
     }
   });
 }
@@ -83,8 +84,8 @@ std::unique_ptr<Collection> load_array(const SavedValue& saved) {
 
 void rewrite_array(const Collection& value, Rewriter& out) {
   const auto& array = value.as<Array>();
-  array.for_each([&](uint64_t index, Element element) {
-    out.append("ARMSET", {fmt::format_int(index).c_str(), element.text()});
+  array.for_each([&](uint64_t index, const Cell& cell) {
+    out.append("ARMSET", {fmt::format_int(index).c_str(), cell.text()});
   });
   if (array.next_index() != 0) out.emit({"ARSEEK", out.key(), fmt::format_int(array.next_index()).c_str()});
 }
@@ -96,19 +97,19 @@ void digest_array(const Collection& value, Digest& digest) {
   constexpr uint64_t few_gaps = 16384;
   const bool is_as_redis = array.length() - array.size() <= std::max<uint64_t>(few_gaps, array.size());
   uint64_t next = 0;
-  array.for_each([&](uint64_t index, Element element) {
+  array.for_each([&](uint64_t index, const Cell& cell) {
     if (is_as_redis) {
       while (next++ < index) digest.add_in_order("(null)");
     } else {
       digest.add_in_order(fmt::format_int(index).c_str());
     }
-    digest.add_in_order(element.text());
+    digest.add_in_order(cell.text());
   });
 }
 
 void show_array(const Collection& value, Display& out) {
-  value.as<Array>().walk(0, Array::last_index, [&](uint64_t index, Element element) {
-    return out.line({index, element.text()});
+  value.as<Array>().walk(0, Array::last_index, [&](uint64_t index, const Cell& cell) {
+    return out.line({index, cell.text()});
   });
 }
 

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "types/array/commands.h"
-#include "types/array/element_number.h"
 #include "types/array/text_filter.h"
 
 namespace trawl {
@@ -17,6 +16,9 @@ struct ArrayRange {
   uint64_t start;
   uint64_t end;
 
+  /// Only if `start` is the lower.
+  size_t count() const { return array != nullptr ? array->count(start, end) : 0; }
+
   template <class Visit>
   void walk(const Visit& visit) const {
     if (array != nullptr) array->walk(start, end, visit);
@@ -24,8 +26,8 @@ struct ArrayRange {
 
   template <class Visit>
   void for_each(const Visit& visit) const {
-    walk([&](uint64_t /*index*/, Element element) {
-      visit(element);
+    walk([&](uint64_t /*index*/, const Cell& cell) {
+      visit(cell);
       return true;
     });
   }
@@ -42,8 +44,8 @@ void reply_found(Reply& reply, const ArrayRange& range, int64_t limit, bool with
                  const Passes& passes) {
   const Reply::Mark start = reply.mark();
   int64_t found = 0;
-  range.walk([&](uint64_t index, Element element) {
-    const ElementText text = element.text();
+  range.walk([&](uint64_t index, const Cell& cell) {
+    const ElementText text = cell.text();
     if (!passes(text.view())) return true;
     if (with_values) reply.array(2);
     reply_array_index(reply, index);
@@ -117,48 +119,82 @@ void reply_number(Reply& reply, long double number) {
   reply.bulk(text.data());
 }
 
-/// Elements that are no numbers are passed over. A long double holds any 64-bit integer exactly, so leading
-/// integers are combined as such, which is far quicker. `fits` tells whether that would give the right
-/// result.
-template <class Combine, class Fits>
-void reply_combined_numbers(Reply& reply, const ArrayRange& range, const Combine& combine, const Fits& fits) {
-  std::optional<int64_t> whole;
-  bool is_whole = true;
-  long double result = 0;
-  range.for_each([&](Element element) {
-    if (is_whole && element.is_integer() && (!whole || fits(*whole, element.integer()))) {
-      whole = whole ? combine(*whole, element.integer()) : element.integer();
-      return;
+template <class Beats>
+struct Extreme {
+  long double operator()(long double best, long double next) const {
+    // A branch, since choosing without one would make each comparison wait for the one before.
+    if (__builtin_expect_with_probability(Beats()(next, best), false, 0.999)) return next;
+    return best;
+  }
+};
+
+/// A long double is slow to store and to load, which it would have to be round every call. So numbers are
+/// gathered first, and then combined in this loop, which calls nothing.
+template <class Combine>
+[[gnu::noinline]] void combine_decimals(std::optional<long double>& result,
+                                        std::span<const Decimal> decimals) {
+  if (decimals.empty()) return;
+  long double combined = result ? *result : decimals.front().value();
+  for (const Decimal& decimal : decimals.subspan(result ? 0 : 1))
+    combined = Combine()(combined, decimal.value());
+  result = combined;
+}
+
+/// Elements that are no numbers are passed over. `result` stands for those before the range.
+template <class Combine>
+[[gnu::flatten]] void reply_combined_numbers(Reply& reply, const ArrayRange& range,
+                                             std::optional<long double> result = {}) {
+  std::array<Decimal, 32> gathered;
+  size_t count = 0;
+  const auto combine_gathered = [&] {
+    combine_decimals<Combine>(result, std::span(gathered).first(std::exchange(count, 0)));
+  };
+  range.for_each([&](const Cell& cell) {
+    if (cell.is_short_number()) {
+      gathered[count++] = cell.decimal();
+      if (count == gathered.size()) combine_gathered();
+    } else if (const auto number = cell.number()) {
+      combine_gathered();
+      result = result ? Combine()(*result, *number) : *number;
     }
-    with_number_in(element, [&](long double number) {
-      if (!std::exchange(is_whole, false)) {
-        result = combine(result, number);
-      } else {
-        result = whole ? combine(static_cast<long double>(*whole), number) : number;
-      }
-    });
   });
-  if (!is_whole) return reply_number(reply, result);
-  whole ? reply_number(reply, static_cast<long double>(*whole)) : reply.null();
+  combine_gathered();
+  result ? reply_number(reply, *result) : reply.null();
+}
+
+/// A long double holds any 64-bit integer exactly, so leading integers are added as such, which is quicker.
+[[gnu::flatten]] void reply_sum(Reply& reply, const ArrayRange& range) {
+  std::optional<int64_t> whole;
+  ArrayRange rest{};
+  range.walk([&](uint64_t index, const Cell& cell) {
+    int64_t sum = 0;
+    if (!cell.is_integer() || __builtin_add_overflow(whole.value_or(0), cell.integer(), &sum)) {
+      rest = {range.array, index, range.end};
+      return false;
+    }
+    whole = sum;
+    return true;
+  });
+  reply_combined_numbers<std::plus<>>(reply, rest, whole);
 }
 
 /// A fraction is cut off. Elements that then are no 64-bit integers are passed over.
 template <class Combine>
-void reply_combined_bits(Reply& reply, const ArrayRange& range, const Combine& combine) {
+[[gnu::flatten]] void reply_combined_bits(Reply& reply, const ArrayRange& range, const Combine& combine) {
   std::optional<int64_t> result;
   const auto add = [&](int64_t bits) { result = result ? combine(*result, bits) : bits; };
-  range.for_each([&](Element element) {
-    if (element.is_integer()) return add(element.integer());
-    with_number_in(element, [&](long double number) {
-      if (number >= INT64_MIN && number <= INT64_MAX) add(static_cast<int64_t>(number));
-    });
+  range.for_each([&](const Cell& cell) {
+    if (cell.is_integer()) return add(cell.integer());
+    if (cell.is_short_number()) return add(cell.decimal().whole_part());
+    const auto number = cell.number();
+    if (number && *number >= INT64_MIN && *number <= INT64_MAX) add(static_cast<int64_t>(*number));
   });
   result ? reply.integer(*result) : reply.null();
 }
 
-void reply_count(Reply& reply, const ArrayRange& range, std::optional<Element> wanted) {
+void reply_matches(Reply& reply, const ArrayRange& range, const Cell& wanted) {
   size_t count = 0;
-  range.for_each([&](Element element) { count += !wanted || element == *wanted ? 1 : 0; });
+  range.for_each([&](const Cell& cell) { count += cell == wanted ? 1 : 0; });
   reply.integer(count);
 }
 
@@ -173,21 +209,16 @@ void arop(Call& call) {
   if (operation != Operation::match && !call.args.done()) call.fail_arity();
 
   const ArrayRange range{call.db.read<Array>(key), std::min(start, end), std::max(start, end)};
-  const auto lower = [](auto left, auto right) { return std::min(left, right); };
-  const auto higher = [](auto left, auto right) { return std::max(left, right); };
-  const auto always = [](int64_t, int64_t) { return true; };
-  const auto sum_fits = [](int64_t left, int64_t right) {
-    return !__builtin_add_overflow(left, right, &left);
-  };
   switch (operation) {
-    case Operation::sum: return reply_combined_numbers(call.reply, range, std::plus(), sum_fits);
-    case Operation::min: return reply_combined_numbers(call.reply, range, lower, always);
-    case Operation::max: return reply_combined_numbers(call.reply, range, higher, always);
+    case Operation::sum: return reply_sum(call.reply, range);
+    case Operation::min: return reply_combined_numbers<Extreme<std::less<>>>(call.reply, range);
+    case Operation::max: return reply_combined_numbers<Extreme<std::greater<>>>(call.reply, range);
     case Operation::bit_and: return reply_combined_bits(call.reply, range, std::bit_and());
     case Operation::bit_or: return reply_combined_bits(call.reply, range, std::bit_or());
     case Operation::bit_xor: return reply_combined_bits(call.reply, range, std::bit_xor());
-    case Operation::match: return reply_count(call.reply, range, Element(call.args.text()));
-    case Operation::used: return reply_count(call.reply, range, std::nullopt);
+    case Operation::match:
+      return reply_matches(call.reply, range, Cell(call.db.store().heap(), call.args.text()));
+    case Operation::used: return call.reply.integer(range.count());
   }
 }
 

@@ -33,6 +33,15 @@ const Cell* Slice::find(size_t offset) const {
   return rank < items_.size() && items_[rank].offset == offset ? &items_[rank].cell : nullptr;
 }
 
+size_t Slice::count(size_t first, size_t last) const {
+  if (first == 0 && last >= last_offset()) return size_;
+  size_t found = items_before(last + 1) - items_before(first);
+  for (size_t number = first / page_size; number <= last / page_size && number < pages_.size(); ++number) {
+    found += std::popcount(pages_[number].used & bits_within(number, first, last));
+  }
+  return found;
+}
+
 bool Slice::put(size_t offset, Cell cell, size_t most_sparse) {
   if (Cell* present = find(offset)) {
     *present = std::move(cell);
@@ -85,11 +94,6 @@ void Slice::make_sparse() {
   }
   pages_ = Vector<Page>(pages_.get_allocator());
   page_capacity_ = 0;
-}
-
-size_t Slice::items_before(size_t offset) const {
-  const auto is_before = [offset](const Item& item) { return item.offset < offset; };
-  return std::partition_point(items_.begin(), items_.end(), is_before) - items_.begin();
 }
 
 void Slice::add_to_page(size_t offset, Cell cell) {

@@ -31,6 +31,9 @@ class Slice {
   const Cell* find(size_t offset) const;
   Cell* find(size_t offset) { return const_cast<Cell*>(std::as_const(*this).find(offset)); }
 
+  /// The elements from one offset to the other, both included.
+  size_t count(size_t first, size_t last) const;
+
   /// Returns whether the offset was free. With more than `most_sparse` elements, the slice turns dense.
   bool put(size_t offset, Cell cell, size_t most_sparse);
 
@@ -39,7 +42,7 @@ class Slice {
 
   void make_sparse();
 
-  /// Calls `visit(offset, element)` from `first` to `last`, or from `last` to `first`, for as long as it
+  /// Calls `visit(offset, cell)` from `first` to `last`, or from `last` to `first`, for as long as it
   /// returns true. Returns whether it always did.
   template <bool backwards, class Visit>
   bool walk(size_t first, size_t last, const Visit& visit) const {
@@ -48,7 +51,7 @@ class Slice {
       const size_t end = items_before(last + 1);
       for (size_t step = 0; step < end - begin; ++step) {
         const Item& item = items_[backwards ? end - 1 - step : begin + step];
-        if (!visit(item.offset, item.cell.element())) return false;
+        if (!visit(item.offset, item.cell)) return false;
       }
       return true;
     }
@@ -63,7 +66,7 @@ class Slice {
       for (; left != 0; backwards ? --rank : ++rank) {
         const size_t bit = next_bit<backwards>(left);
         left ^= uint64_t{1} << bit;
-        if (!visit(number * page_size + bit, page.cells[rank].element())) return false;
+        if (!visit(number * page_size + bit, page.cells[rank])) return false;
       }
     }
     return true;
@@ -102,7 +105,12 @@ class Slice {
            (page == last / page_size ? all_bits >> (63 - last % page_size) : all_bits);
   }
 
-  size_t items_before(size_t offset) const;
+  size_t items_before(size_t offset) const {
+    // A walk passes most slices whole, and an array is mostly written at its end.
+    if (items_.empty() || offset > items_.back().offset) return items_.size();
+    return offset == 0 ? 0 : std::ranges::lower_bound(items_, offset, {}, &Item::offset) - items_.begin();
+  }
+
   void add_to_page(size_t offset, Cell cell);
 
   Vector<Item> items_;

@@ -7,7 +7,6 @@
 
 #include "base/random.h"
 #include "config/settings.h"
-#include "types/array/element_number.h"
 
 namespace trawl {
 namespace {
@@ -28,18 +27,19 @@ uint64_t any_array_index(Random& random) {
 /// On both sides of each limit between a cell's forms.
 std::string any_array_text(Random& random) {
   const auto step = static_cast<int64_t>(random.below(3)) - 1;
-  switch (random.below(5)) {
+  switch (random.below(6)) {
     case 0: return std::to_string(step * (int64_t{1} << 55) - static_cast<int64_t>(random.below(2)));
     case 1: return std::to_string(step * INT64_MAX);
     case 2: return std::string(256 + step, 'x');
+    case 3: return (step < 0 ? "-" : "") + std::string(12 + random.below(2), '9') + ".90";
     default: return std::string(random.below(10), static_cast<char>(random.below(256)));
   }
 }
 
 IndexedTexts walked(const Array& array, uint64_t start, uint64_t end, size_t limit) {
   IndexedTexts found;
-  array.walk(start, end, [&](uint64_t index, Element element) {
-    found.emplace_back(index, element.text());
+  array.walk(start, end, [&](uint64_t index, const Cell& cell) {
+    found.emplace_back(index, cell.text());
     return found.size() < limit;
   });
   return found;
@@ -81,10 +81,16 @@ TEST_CASE("an array agrees with std::map through sparse and dense slices") {
       const uint64_t end = any_array_index(random);
       const size_t limit = 1 + random.below(200);
       REQUIRE(walked(*array, index, end, limit) == walked(model, index, end, limit));
+      const auto [first, last] = std::minmax(index, end);
+      REQUIRE(array->count(first, last) == walked(model, first, last, SIZE_MAX).size());
     }
-    const bool holds_same =
-        array->get(near) == (model.contains(near) ? std::optional(Element(model.at(near))) : std::nullopt);
-    REQUIRE(holds_same);
+    const Cell* cell = array->find(near);
+    REQUIRE((cell != nullptr) == model.contains(near));
+    if (cell != nullptr) {
+      const std::string other = any_array_text(random);
+      REQUIRE(*cell == Cell(heap, model.at(near)));
+      REQUIRE((*cell == Cell(heap, other)) == (other == model.at(near)));
+    }
     REQUIRE(array->size() == model.size());
     REQUIRE(array->length() == (model.empty() ? 0 : model.rbegin()->first + 1));
     REQUIRE(array->memory_usage(0) == heap.used());
@@ -106,23 +112,26 @@ TEST_CASE("an array's memory follows its elements, however far apart they are") 
   CHECK(heap.used() / 1024 <= (gap == 1 ? 9 : 300));
 }
 
-std::optional<long double> number_in(Element element) {
-  std::optional<long double> found;
-  with_number_in(element, [&](long double number) { found = number; });
-  return found;
+std::optional<long double> number_in(std::string_view text) {
+  Heap heap;
+  return Cell(heap, text).number();
 }
 
-TEST_CASE("a decimal is read as strtold reads it, or as the double that prints the same") {
+TEST_CASE("a decimal keeps its text, and is read as strtold reads it or as the double that prints the same") {
+  Heap heap;
   Random random(1);
   for (int step = 0; step < 2000; ++step) {
     std::string text = std::to_string(random.below(UINT64_MAX) >> random.below(64));
+    if (random.below(3) == 0) text.insert(0, random.below(5), '0');
     text.insert(random.below(text.size() + 1), ".");
+    if (random.below(3) == 0) text.insert(0, "-");
     const auto number = number_in(text);
     const bool is_right =
         number == parse_long_double(text) ||
         (number == parse_double(text) && NumberText(parse_double(text).value_or(0)).view() == text);
     INFO(text);
     REQUIRE(is_right);
+    REQUIRE(Cell(heap, text).text().view() == text);
   }
   for (const char* text : {".", "-.", "1.2.3", "1.5x", "--1.5", " 1.5"}) CHECK_FALSE(number_in(text));
 }
