@@ -35,6 +35,9 @@ constexpr size_t trailer_size(size_t body) {
   return body < (1 << 28) - 1 ? 4 : 5;
 }
 
+/// The commonest kind, whose head and trailer are one byte each.
+inline bool is_short_string(Element element) { return !element.is_integer() && element.string().size() < 64; }
+
 /// The head and the string.
 inline size_t body_size(const uint8_t* entry) {
   const uint8_t first = entry[0];

@@ -95,12 +95,9 @@ class PackedEncoding {
   std::string_view string_;
 };
 
-/// The commonest kind, whose head and trailer are one byte each.
-bool is_short_string(Element element) { return !element.is_integer() && element.string().size() < 64; }
-
 /// Returns the end of what it wrote.
 uint8_t* write_packed_entry(uint8_t* out, Element element) {
-  if (!is_short_string(element)) return PackedEncoding(element).write(out);
+  if (!packed_entry::is_short_string(element)) return PackedEncoding(element).write(out);
   const size_t size = element.string().size();
   out[0] = static_cast<uint8_t>(packed_entry::string6 | size);
   copy_bytes(reinterpret_cast<char*>(out + 1), element.string());
@@ -160,9 +157,7 @@ std::optional<PackedList> PackedList::from_bytes(Heap& heap, std::string_view by
 
 PackedList PackedList::clone() const { return {heap(), begin(), end(), stored_count()}; }
 
-size_t PackedList::encoded_size(Element element) {
-  return is_short_string(element) ? element.string().size() + 2 : PackedEncoding(element).size();
-}
+size_t PackedList::long_encoded_size(Element element) { return PackedEncoding(element).size(); }
 
 PackedList::Iterator PackedList::at(size_t index) const {
   const size_t count = size();
@@ -170,7 +165,7 @@ PackedList::Iterator PackedList::at(size_t index) const {
   return index <= count / 2 ? begin().next(index) : end().previous(count - index);
 }
 
-PackedList::Iterator PackedList::find(Iterator from, Element wanted, size_t stride) const {
+[[gnu::flatten]] PackedList::Iterator PackedList::find(Iterator from, Element wanted, size_t stride) const {
   const PackedEncoding encoding(wanted);
   const Iterator last = end();
   while (from != last && !encoding.matches(from.entry_)) {

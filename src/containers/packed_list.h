@@ -71,7 +71,9 @@ class PackedList {
   PackedList clone() const;
 
   /// What an element would add to byte_size().
-  static size_t encoded_size(Element element);
+  static size_t encoded_size(Element element) {
+    return packed_entry::is_short_string(element) ? element.string().size() + 2 : long_encoded_size(element);
+  }
 
   std::string_view bytes() const { return {reinterpret_cast<const char*>(data_), byte_size()}; }
   size_t byte_size() const { return load_little<uint32_t>(data_); }
@@ -129,6 +131,7 @@ class PackedList {
   /// A copy of well-formed entries.
   PackedList(Heap& heap, Iterator first, Iterator last, size_t count);
 
+  static size_t long_encoded_size(Element element);
   static size_t distance(Iterator first, Iterator last);
 
   uint16_t stored_count() const { return load_little<uint16_t>(data_ + 4); }

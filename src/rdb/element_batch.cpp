@@ -14,7 +14,7 @@ void ElementBatch::clear() {
   expanded_bytes_ = 0;
 }
 
-void ElementBatch::read_item() {
+[[gnu::flatten]] void ElementBatch::read_item() {
   if (in_.has_integer_string()) {
     items.emplace_back(in_.integer_string());
   } else if (in_.peek() == compressed) {

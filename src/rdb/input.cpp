@@ -1,33 +1,9 @@
 #include "rdb/input.h"
 
-#include <lzf.h>
-
-#include <climits>
-
 #include "base/numbers.h"
+#include "rdb/lzf_expansion.h"
 
 namespace trawl::rdb {
-namespace {
-
-/// What LZF data really expands to, told from its control bytes alone.
-uint64_t lzf_expanded_size(std::string_view packed) {
-  constexpr unsigned literal_limit = 32;
-  constexpr unsigned long_match = 7;
-  uint64_t size = 0;
-  for (Input runs(packed); runs.left() > 0;) {
-    const unsigned control = runs.byte();
-    if (control < literal_limit) {
-      size += runs.bytes(control + 1).size();
-    } else {
-      const unsigned match = control >> 5;
-      size += 2 + match + (match == long_match ? runs.byte() : 0);
-      runs.byte();
-    }
-  }
-  return size;
-}
-
-}  // namespace
 
 void reject(std::string_view why) { throw Unreadable(std::string(why)); }
 
@@ -65,17 +41,9 @@ std::string_view Input::encoded_string(std::string& scratch) {
   if (has_integer_string()) return scratch = NumberText(integer_string()).view();
   require(byte() == compressed, "a string has an unknown form");
 
-  constexpr std::string_view damaged = "a compressed string is damaged";
   const uint64_t packed_size = length();
   const uint64_t size = length();
-  const std::string_view packed = bytes(packed_size);
-  require(size > 0 && size <= UINT_MAX && packed_size > 0 && packed_size <= UINT_MAX, damaged);
-  // Only a true size gets memory. Also, liblzf may be built not to check that a run ends inside its input.
-  require(size == lzf_expanded_size(packed), damaged);
-  scratch.resize(size);
-  require(lzf_decompress(packed.data(), static_cast<unsigned>(packed_size), scratch.data(),
-                         static_cast<unsigned>(size)) == size,
-          damaged);
+  expand_lzf(bytes(packed_size), size, scratch);
   return scratch;
 }
 

@@ -81,7 +81,7 @@ uint8_t* write_ziplist_item(uint8_t* out, Element item) {
 
 }  // namespace
 
-std::string_view as_ziplist(const PackedList& list, ByteBuffer& room) {
+[[gnu::flatten]] std::string_view as_ziplist(const PackedList& list, ByteBuffer& room) {
   constexpr size_t header_size = 10;
   // An entry is at most five bytes longer than in a listpack.
   char* const bytes = room.room(header_size + list.byte_size() + 5 * list.size() + sizeof(int64_t)).data();
@@ -104,7 +104,7 @@ std::string_view as_ziplist(const PackedList& list, ByteBuffer& room) {
   return {bytes, static_cast<size_t>(out - start)};
 }
 
-void unpack_ziplist(std::string_view bytes, std::vector<Element>& items) {
+[[gnu::flatten]] void unpack_ziplist(std::string_view bytes, std::vector<Element>& items) {
   constexpr std::string_view damaged = "a ziplist is damaged";
   Input in(bytes);
   require(in.little<uint32_t>() == bytes.size(), damaged);
