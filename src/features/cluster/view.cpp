@@ -10,13 +10,6 @@
 #include "features/cluster/test_cluster.h"
 
 namespace trawl {
-namespace {
-
-std::string shard_id_from(std::string_view first_node_id) {
-  return std::string(as_text(sha1_hex(first_node_id)));
-}
-
-}  // namespace
 
 std::string own_node_id(const Call& call) {
   const TestCluster* cluster = test_cluster_of(call.engine);
@@ -25,8 +18,9 @@ std::string own_node_id(const Call& call) {
 
 std::string own_shard_id(const Call& call) {
   const TestCluster* cluster = test_cluster_of(call.engine);
-  return shard_id_from(cluster != nullptr ? cluster->id_of(cluster->shard_at(call.client))
-                                          : slot_owner(call).config().id);
+  const std::string first_node_id =
+      cluster != nullptr ? cluster->id_of(cluster->shard_at(call.client)) : slot_owner(call).config().id;
+  return std::string(as_text(sha1_hex(first_node_id)));
 }
 
 ClusterView::ClusterView(const Call& call) : addresses_(call.client) {
@@ -36,7 +30,7 @@ ClusterView::ClusterView(const Call& call) : addresses_(call.client) {
     return;
   }
   nodes_.push_back({config.id, addresses_.port_of(0)});
-  shards_.push_back({shard_id_from(config.id), config.epoch, config.ranges(), {0}});
+  shards_.push_back({config.epoch, config.ranges(), {0}});
   epoch_ = config.epoch;
 }
 
@@ -51,8 +45,7 @@ void ClusterView::add_nodes_of(const TestCluster& cluster, const Client& client)
   }
   auto ranges = layout.ranges();
   for (int shard = 0; shard < layout.shard_count(); ++shard) {
-    Shard& added = shards_.emplace_back(
-        Shard{shard_id_from(cluster.id_of(shard)), layout.epoch_of(shard), std::move(ranges[shard])});
+    Shard& added = shards_.emplace_back(Shard{layout.epoch_of(shard), std::move(ranges[shard])});
     added.nodes.push_back(layout.primary_of(shard));
     for (const int replica : layout.replicas_of(shard)) added.nodes.push_back(replica);
   }

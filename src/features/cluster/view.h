@@ -26,7 +26,6 @@ class ClusterView {
   };
 
   struct Shard {
-    std::string id;
     int64_t epoch = 0;
     std::vector<SlotRange> slots{};
 

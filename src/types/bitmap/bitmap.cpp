@@ -1,5 +1,9 @@
 #include "types/bitmap/bitmap.h"
 
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
+
 #include <algorithm>
 #include <array>
 #include <bit>
@@ -37,11 +41,24 @@ bool repeats_for_64_bytes(const char* bytes, uint64_t word) {
 #ifdef __x86_64__
 // The first x86-64 processors lack the instruction, so it is chosen at run time.
 [[gnu::target("popcnt")]] uint64_t sum_ones_with_popcnt(std::string_view bytes) { return sum_ones(bytes); }
+
+[[gnu::target("popcnt,avx512vpopcntdq")]] uint64_t sum_ones_with_avx512(std::string_view bytes) {
+  __m512i sums = _mm512_setzero_si512();
+  for (; bytes.size() >= sizeof sums; bytes.remove_prefix(sizeof sums)) {
+    sums += _mm512_popcnt_epi64(_mm512_loadu_si512(bytes.data()));
+  }
+  uint64_t ones = sum_ones(bytes);
+  for (size_t lane = 0; lane < sizeof sums / sizeof ones; ++lane) ones += sums[lane];
+  return ones;
+}
 #endif
 
-uint64_t count_in_bytes(std::string_view bytes) {
+uint64_t count_in_bytes(std::string_view bytes, [[maybe_unused]] Instructions instructions) {
 #ifdef __x86_64__
-  if (__builtin_cpu_supports("popcnt")) return sum_ones_with_popcnt(bytes);
+  if (instructions == Instructions::best) {
+    if (__builtin_cpu_supports("avx512vpopcntdq")) return sum_ones_with_avx512(bytes);
+    if (__builtin_cpu_supports("popcnt")) return sum_ones_with_popcnt(bytes);
+  }
 #endif
   return sum_ones(bytes);
 }
@@ -149,12 +166,12 @@ void write(std::span<char> bytes, uint64_t offset, unsigned width, uint64_t valu
   }
 }
 
-uint64_t count(std::string_view bytes, Range range) {
+uint64_t count(std::string_view bytes, Range range, Instructions instructions) {
   if (range.begin >= range.end) return 0;
   bytes = bytes.substr(range.begin / 8, bytes_for(range.end) - range.begin / 8);
   const unsigned before = static_cast<uint8_t>(bytes.front()) >> (8 - range.begin % 8);
   const unsigned after = static_cast<uint8_t>(bytes.back()) & ((1U << (-range.end % 8)) - 1);
-  return count_in_bytes(bytes) - std::popcount(before) - std::popcount(after);
+  return count_in_bytes(bytes, instructions) - std::popcount(before) - std::popcount(after);
 }
 
 std::optional<uint64_t> find(std::string_view bytes, Range range, bool bit) {

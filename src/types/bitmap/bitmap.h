@@ -37,7 +37,7 @@ uint64_t read(std::string_view bytes, uint64_t offset, unsigned width);
 void write(std::span<char> bytes, uint64_t offset, unsigned width, uint64_t value);
 
 /// The number of ones in a range inside `bytes`.
-uint64_t count(std::string_view bytes, Range range);
+uint64_t count(std::string_view bytes, Range range, Instructions instructions = Instructions::best);
 
 /// The offset of the first such bit in a range inside `bytes`.
 std::optional<uint64_t> find(std::string_view bytes, Range range, bool bit);

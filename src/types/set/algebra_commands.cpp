@@ -51,28 +51,35 @@ std::unique_ptr<Set> unite_sets(Database& db, SetOperands sets, UnionUse use) {
   return result;
 }
 
-/// Visits the members that both have. Sorted sets of like size are quicker to walk together than to search.
-void walk_common_integers(const IntSet& first, const IntSet& second, TakeSetMember visit) {
-  for (size_t left = 0, right = 0; left < first.size() && right < second.size();) {
+/// Sorted integers are quicker to walk together than to search, unless the second set is far larger.
+bool are_walked_together(const Set& first, const Set& second) {
+  return first.integers() != nullptr && second.integers() != nullptr && second.size() <= 8 * first.size();
+}
+
+/// Visits the members of the first that the second has too, or those that it lacks.
+template <bool in_second>
+void walk_integers(const IntSet& first, const IntSet& second, TakeSetMember visit) {
+  size_t left = 0;
+  for (size_t right = 0; left < first.size() && right < second.size();) {
     const int64_t a = first[left];
     const int64_t b = second[right];
-    if (a == b && !visit(a)) return;
+    if ((in_second ? a == b : a < b) && !visit(a)) return;
     left += a <= b ? 1 : 0;
     right += b <= a ? 1 : 0;
   }
+  while (!in_second && left < first.size() && visit(first[left])) ++left;
 }
 
 void intersect_sets(Database& /*db*/, SetOperands sets, TakeSetMember take) {
   if (std::count(sets.begin(), sets.end(), nullptr) > 0) return;
   drop_idle_operands(sets);
   std::stable_sort(sets.begin(), sets.end(), is_smaller_set);
-  const bool walks_two = sets.size() > 1 && sets[0]->integers() != nullptr &&
-                         sets[1]->integers() != nullptr && sets[1]->size() <= 8 * sets[0]->size();
+  const bool walks_two = sets.size() > 1 && are_walked_together(*sets[0], *sets[1]);
   const auto consider = [&](Element member) {
     const auto has_member = [&](const Set* set) { return set->contains_element(member); };
     return !std::all_of(sets.begin() + (walks_two ? 2 : 1), sets.end(), has_member) || take(member);
   };
-  if (walks_two) return walk_common_integers(*sets[0]->integers(), *sets[1]->integers(), consider);
+  if (walks_two) return walk_integers<true>(*sets[0]->integers(), *sets[1]->integers(), consider);
   sets.front()->for_each_element(consider);
 }
 
@@ -92,10 +99,13 @@ void subtract_sets(Database& db, SetOperands sets, TakeSetMember take) {
     sets.erase(small, sets.end());
     sets.push_back(united.get());
   }
-  first->for_each_element([&](Element member) {
+  const bool walks_two = !sets.empty() && are_walked_together(*first, *sets[0]);
+  const auto consider = [&](Element member) {
     const auto has_member = [&](const Set* set) { return set->contains_element(member); };
-    return std::any_of(sets.begin(), sets.end(), has_member) || take(member);
-  });
+    return std::any_of(sets.begin() + (walks_two ? 1 : 0), sets.end(), has_member) || take(member);
+  };
+  if (walks_two) return walk_integers<false>(*first->integers(), *sets[0]->integers(), consider);
+  first->for_each_element(consider);
 }
 
 /// Reads the remaining arguments as operands.

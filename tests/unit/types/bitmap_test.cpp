@@ -45,6 +45,15 @@ TEST_CASE("bits are written, read, counted and found as in a string of digits") 
   }
 }
 
+TEST_CASE("ones are counted at any length, with either set of instructions") {
+  const auto instructions = GENERATE(Instructions::best, Instructions::portable);
+  Random random(2);
+  for (std::string bytes = "a"; bytes.size() < 300; bytes += static_cast<char>(random.below(256))) {
+    const auto ones = static_cast<uint64_t>(std::ranges::count(binary_digits(bytes), '1'));
+    REQUIRE(bitmap::count(bytes, {0, 8 * bytes.size()}, instructions) == ones);
+  }
+}
+
 TEST_CASE("a lone bit is found at any place in a long run") {
   const bool bit = GENERATE(false, true);
   std::string bytes(200, bit ? '\0' : '\xff');
