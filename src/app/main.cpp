@@ -15,6 +15,7 @@
 #include "app/supervisor.h"
 #include "app/usage.h"
 #include "base/version.h"
+#include "config/dialect.h"
 #include "config/load.h"
 #include "server/log.h"
 #include "server/runtime.h"
@@ -56,9 +57,10 @@ void serve(Settings settings, const std::shared_ptr<spdlog::logger>& log) {
 
   Runtime runtime(settings, log);
   runtime.handle_signals();
+  const Dialect dialect(settings.emulate);
   // Test harnesses look for " PID: " and the number.
-  log->info("Trawl {} is starting, and answers as Redis {}. PID: {}", trawl_version(), redis_version,
-            getpid());
+  log->info("Trawl {} is starting, and answers as {} {}. PID: {}", trawl_version(), dialect.product(),
+            dialect.version().text(), getpid());
   if (!settings.config_file.empty()) log->info("Configuration loaded from {}", settings.config_file);
 
   // Only now, so that a second server that fails on the same port leaves the first one's file alone.

@@ -8,6 +8,7 @@
 #include <array>
 
 #include "base/version.h"
+#include "config/dialect.h"
 #include "config/reference.h"
 #include "config/table.h"
 #include "server/catalog.h"
@@ -40,7 +41,8 @@ class HelpFormatter : public CLI::Formatter {
 
 /// Fixtures take the first number that they find for Redis's version.
 std::string version_line() {
-  return fmt::format("Trawl server v={} trawl={} bits={}", redis_version, trawl_version(), sizeof(void*) * 8);
+  return fmt::format("Trawl server v={} trawl={} bits={}", Dialect(Emulate::any).version().text(),
+                     trawl_version(), sizeof(void*) * 8);
 }
 
 void describe_setting(CLI::App& app, const Setting& setting, std::string_view heading) {

@@ -35,9 +35,6 @@ class Version {
   int number_ = 0;  // Comparing an array of parts would call memcmp.
 };
 
-/// The Redis release whose answers Trawl gives.
-constexpr std::string_view redis_version = "7.4.1";
-
 std::string_view trawl_version();
 
 }  // namespace trawl

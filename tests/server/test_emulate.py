@@ -42,7 +42,13 @@ def test_the_categories_are_those_of_the_real_server(start_server: StartServer, 
     ("any", "redis", "7.4.1", "7.4.1"), ("redis-7.0", "redis", "7.0.15", "7.0.15"),
     ("redis-8.8", "redis", "8.8.0", "8.8.0"), ("valkey-9.1", "valkey", "9.1.0", "7.2.4"),
 ])
-def test_every_report_of_the_version_agrees(redis: Client, pin: str, name: str, version: str, as_redis: str) -> None:
+def test_every_report_of_the_version_agrees(redis: Client, start_server: StartServer, pin: str, name: str, version: str,
+                                            as_redis: str) -> None:
+    started = start_server("--emulate", pin)
+    assert f"answers as {name.title()} {version}." in started.log
+    assert started.connect()("SAVE") == "OK"
+    assert f"redis-ver{chr(len(as_redis))}{as_redis}".encode() in (started.directory / "dump.rdb").read_bytes()
+
     script = redis("SCRIPT LOAD", "return redis.REDIS_VERSION")
     redis("FUNCTION LOAD", "#!lua name=a\nredis.register_function('f', function() return redis.REDIS_VERSION end)")
     redis("CONFIG SET emulate", pin)

@@ -82,7 +82,7 @@ void write_rdb(Engine& engine, int descriptor, const AuxFields& aux_fields, RdbC
   rdb::Output out(settings.rdbcompression, descriptor);
   out.bytes(version == rdb::valkey_version ? fmt::format("{}{:03}", rdb::valkey_magic, version)
                                            : fmt::format("{}{:04}", rdb::magic, version));
-  rdb::write_aux_field(out, "redis-ver", redis_version);
+  rdb::write_aux_field(out, "redis-ver", engine.dialect().version_as_redis().text());
   rdb::write_aux_field(out, "trawl-ver", trawl_version());
   rdb::write_aux_field(out, "ctime", engine.clock().system_ms() / 1000);
   rdb::write_aux_field(out, "used-mem", static_cast<int64_t>(engine.used_memory()));
