@@ -140,6 +140,16 @@ const Module* module_in_file(std::string_view file, Modules modules) {
   return nullptr;
 }
 
+/// By the module's own word for it, or by its name. Null if it is neither.
+const Setting* setting_for_argument(const Module& module, std::string_view word) {
+  const auto argument = std::ranges::find_if(
+      module.arguments, [&](const ModuleArgument& each) { return equals_ignoring_case(each.word, word); });
+  const std::string_view name = argument != module.arguments.end() ? argument->setting : word;
+  const auto setting = std::ranges::find_if(
+      module.settings, [&](const Setting& each) { return equals_ignoring_case(each.name, name); });
+  return setting != module.settings.end() ? &*setting : nullptr;
+}
+
 }  // namespace
 
 void ConfigReader::read_file(const std::string& path) {
@@ -174,6 +184,7 @@ void ConfigReader::apply(const Directive& directive) {
     load_module(directive);
   } else if (const Setting* setting = find_setting(name, modules_)) {
     assign(*setting, directive);
+    assigned_.insert(setting);
   } else if (name.starts_with(search_module::setting_prefix)) {
     settings_.warnings.push_back(search_warning(directive));
   } else if (std::find(retired_directives.begin(), retired_directives.end(), name) ==
@@ -236,18 +247,25 @@ void ConfigReader::load_module(const Directive& directive) {
                                     quote_start(file) + " is none of them");
   }
   for (size_t at = 1; at < words.size(); at += 2) {
-    const auto argument = std::ranges::find_if(module->arguments, [&](const ModuleArgument& known) {
-      return equals_ignoring_case(known.word, words[at]);
-    });
-    if (argument == module->arguments.end()) {
-      reject_directive(directive, fmt::format("{} has no argument {}", module->name, quote_start(words[at])));
+    const std::string& word = words[at];
+    if (at + 1 == words.size()) reject_directive(directive, quote_start(word) + " needs a value");
+    if (const Setting* setting = setting_for_argument(*module, word)) {
+      assign_module_argument(*setting, {directive.origin + ": loadmodule", word, {}}, words[at + 1]);
+    } else {
+      settings_.warnings.push_back(fmt::format("{}: {} is passed over: Trawl's {} has no such argument",
+                                               directive.origin, quote_start(word), module->name));
     }
-    if (at + 1 == words.size()) reject_directive(directive, fmt::format("{} needs a value", argument->word));
-    const Directive named{directive.origin + ": loadmodule", std::string(argument->word), {}};
-    assign_text(*find_setting(argument->setting, modules_), named, words[at + 1]);
   }
   std::erase_if(settings_.module_lines, [&](const ModuleLine& line) { return line.name == module->name; });
   settings_.module_lines.push_back({module->name, path, {words.begin() + 1, words.end()}});
+}
+
+/// As in Redis, a setting's own directive wins over a module's argument, wherever the two stand.
+void ConfigReader::assign_module_argument(const Setting& setting, const Directive& directive,
+                                          std::string_view value) {
+  const std::string earlier = setting.print(settings_);
+  assign_text(setting, directive, value);
+  if (assigned_.contains(&setting)) setting.assign(settings_, earlier);
 }
 
 void ConfigReader::assign(const Setting& setting, const Directive& directive) {

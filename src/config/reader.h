@@ -1,5 +1,6 @@
 #pragma once
 
+#include <set>
 #include <span>
 #include <string>
 #include <string_view>
@@ -34,6 +35,7 @@ class ConfigReader {
   void add_user(const Directive& directive);
   void add_rename(const Directive& directive);
   void load_module(const Directive& directive);
+  void assign_module_argument(const Setting& setting, const Directive& directive, std::string_view value);
   void assign(const Setting& setting, const Directive& directive);
   void assign_text(const Setting& setting, const Directive& directive, std::string_view value);
 
@@ -42,6 +44,8 @@ class ConfigReader {
   int include_depth_ = 0;
   /// The first `save` replaces the default rules, and later ones add to it.
   bool has_read_save_ = false;
+  /// The settings that have had a directive of their own.
+  std::set<const Setting*> assigned_;
 };
 
 }  // namespace trawl

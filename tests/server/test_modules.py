@@ -74,12 +74,21 @@ def test_a_file_that_loads_them_all_starts(start_server: StartServer, tmp_path: 
 
 
 @pytest.mark.parametrize(("words", "cause"), [
-    (["redisbloom.so", "SIZE", 4], 'bf has no argument "SIZE"'), (["redisbloom.so", "ERROR_RATE"], "needs a value"),
+    (["redisbloom.so", "ERROR_RATE"], '"ERROR_RATE" needs a value'),
     (["redisbloom.so", "INITIAL_SIZE", "x"], 'initial_size: can\'t be "x"'), (["rejson/other.so"], "is none of them"),
 ])
 def test_a_wrong_line_stops_the_start(start_server: StartServer, words: list[object], cause: str) -> None:
     with pytest.raises(AssertionError, match=cause):
         start_server("--loadmodule", *words)
+
+
+def test_an_argument_may_name_a_setting_and_gives_way_to_its_directive(start_server: StartServer) -> None:
+    server = start_server("--bf-error-rate", 0.02, "--loadmodule", "redisbloom.so", "bf-initial-size", 200,
+                          "ERROR_RATE", 0.25, "--loadmodule", "redistimeseries.so", "OSS_GLOBAL_PASSWORD", "secret",
+                          "COMPACTION_POLICY", r"max:1s:0\;min:1M:1h")
+    assert server.connect().fields("CONFIG GET bf-error-rate bf-initial-size ts-compaction-policy") == {
+        "bf-error-rate": "0.02", "bf-initial-size": "200", "ts-compaction-policy": "max:1s:0d;min:1M:1h"}
+    assert '"OSS_GLOBAL_PASSWORD" is passed over' in server.log and "secret" not in server.log
 
 
 def test_loading_one_under_an_older_pin_is_warned_of(start_server: StartServer) -> None:

@@ -18,6 +18,7 @@ constexpr std::array<TimeUnit, 5> time_units{
     {{'d', 86'400'000}, {'h', 3'600'000}, {'M', 60'000}, {'s', 1000}, {'m', 1}}};
 
 std::optional<int64_t> parse_span(std::string_view text) {
+  if (text == "0") return 0;
   for (const TimeUnit& unit : time_units) {
     if (!text.ends_with(unit.letter)) continue;
     const auto number = parse_unsigned(text.substr(0, text.size() - 1));
@@ -46,7 +47,9 @@ std::optional<DefaultRule> parse_default_rule(std::string_view text) {
 
 std::vector<DefaultRule> parse_default_rules(std::string_view text) {
   std::vector<DefaultRule> rules;
-  for (const std::string_view part : split_at(text, ';')) {
+  for (std::string_view part : split_at(text, ';')) {
+    // A semicolon often arrives escaped for a shell that never saw it.
+    if (part.ends_with('\\')) part.remove_suffix(1);
     if (part.empty()) continue;
     const auto rule = parse_default_rule(part);
     if (!rule) throw ConfigError(fmt::format("Invalid compaction policy: {}", text));
@@ -106,9 +109,8 @@ constexpr std::array series_rows{
             form::own<&SeriesSettings::rules, parse_default_rules, format_default_rules>(
                 "aggregator:bucket:retention[:alignment];..."),
             Setting::per_engine,
-            "Rules, such as `avg:1M:7d`, for each series that TS.ADD, TS.INCRBY or TS.DECRBY makes. The "
-            "units are "
-            "m (milliseconds), s, M (minutes), h and d."},
+            "Rules, such as `avg:1M:7d`, for each series that TS.ADD, TS.INCRBY or TS.DECRBY makes. "
+            "The units are m (milliseconds), s, M (minutes), h and d."},
     Setting{"ts-encoding", form::own_choice<&SeriesSettings::encoding, encoding_names>(), Setting::per_engine,
             "The ENCODING of the series that those rules write to."},
     Setting{"ts-num-threads", form::Inert{"3", as_thread_count}, 0, ""},
