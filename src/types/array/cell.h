@@ -57,8 +57,9 @@ class Cell {
 
   /// A text has only one form, so equal cells differ at most in their blocks' addresses.
   bool operator==(const Cell& other) const {
-    if (!has_block())
+    if (!has_block()) {
       return load_little<uint64_t>(bytes_.data()) == load_little<uint64_t>(other.bytes_.data());
+    }
     return form() == other.form() && string() == other.string();
   }
 

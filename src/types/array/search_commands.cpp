@@ -135,8 +135,9 @@ template <class Combine>
                                         std::span<const Decimal> decimals) {
   if (decimals.empty()) return;
   long double combined = result ? *result : decimals.front().value();
-  for (const Decimal& decimal : decimals.subspan(result ? 0 : 1))
+  for (const Decimal& decimal : decimals.subspan(result ? 0 : 1)) {
     combined = Combine()(combined, decimal.value());
+  }
   result = combined;
 }
 
