@@ -88,7 +88,8 @@ def test_the_unpacked_deb_serves_and_links(tmp_path: Path, start_server: StartSe
 
 def test_fetchcontent_builds_the_library_alone(tmp_path: Path) -> None:
     repository = copy_as_repository(tmp_path / "repository", "CMakeLists.txt", "cmake", "include", "src")
-    check_host(build_host(tmp_path, f"-DTRAWL_REPOSITORY={repository.as_uri()}",
+    # GCC warns of other things when it does not optimize, and those warnings would stop scripts/try.
+    check_host(build_host(tmp_path, f"-DTRAWL_REPOSITORY={repository.as_uri()}", "-DTRAWL_WARNINGS_AS_ERRORS=ON",
                           "-DCMAKE_UNITY_BUILD=ON", "-DCMAKE_UNITY_BUILD_BATCH_SIZE=0",
                           "-DCMAKE_DISABLE_FIND_PACKAGE_CLI11=ON", "-DCMAKE_DISABLE_FIND_PACKAGE_Catch2=ON"))
     assert list((tmp_path / "build").rglob("trawl-server")) == []

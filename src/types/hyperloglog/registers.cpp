@@ -65,7 +65,7 @@ int64_t estimate(const Registers& registers) {
   Histogram histogram{};
   for (size_t index = 0; index < register_count; index += partial.size()) {
     if (load_little<uint64_t>(&registers[index]) == 0) {
-      histogram[0] += partial.size();
+      histogram[0] += static_cast<uint32_t>(partial.size());
       continue;
     }
 #pragma GCC unroll 8
