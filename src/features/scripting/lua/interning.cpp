@@ -95,7 +95,7 @@ inline uint32_t hash_of(std::string_view text) {
   // The hash decides the order of a table's keys, so what may well be a key gets the hash that Redis gives
   // it.
   constexpr size_t longest_key = 128;
-  if (text.size() > longest_key) return static_cast<uint32_t>(hash_long_bytes(text));
+  if (text.size() > longest_key) return static_cast<uint32_t>(hash_bytes(text, 0));
   auto hash = static_cast<uint32_t>(text.size());
   for (size_t left = text.size(); left > 0; --left) {
     hash ^= hash * 32 + hash / 4 + static_cast<uint8_t>(text[left - 1]);
