@@ -33,6 +33,8 @@ void repeat_earlier(char* out, size_t distance, size_t length) {
 
 void expand_lzf(std::string_view packed, size_t size, std::string& text) {
   constexpr std::string_view damaged = "a compressed string is damaged";
+  // No writer compresses more than this, since liblzf counts in 32 bits.
+  require(size > 0 && size <= UINT32_MAX && packed.size() <= UINT32_MAX, damaged);
   size_t written = 0;
   for (Input runs(packed); runs.left() > 0;) {
     if (text.size() < written + room_for_a_run) {
@@ -55,7 +57,7 @@ void expand_lzf(std::string_view packed, size_t size, std::string& text) {
     written += length;
     require(written <= size, damaged);
   }
-  require(written == size && size > 0, damaged);
+  require(written == size, damaged);
   text.resize(size);
 }
 
